@@ -9,6 +9,8 @@ const layers = [
   'src/image',
   'src/cpu',
   'src/engine',
+  'src/wires',
+  'src/chip',
   'src/peripherals',
   'src/analysis',
   'src/mcu',

@@ -1,4 +1,4 @@
-import { isWithdrawn } from '../src/mcu/interrupt-request.js';
+import { isWithdrawn } from '../src/mcu/handles/interrupt-request.js';
 import { Mcu } from '../src/mcu/mcu.js';
 import { shown } from '../src/support/checks.js';
 import type { Duration } from '../src/support/duration.js';
@@ -17,7 +17,7 @@ export function toBeServedWithin(this: MatcherContext, received: unknown, limit:
       `The chip was restored or reset after this request for ${name}, as useMcu does before each test. Raise it again.`,
     );
   }
-  const cycles = Mcu.driverOf(mcu).chip.clock.cyclesIn(limit);
+  const cycles = Mcu.emulatorOf(mcu).chip.clock.cyclesIn(limit);
   const last = request.requestedAt + cycles;
   const isDecided = (): boolean => request.servedAt !== undefined || mcu.cycles > last;
   if (!isDecided()) mcu.runUntil(isDecided, { maxCycles: last - mcu.cycles + 1 });

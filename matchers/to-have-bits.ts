@@ -1,4 +1,4 @@
-import { Sfr } from '../src/mcu/sfr.js';
+import { Sfr } from '../src/mcu/handles/sfr.js';
 import { checkInteger } from '../src/support/checks.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
 import { bitsOf } from './support/sfr-writes.js';

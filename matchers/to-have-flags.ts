@@ -1,4 +1,4 @@
-import type { FlagName } from '../src/mcu/registers.js';
+import type { FlagName } from '../src/mcu/handles/registers.js';
 import { checkChoice } from '../src/support/checks.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
 import { asMcu, expectedEntries, knownValue } from './support/subjects.js';

@@ -1,4 +1,4 @@
-import type { RegisterName } from '../src/mcu/registers.js';
+import type { RegisterName } from '../src/mcu/handles/registers.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
 import { asMcu, expectedEntries, knownValue } from './support/subjects.js';
 import { allPass, compareBits, comparisonLines, type Expected } from './support/values.js';

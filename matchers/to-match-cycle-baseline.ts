@@ -7,7 +7,7 @@ import {
   requireTolerance,
   verdictOn,
 } from '../src/analysis/baseline.js';
-import type { Run } from '../src/mcu/run.js';
+import type { Run } from '../src/mcu/runs/run.js';
 import { checkOptionNames } from '../src/support/checks.js';
 import { UsageError } from '../src/support/errors.js';
 import { baselineContext } from './support/baseline-context.js';

@@ -1,6 +1,6 @@
 import { Reg } from '../src/cpu/bits.js';
 import type { Clobber } from '../src/mcu/checks/preserved-registers.js';
-import { Run } from '../src/mcu/run.js';
+import { Run } from '../src/mcu/runs/run.js';
 import { UsageError } from '../src/support/errors.js';
 import { counted, hex } from '../src/support/format.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';

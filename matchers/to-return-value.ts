@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import type { CType } from '../src/image/debug-info.js';
-import { Run } from '../src/mcu/run.js';
+import { Run } from '../src/mcu/runs/run.js';
 import { decode, encode } from '../src/mcu/values/codec.js';
 import { explained, mismatch } from '../src/mcu/values/mismatch.js';
 import { UsageError } from '../src/support/errors.js';

@@ -1,5 +1,5 @@
 import type { FaultKind } from '../src/cpu/halt.js';
-import { FirmwareFault } from '../src/mcu/fault.js';
+import { FirmwareFault } from '../src/mcu/faults/firmware-fault.js';
 import { shown } from '../src/support/checks.js';
 import { UsageError } from '../src/support/errors.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';

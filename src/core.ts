@@ -1,5 +1,6 @@
 // The emulator and everything a test holds, with no test runner.
 export type { CallTreeNode, FunctionProfile, Profile } from './analysis/profile.js';
+export type { Warning, WarningKind } from './chip/warnings.js';
 export type { FaultKind, ResetCause } from './cpu/halt.js';
 export type { Device } from './devices/device.js';
 export type { DeviceSpec } from './devices/lookup.js';
@@ -12,31 +13,22 @@ export type { Family } from './isa/families.js';
 export { f32, i32, i64, u32, u64, type Wrapped } from './mcu/call/wrapped.js';
 export type { RamFill } from './mcu/checks/ram-fill.js';
 export type { WatchEvent, WatchOptions } from './mcu/checks/watch.js';
-export { FirmwareFault, type FirmwareFrame, type TracedInstruction } from './mcu/fault.js';
-export type { Firmware, PointerArgument, UntypedArgument } from './mcu/firmware-types.js';
-export type { InterruptRequest } from './mcu/interrupt-request.js';
+export { FirmwareFault, type FirmwareFrame, type TracedInstruction } from './mcu/faults/firmware-fault.js';
+export type { Firmware, PointerArgument, UntypedArgument } from './mcu/typings/firmware-types.js';
+export type { InterruptRequest } from './mcu/handles/interrupt-request.js';
 export { Mcu, type Snapshot } from './mcu/mcu.js';
-export type { Flash, Memory } from './mcu/memory.js';
+export type { Flash, Memory } from './mcu/handles/memory.js';
 export type { SpyOptions, StubOptions } from './mcu/mocks/function-mocks.js';
 export type { FunctionMock, MockLog, MockResult } from './mcu/mocks/mock-function.js';
 export type { Pointer } from './mcu/mocks/pointer.js';
 export type { Location } from './mcu/names.js';
 export type { McuOptions } from './mcu/options.js';
-export type { Pin } from './mcu/outside/pin.js';
-export type { Signal } from './mcu/outside/signal.js';
-export type { FlagName, Flags, RegisterName, Registers } from './mcu/registers.js';
-export type { Run, StopReason } from './mcu/run.js';
-export type { Sfr, SfrAccess } from './mcu/sfr.js';
-export type {
-  Alarm,
-  Chip,
-  Clock,
-  Field,
-  InterruptLine,
-  Peripheral,
-  Register,
-  State,
-} from './peripherals/chip.js';
+export type { Pin } from './mcu/handles/pin.js';
+export type { Signal } from './mcu/handles/signal.js';
+export type { FlagName, Flags, RegisterName, Registers } from './mcu/handles/registers.js';
+export type { Run, StopReason } from './mcu/runs/run.js';
+export type { Sfr, SfrAccess } from './mcu/handles/sfr.js';
+export type { Alarm, Chip, Clock, Field, InterruptLine, Peripheral, Register, State } from './chip/chip.js';
 export type { Adc, AdcChannel } from './peripherals/adc/adc.js';
 export type { AdcConversion, AdcSample } from './peripherals/adc/inputs.js';
 export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './peripherals/i2c/i2c.js';
@@ -46,6 +38,6 @@ export type { Spi, SpiDevice, SpiRegisterMapOptions, SpiSelect } from './periphe
 export type { UartFrame } from './peripherals/uart/model.js';
 export type { Uart, UartSendOptions } from './peripherals/uart/uart.js';
 export type { Edge, Level } from './peripherals/pins/edge-log.js';
-export type { Moment } from './peripherals/stimuli.js';
+export type { Moment } from './chip/stimuli.js';
 export type { Duration, Time } from './support/duration.js';
 export { FwspecError, ImageError, UsageError } from './support/errors.js';

@@ -1,6 +1,6 @@
 import type { BaselineMode } from '../../src/analysis/baseline-revision.js';
 import type { BaselineCheck, BaselineEntry, Tolerance } from '../../src/analysis/baseline.js';
-import type { Run } from '../../src/mcu/run.js';
+import type { Run } from '../../src/mcu/runs/run.js';
 
 /** What a test runner provides while a test runs. */
 export interface BaselineContext {

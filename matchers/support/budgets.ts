@@ -1,4 +1,4 @@
-import type { Run } from '../../src/mcu/run.js';
+import type { Run } from '../../src/mcu/runs/run.js';
 import { counted, grouped } from '../../src/support/format.js';
 
 export interface BudgetCheck {

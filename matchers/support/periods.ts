@@ -1,4 +1,4 @@
-import { Signal, type Recording } from '../../src/mcu/outside/signal.js';
+import { Signal, type Recording } from '../../src/mcu/handles/signal.js';
 import { checkInteger, checkOptionNames } from '../../src/support/checks.js';
 import { counted } from '../../src/support/format.js';
 import { wrongSubject } from './subjects.js';

@@ -1,5 +1,5 @@
 import { describeCode } from '../../src/mcu/names.js';
-import { Sfr, type SfrAccess } from '../../src/mcu/sfr.js';
+import { Sfr, type SfrAccess } from '../../src/mcu/handles/sfr.js';
 import { counted, grouped } from '../../src/support/format.js';
 import { hexAndDecimal } from './values.js';
 

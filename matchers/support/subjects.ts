@@ -1,8 +1,8 @@
 // Misuse throws rather than fails, so that `.not` cannot turn it into a pass.
-import { InterruptRequest } from '../../src/mcu/interrupt-request.js';
+import { InterruptRequest } from '../../src/mcu/handles/interrupt-request.js';
 import { Mcu } from '../../src/mcu/mcu.js';
-import { Run } from '../../src/mcu/run.js';
-import { Sfr } from '../../src/mcu/sfr.js';
+import { Run } from '../../src/mcu/runs/run.js';
+import { Sfr } from '../../src/mcu/handles/sfr.js';
 import { shown } from '../../src/support/checks.js';
 import { UsageError } from '../../src/support/errors.js';
 import { didYouMean } from '../../src/support/suggest.js';

@@ -1,5 +1,5 @@
 // The Value Change Dump of IEEE 1364, which waveform viewers read.
-import type { ClockEra } from '../peripherals/clock.js';
+import type { ClockEra } from '../chip/clock.js';
 import { version } from '../support/version.js';
 
 /** The values of a pin or a register over time. It is unknown before the first. */

@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Image } from '../image/image.js';
 import { loadImage } from '../image/load-image.js';
-import { DEFAULT_MAX_CYCLES } from '../mcu/driver.js';
-import { FirmwareFault } from '../mcu/fault.js';
+import { DEFAULT_MAX_CYCLES } from '../mcu/emulator.js';
+import { FirmwareFault } from '../mcu/faults/firmware-fault.js';
 import { Mcu } from '../mcu/mcu.js';
 import { junitReport } from '../runner/reports/junit.js';
 import { writeReport } from '../runner/reports/write-report.js';
@@ -58,7 +58,7 @@ function mainReturnsValue(image: Image): boolean {
 /** Returns the advice for a run in which the console's UART was silent while another was not. */
 function watchOtherUarts(mcu: Mcu, chosen: number): () => string | undefined {
   const heard = new Set<number>();
-  for (const unit of Mcu.driverOf(mcu).builtIns.buses.uart.models.keys()) {
+  for (const unit of Mcu.emulatorOf(mcu).builtIns.buses.uart.models.keys()) {
     mcu.uart(unit).onByte(() => heard.add(unit));
   }
   return () => {

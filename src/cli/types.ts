@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import type { Command } from 'commander';
 import writeFileAtomic from 'write-file-atomic';
 import { loadImage } from '../image/load-image.js';
-import { DECLARATIONS_MARK, declarationsOf, isTypeName } from '../mcu/declarations.js';
+import { DECLARATIONS_MARK, declarationsOf, isTypeName } from '../mcu/typings/declarations.js';
 import { FwspecError, UsageError } from '../support/errors.js';
 import { takesImage, type ImageOptions } from './image-options.js';
 

@@ -16,6 +16,30 @@ export interface SfrDefinition {
   readonly fields: Readonly<Record<string, BitField>>;
   /** Absent where the value after power-on is unknown. */
   readonly reset?: number;
+  /** The bits that read 0 whatever is written. Absent where they are unknown, as are the next two. */
+  readonly unimplemented?: number;
+  /** The bits that firmware cannot change. */
+  readonly readOnly?: number;
+  /** The bits that firmware can clear but not set. */
+  readonly clearOnly?: number;
+}
+
+/** One setting of a configuration word, as `#pragma config` names it. */
+export interface ConfigField {
+  /** Its bits within the word. */
+  readonly mask: number;
+  /** Its values by name, shifted into place. */
+  readonly settings: Readonly<Record<string, number>>;
+}
+
+/** The sizes in which flash is changed, in instructions. */
+export interface FlashSizes {
+  /** The smallest erase. */
+  readonly pageWords?: number;
+  /** One row. */
+  readonly rowWords?: number;
+  /** The smallest write. */
+  readonly writeWords?: number;
 }
 
 export interface VectorDefinition {
@@ -58,4 +82,16 @@ export interface Device {
   readonly vectors: readonly VectorDefinition[];
   /** Its special function registers. */
   readonly sfrs: readonly SfrDefinition[];
+  /** The word at 0xFF0000. This and the facts below are absent where they are unknown. */
+  readonly deviceId?: number;
+  /** The dual-port RAM of the DMA controller. */
+  readonly dmaRam?: AddressRange;
+  /** How its flash is erased and written. */
+  readonly flashSizes?: FlashSizes;
+  /** The settings of each configuration word. */
+  readonly configFields?: Readonly<Record<string, Readonly<Record<string, ConfigField>>>>;
+  /** The fixed functions of each port pin, such as `RB7: ['CN23', 'INT0', 'RP7']`. `RPIn` is an input only. */
+  readonly pins?: Readonly<Record<string, readonly string[]>>;
+  /** The code in RPnR of each remappable output, such as `U1TX: 3`. */
+  readonly remapOutputs?: Readonly<Record<string, number>>;
 }

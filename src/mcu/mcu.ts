@@ -5,16 +5,17 @@ import type { Adc } from '../peripherals/adc/adc.js';
 import type { I2c } from '../peripherals/i2c/i2c.js';
 import type { Spi } from '../peripherals/spi/spi.js';
 import type { Uart } from '../peripherals/uart/uart.js';
-import type { Peripheral } from '../peripherals/chip.js';
-import type { Moment } from '../peripherals/stimuli.js';
+import type { Peripheral } from '../chip/chip.js';
+import type { Moment } from '../chip/stimuli.js';
+import type { Warning } from '../chip/warnings.js';
 import { checkInteger, checkOptionNames, shown } from '../support/checks.js';
 import type { Duration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
 import { counted, programAddress } from '../support/format.js';
 import { callFunction } from './call/call.js';
 import { Watch, type WatchEvent, type WatchOptions } from './checks/watch.js';
-import { DEFAULT_MAX_CYCLES, Driver, type Errand } from './driver.js';
-import { FirmwareFault } from './fault.js';
+import { DEFAULT_MAX_CYCLES, Emulator, type RunRequest } from './emulator.js';
+import { FirmwareFault } from './faults/firmware-fault.js';
 import type {
   CallOf,
   FieldOf,
@@ -24,25 +25,25 @@ import type {
   SfrName,
   StubOf,
   Unknown,
-} from './firmware-types.js';
-import { globalsOf } from './globals.js';
-import { InterruptRequests, type InterruptRequest } from './interrupt-request.js';
-import { Flash, Memory } from './memory.js';
+} from './typings/firmware-types.js';
+import { globalsOf } from './handles/globals.js';
+import { InterruptRequests, type InterruptRequest } from './handles/interrupt-request.js';
+import { Flash, Memory } from './handles/memory.js';
 import type { SpyOptions, StubOptions } from './mocks/function-mocks.js';
 import type { FunctionMock } from './mocks/mock-function.js';
 import { codeAddress, codeName, type Location } from './names.js';
 import { checkMcuOptions, type McuOptions } from './options.js';
-import { Models } from './models.js';
-import type { Pin } from './outside/pin.js';
-import { Signal } from './outside/signal.js';
-import { Signals } from './outside/signals.js';
-import { vcdOf } from './outside/traces.js';
-import { flagsOf, registersOf, type Flags, type Registers } from './registers.js';
-import { announceFault, announceRun } from './run-observers.js';
-import { Run } from './run.js';
-import { Sfr, sfrDefinition } from './sfr.js';
-import type { Suspended } from './suspension.js';
-import { unmodelledRegisters } from './unmodelled.js';
+import { UserModels } from './mocks/user-models.js';
+import type { Pin } from './handles/pin.js';
+import { Signal } from './handles/signal.js';
+import { Signals } from './handles/signals.js';
+import { vcdOf } from './handles/waveforms.js';
+import { flagsOf, registersOf, type Flags, type Registers } from './handles/registers.js';
+import { announceFault, announceRun } from './runs/run-observers.js';
+import { Run } from './runs/run.js';
+import { Sfr, sfrDefinition } from './handles/sfr.js';
+import type { Suspended } from './call/suspension.js';
+import { unmodelledRegisters } from './checks/unmodelled-registers.js';
 
 /** A saved state of one chip. Mocks and logs belong to the test, and are not part of it. */
 export interface Snapshot {
@@ -57,14 +58,14 @@ interface SavedState {
 
 /** A chip with firmware in it. `Types` is what `fwspec types` wrote for the image. */
 export class Mcu<Types extends Firmware = Unknown> {
-  readonly #driver: Driver;
+  readonly #emulator: Emulator;
   readonly #requests: InterruptRequests;
   readonly #snapshots = new WeakMap<Snapshot, SavedState>();
   readonly #sfrs = new Map<string | number, Sfr>();
   readonly #memory: Memory;
   readonly #flash: Flash;
   readonly #signals: Signals;
-  readonly #models: Models;
+  readonly #models: UserModels;
   #registers: Registers | undefined;
   #flags: Flags | undefined;
   #globals: object | undefined;
@@ -75,54 +76,54 @@ export class Mcu<Types extends Firmware = Unknown> {
       throw new UsageError(`An Mcu needs an image from loadImage or assemble, not ${shown(image)}.`);
     }
     checkMcuOptions(options);
-    const driver = (this.#driver = new Driver(image, options));
-    this.#requests = new InterruptRequests(driver);
-    this.#memory = new Memory(driver);
-    this.#flash = new Flash(driver);
-    this.#signals = new Signals(driver);
-    this.#models = new Models(driver.chip, options.peripherals);
-    driver.machine.reset('power-on');
+    const emulator = (this.#emulator = new Emulator(image, options));
+    this.#requests = new InterruptRequests(emulator);
+    this.#memory = new Memory(emulator);
+    this.#flash = new Flash(emulator);
+    this.#signals = new Signals(emulator);
+    this.#models = new UserModels(emulator.chip, options.peripherals);
+    emulator.machine.reset('power-on');
   }
 
   /** @internal */
-  static driverOf(mcu: Mcu): Driver {
-    return mcu.#driver;
+  static emulatorOf(mcu: Mcu): Emulator {
+    return mcu.#emulator;
   }
 
   /** The firmware that it runs. */
   get image(): Image {
-    return this.#driver.image;
+    return this.#emulator.image;
   }
 
   /** The facts about its part. */
   get device(): Device {
-    return this.#driver.image.device;
+    return this.#emulator.image.device;
   }
 
   /** The limit of each run but `runFor`. */
   get maxCycles(): number {
-    return this.#driver.options.maxCycles ?? DEFAULT_MAX_CYCLES;
+    return this.#emulator.options.maxCycles ?? DEFAULT_MAX_CYCLES;
   }
 
   /** Instruction cycles since power-on. */
   get cycles(): number {
-    return this.#driver.chip.now;
+    return this.#emulator.chip.now;
   }
 
   /** Instructions since power-on; each pass of a REPEAT is one. */
   get instructions(): number {
-    this.#driver.machine.observed |= Observed.Core;
-    return this.#driver.machine.cpu.instructions;
+    this.#emulator.machine.observed |= Observed.Core;
+    return this.#emulator.machine.cpu.instructions;
   }
 
   /** The CPU registers by the manual's names. A write here sets read-only bits too. */
   get registers(): Registers {
-    return (this.#registers ??= registersOf(this.#driver));
+    return (this.#registers ??= registersOf(this.#emulator));
   }
 
   /** The bits of SR, readable and writable. */
   get flags(): Flags {
-    return (this.#flags ??= flagsOf(this.#driver));
+    return (this.#flags ??= flagsOf(this.#emulator));
   }
 
   /** Data space, by address or symbol. */
@@ -137,40 +138,45 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** The C variables. A static that shares its name is `['file.c:name']` or `['function:name']`. */
   get globals(): GlobalsOf<Types> {
-    return (this.#globals ??= globalsOf(this.#driver)) as GlobalsOf<Types>;
+    return (this.#globals ??= globalsOf(this.#emulator)) as GlobalsOf<Types>;
   }
 
   /** A special function register, by name or address. */
   sfr<Name extends SfrName<Types> | number>(name: Name): Sfr<FieldOf<Types, Name>> {
     let sfr = this.#sfrs.get(name);
     if (sfr === undefined)
-      this.#sfrs.set(name, (sfr = new Sfr(this.#driver, sfrDefinition(this.device, name))));
+      this.#sfrs.set(name, (sfr = new Sfr(this.#emulator, sfrDefinition(this.device, name))));
     return sfr;
   }
 
   /** The far end of a UART's wires. */
   uart(unit: number): Uart {
-    return this.#driver.builtIns.buses.uart.get(unit);
+    return this.#emulator.builtIns.buses.uart.get(unit);
   }
 
   /** The bus of an SPI module. */
   spi(unit: number): Spi {
-    return this.#driver.builtIns.buses.spi.get(unit);
+    return this.#emulator.builtIns.buses.spi.get(unit);
   }
 
   /** The bus of an I2C module. */
   i2c(unit: number): I2c {
-    return this.#driver.builtIns.buses.i2c.get(unit);
+    return this.#emulator.builtIns.buses.i2c.get(unit);
   }
 
   /** The analog inputs. */
   get adc(): Adc {
-    return this.#driver.builtIns.converters.outside;
+    return this.#emulator.builtIns.converters.outside;
   }
 
   /** The SFRs that firmware has accessed in this test and that are plain storage, for want of a model. */
   get unmodelledRegisters(): readonly string[] {
-    return unmodelledRegisters(this.#driver);
+    return unmodelledRegisters(this.#emulator);
+  }
+
+  /** What makes a pass doubtful, once for each cause, since `clearMocks`. */
+  get warnings(): readonly Warning[] {
+    return this.#emulator.chip.warnings.all;
   }
 
   /** An I/O pin, such as `'RB3'`. */
@@ -185,12 +191,12 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** The text of a VCD file with the levels of pins and PWM outputs, and what firmware wrote to SFRs. */
   toVcd(names: readonly string[]): string {
-    return vcdOf(this, this.#driver, names);
+    return vcdOf(this, this.#emulator, names);
   }
 
   /** Calls `action` once, when a run gets to a cycle or a time since power-on, or `{ after: '5ms' }` from now. */
   schedule(moment: Moment, action: () => void): void {
-    const { builtIns, callbackErrors } = this.#driver;
+    const { builtIns, callbackErrors } = this.#emulator;
     builtIns.stimuli.add(moment, typeof action === 'function' ? callbackErrors.guard(action) : action);
   }
 
@@ -206,12 +212,12 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** A fault's JavaScript stack starts at the test's own line, which is the caller of `method`. */
   #run<Value>(method: 'step' | 'runFor' | 'runUntil' | 'call', run: () => Run<Value>): Run<Value> {
-    this.#driver.assertIdle(method);
-    this.#driver.lastRunCycles = 0;
+    this.#emulator.assertIdle(method);
+    this.#emulator.lastRunCycles = 0;
     try {
       return announceRun(run());
     } catch (error) {
-      const { lastRunCycles } = this.#driver;
+      const { lastRunCycles } = this.#emulator;
       const isFault = error instanceof FirmwareFault;
       if (isFault) Error.captureStackTrace(error, this[method]);
       if (isFault || lastRunCycles > 0) announceFault(this, lastRunCycles);
@@ -219,12 +225,12 @@ export class Mcu<Types extends Firmware = Unknown> {
     }
   }
 
-  #continue(method: 'step' | 'runFor' | 'runUntil', errand: () => Errand): Run<number | undefined> {
-    const driver = this.#driver;
+  #continue(method: 'step' | 'runFor' | 'runUntil', request: () => RunRequest): Run<number | undefined> {
+    const emulator = this.#emulator;
     return this.#run(method, () => {
-      driver.suspension.resume();
-      const facts = driver.run(errand());
-      return new Run(this, facts, facts.stoppedBy === 'exit' ? driver.machine.cpu.words[0] : undefined);
+      emulator.suspension.resume();
+      const facts = emulator.run(request());
+      return new Run(this, facts, facts.stoppedBy === 'exit' ? emulator.machine.cpu.words[0] : undefined);
     });
   }
 
@@ -242,8 +248,8 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** Runs for so many cycles or so long, up to the end of an instruction, or until the firmware exits. */
   runFor(duration: Duration): Run<number | undefined> {
-    const { maxCycles = Infinity } = this.#driver.options;
-    const endCycle = this.#driver.chip.clock.endOf(duration);
+    const { maxCycles = Infinity } = this.#emulator.options;
+    const endCycle = this.#emulator.chip.clock.endOf(duration);
     const name = `runFor(${shown(duration)})`;
     return this.#continue('runFor', () => ({
       name,
@@ -279,7 +285,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     const address = codeAddress(this.image, target);
     const place =
       typeof target === 'string' ? target : (codeName(this.image, address) ?? programAddress(address));
-    const { machine, mainAddress } = this.#driver;
+    const { machine, mainAddress } = this.#emulator;
     return this.#continue('runUntil', () => ({
       name: `runUntil(${place})`,
       unfinished: `${place} was not reached${machine.cpu.pc === address ? ' again' : ''}`,
@@ -293,12 +299,12 @@ export class Mcu<Types extends Firmware = Unknown> {
     target: Target,
     ...args: Parameters<CallOf<Types, Target>>
   ): Run<ReturnType<CallOf<Types, Target>>> {
-    return this.#run('call', () => callFunction(this, this.#driver, target, args) as Run<Unknown>);
+    return this.#run('call', () => callFunction(this, this.#emulator, target, args) as Run<Unknown>);
   }
 
   /** Gives a C prototype to a function that has none: one in assembly, in a library, or at `where` in a HEX. */
   declare(prototype: string, where?: Location): void {
-    this.#driver.callees.declare(prototype, where);
+    this.#emulator.callees.declare(prototype, where);
   }
 
   /** Replaces a function, for every caller, with a mock that returns zero until it is told otherwise. */
@@ -306,7 +312,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     target: Target,
     options: StubOptions = {},
   ): FunctionMock<StubOf<Types, Target>> {
-    return this.#driver.functionMocks.stub(target, options) as Unknown;
+    return this.#emulator.functionMocks.stub(target, options) as Unknown;
   }
 
   /** Logs the calls of a function and their results, at no cost in cycles. */
@@ -314,18 +320,18 @@ export class Mcu<Types extends Firmware = Unknown> {
     target: Target,
     options: SpyOptions = {},
   ): FunctionMock<StubOf<Types, Target>> {
-    return this.#driver.functionMocks.spy(target, options) as Unknown;
+    return this.#emulator.functionMocks.spy(target, options) as Unknown;
   }
 
   /** Calls back when firmware writes a variable, a part of one, or an address. Returns a function that ends that. */
   watch(where: Location, callback: (event: WatchEvent) => void, options: WatchOptions = {}): () => void {
-    return this.#driver.ram.add(new Watch(this.#driver, where, callback, options));
+    return this.#emulator.ram.add(new Watch(this.#emulator, where, callback, options));
   }
 
   /** Saves the whole chip, with its peripherals and their pending events. */
   snapshot(): Snapshot {
-    const { machine, suspension } = this.#driver;
-    this.#driver.assertIdle('snapshot');
+    const { machine, suspension } = this.#emulator;
+    this.#emulator.assertIdle('snapshot');
     const snapshot = { cycles: machine.cpu.cycles };
     this.#snapshots.set(snapshot, { machine: machine.snapshot(), suspended: suspension.current });
     return snapshot;
@@ -333,31 +339,32 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** Puts the chip back to a snapshot that it made, cycle count included. */
   restore(snapshot: Snapshot): void {
-    this.#driver.assertIdle('restore');
+    this.#emulator.assertIdle('restore');
     const saved = this.#snapshots.get(snapshot);
     if (saved === undefined) throw new UsageError('restore takes a snapshot that this same Mcu made.');
-    this.#driver.machine.restore(saved.machine);
-    this.#driver.suspension.current = saved.suspended;
-    this.#driver.functionMocks.abandonCalls();
+    this.#emulator.machine.restore(saved.machine);
+    this.#emulator.suspension.current = saved.suspended;
+    this.#emulator.functionMocks.abandonCalls();
     this.#requests.forget();
   }
 
   /** Resets the chip as its MCLR pin would. RAM and flash keep their contents, and the totals go on. */
   reset(): void {
-    this.#driver.assertIdle('reset');
-    this.#driver.machine.reset('external');
+    this.#emulator.assertIdle('reset');
+    this.#emulator.machine.reset('external');
     this.#requests.forget();
   }
 
   /** Removes every mock, stub, spy and watch, and empties every log. */
   clearMocks(): void {
-    this.#driver.sfrMocks.clear();
+    this.#emulator.sfrMocks.clear();
     this.#signals.clearListeners();
     this.#models.detachTemporary();
-    this.#driver.builtIns.buses.disconnect();
-    this.#driver.functionMocks.clear();
-    this.#driver.ram.clearWatches();
-    this.#driver.machine.cpu.bus.clearLogs();
+    this.#emulator.builtIns.buses.disconnect();
+    this.#emulator.functionMocks.clear();
+    this.#emulator.ram.clearWatches();
+    this.#emulator.machine.cpu.bus.clearLogs();
+    this.#emulator.chip.warnings.clear();
   }
 }
 

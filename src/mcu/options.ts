@@ -1,5 +1,6 @@
-import { BOARD_CHECKS, type BoardOptions } from '../peripherals/board.js';
-import type { Peripheral } from '../peripherals/chip.js';
+import { BOARD_CHECKS, type BoardOptions } from '../chip/board-options.js';
+import type { Peripheral } from '../chip/chip.js';
+import { checkWarningKinds, type WarningKind } from '../chip/warnings.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { checkRamFill, type RamFill } from './checks/ram-fill.js';
@@ -22,6 +23,8 @@ export interface McuOptions extends BoardOptions {
   readonly uninitialisedReads?: 'allow' | 'throw';
   /** Models of your own, beside the built-in ones. */
   readonly peripherals?: readonly Peripheral<unknown>[];
+  /** The kinds of warning that this chip does not give. */
+  readonly allow?: readonly WarningKind[];
 }
 
 const CHECKS: Readonly<Record<keyof McuOptions, (name: string, value: unknown) => unknown>> = {
@@ -32,6 +35,7 @@ const CHECKS: Readonly<Record<keyof McuOptions, (name: string, value: unknown) =
   resets: (name, value) => checkChoice(name, value, ['throw', 'allow']),
   engine: (name, value) => checkChoice(name, value, ['auto', 'interpreter']),
   ramFill: checkRamFill,
+  allow: checkWarningKinds,
   uninitialisedReads: (name, value) => checkChoice(name, value, ['allow', 'throw']),
   peripherals: (name, value) => {
     if (Array.isArray(value) && value.every((model) => typeof model === 'function')) return;

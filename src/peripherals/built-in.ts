@@ -1,15 +1,15 @@
 // The models that every chip gets. Each binds itself to the registers that the device has, and to nothing otherwise.
 import { Converters } from './adc/converters.js';
-import type { BoardOptions } from './board.js';
+import type { BoardOptions } from '../chip/board-options.js';
 import { Buses } from './buses.js';
-import type { MachineChip } from './machine-chip.js';
-import { obeyModuleDisables } from './module-enables.js';
+import type { MachineChip } from '../chip/machine-chip.js';
+import { obeyModuleDisables } from './system/module-disables.js';
 import { bindNvm } from './nvm/controller.js';
 import { PeriodMatches } from './period-matches.js';
 import { attachExternalInterrupts } from './pins/external-interrupts.js';
 import { Pins } from './pins/pins.js';
 import { selectPinsOf } from './pins/select-pins.js';
-import { Stimuli } from './stimuli.js';
+import { Stimuli } from '../chip/stimuli.js';
 import { attachSystem } from './system/system.js';
 import { attachTiming } from './timing/timing.js';
 

@@ -1,4 +1,4 @@
-import type { Chip } from './chip.js';
+import type { Chip } from '../chip/chip.js';
 import { I2c } from './i2c/i2c.js';
 import { bindI2c, type I2cModel } from './i2c/model.js';
 import { RegisterMapStore } from './register-map.js';
@@ -6,19 +6,19 @@ import { SpiModel } from './spi/model.js';
 import { Spi, type SelectPins } from './spi/spi.js';
 import { UartModel } from './uart/model.js';
 import { Uart } from './uart/uart.js';
-import { Units } from './units.js';
+import { ModuleInstances } from '../chip/module-instances.js';
 
 /** Every UART, SPI and I2C module of a chip, with what a test has connected to it. */
 export class Buses {
-  readonly uart: Units<UartModel, Uart>;
-  readonly spi: Units<SpiModel, Spi>;
-  readonly i2c: Units<I2cModel, I2c>;
+  readonly uart: ModuleInstances<UartModel, Uart>;
+  readonly spi: ModuleInstances<SpiModel, Spi>;
+  readonly i2c: ModuleInstances<I2cModel, I2c>;
 
   constructor(chip: Chip, pins: SelectPins) {
     const maps = new RegisterMapStore(chip);
-    this.uart = new Units(chip, 'UART', UartModel.bind, (model) => new Uart(model));
-    this.spi = new Units(chip, 'SPI', SpiModel.bind, (model) => new Spi(model, pins, maps));
-    this.i2c = new Units(chip, 'I2C', bindI2c, (model) => new I2c(model, maps));
+    this.uart = new ModuleInstances(chip, 'UART', UartModel.bind, (model) => new Uart(model));
+    this.spi = new ModuleInstances(chip, 'SPI', SpiModel.bind, (model) => new Spi(model, pins, maps));
+    this.i2c = new ModuleInstances(chip, 'I2C', bindI2c, (model) => new I2c(model, maps));
   }
 
   /** Removes the test's listeners and devices. */

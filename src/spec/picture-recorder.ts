@@ -2,8 +2,8 @@
 import { type Flame, flameOf } from '../analysis/flame.js';
 import { type Waveforms, waveOf } from '../analysis/waves.js';
 import { Mcu } from '../mcu/mcu.js';
-import { loggedSignalNames, signalTrace } from '../mcu/outside/traces.js';
-import type { Run } from '../mcu/run.js';
+import { loggedSignalNames, signalTrace } from '../mcu/handles/waveforms.js';
+import type { Run } from '../mcu/runs/run.js';
 import { UsageError } from '../support/errors.js';
 import type { Pictures } from './records.js';
 
@@ -22,18 +22,18 @@ function unlessRefused<Result>(attempt: () => Result, otherwise: (reason: string
 }
 
 function waveformsOf(mcu: Mcu, start: number): Waveforms {
-  const driver = Mcu.driverOf(mcu);
+  const emulator = Mcu.emulatorOf(mcu);
   const end = mcu.cycles;
   const notes: string[] = [];
-  const waves = loggedSignalNames(driver).flatMap((name) =>
+  const waves = loggedSignalNames(emulator).flatMap((name) =>
     unlessRefused(
-      () => waveOf(signalTrace(mcu, driver, name), start, end) ?? [],
+      () => waveOf(signalTrace(mcu, emulator, name), start, end) ?? [],
       (reason) => (notes.push(reason), []),
     ),
   );
   if (waves.length > MOST_SIGNALS) notes.push(`${waves.length - MOST_SIGNALS} more signals changed.`);
   const seconds = unlessRefused<number | undefined>(
-    () => driver.chip.clock.era.secondsBetween(start, end),
+    () => emulator.chip.clock.era.secondsBetween(start, end),
     () => undefined,
   );
   return {
@@ -66,7 +66,7 @@ export class PictureRecorder {
   noteCycles(mcu: Mcu, cycles: number): void {
     const start = this.startCycles.get(mcu);
     if (start === undefined && this.startCycles.size === MOST_CHIPS) return;
-    this.startCycles.set(mcu, Math.min(start ?? Infinity, Mcu.driverOf(mcu).machine.cpu.cycles - cycles));
+    this.startCycles.set(mcu, Math.min(start ?? Infinity, Mcu.emulatorOf(mcu).machine.cpu.cycles - cycles));
   }
 
   noteRun(run: Run): void {

@@ -3,7 +3,7 @@
 import type { BudgetCheck } from '../../matchers/support/budgets.js';
 import type { Image } from '../image/image.js';
 import type { Mcu } from '../mcu/mcu.js';
-import type { Run } from '../mcu/run.js';
+import type { Run } from '../mcu/runs/run.js';
 import type { CoverageRecorder } from './coverage-recorder.js';
 import type { PictureRecorder } from './picture-recorder.js';
 import type { SpecRecord, TestRecord, WorkerSettings } from './records.js';

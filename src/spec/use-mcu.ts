@@ -2,8 +2,8 @@ import { dirname } from 'node:path';
 import { TestRunner, beforeEach, expect } from 'vitest';
 import type { Image } from '../image/image.js';
 import type { FileSource } from '../image/input.js';
-import { FirmwareFault } from '../mcu/fault.js';
-import type { Firmware, Unknown } from '../mcu/firmware-types.js';
+import { FirmwareFault } from '../mcu/faults/firmware-fault.js';
+import type { Firmware, Unknown } from '../mcu/typings/firmware-types.js';
 import { Mcu } from '../mcu/mcu.js';
 import { UsageError } from '../support/errors.js';
 import { sourceFrom, withPathsFrom } from './image-paths.js';
@@ -82,7 +82,7 @@ export function useMcu<Types extends Firmware = Unknown>(
     renew() {
       mcu.clearMocks();
       mcu.restore(fresh);
-      return Mcu.driverOf(mcu).callees.checkpoint();
+      return Mcu.emulatorOf(mcu).callees.checkpoint();
     },
   });
   return mcu;

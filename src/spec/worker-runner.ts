@@ -11,7 +11,7 @@ import { observeBudgets } from '../../matchers/support/budgets.js';
 import { type BaselineContext, installBaselineContext } from '../../matchers/support/baseline-context.js';
 import { BASELINE_SUFFIX, readBaselines } from '../analysis/baseline-file.js';
 import type { Baselines } from '../analysis/baseline.js';
-import { observeRuns } from '../mcu/run-observers.js';
+import { observeRuns } from '../mcu/runs/run-observers.js';
 import type { PictureRecorder } from './picture-recorder.js';
 import { type SharedChip, current, noteBudget, noteCycles, noteRun, startSpec } from './recorder.js';
 import { type RecordCarrier, type SpecRecord, type TestRecord, type WorkerSettings } from './records.js';

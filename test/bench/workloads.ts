@@ -34,7 +34,11 @@ function firmware(suite, device, variant) {
   const checkTicks = variant === 'interrupt' ? addTick(mcu) : undefined;
   const [run, seconds] = timed(() => mcu.runUntil(selfCheck.done));
   assert.equal(mcu.memory.read32(selfCheck.result), selfCheck.expected);
-  assert.equal(Mcu.driverOf(mcu).machine.skipper.skippedCycles, 0, 'a jump in time must not count as speed');
+  assert.equal(
+    Mcu.emulatorOf(mcu).machine.skipper.skippedCycles,
+    0,
+    'a jump in time must not count as speed',
+  );
   checkTicks?.(run);
   return { instructions: run.instructions, seconds };
 }

@@ -232,7 +232,7 @@ describe.each(EVERY_FAMILY)('table access on the %s', (device) => {
   test('a write fills a latch and leaves flash alone; the phantom byte takes nothing', () => {
     const text = 'tblwtl w0, [w1] | tblwth.b w0, [w1++] | tblwth.b w2, [w1] | tblwtl.b w2, [w1]';
     const mcu = ran(device, text, { handlers: TABLE, registers: { W0: 0xa1b2, W1: 0x1000, W2: 0xc3 } });
-    expect([...Mcu.driverOf(mcu).machine.cpu.latches]).toEqual([[0x1000, 0xb2c3b2]]);
+    expect([...Mcu.emulatorOf(mcu).machine.cpu.latches]).toEqual([[0x1000, 0xb2c3b2]]);
     expect(mcu.flash.readWord(0x1000)).toBe(0x123456);
   });
 });

@@ -19,7 +19,7 @@ function freshChip(device) {
 }
 
 function register(mcu, name) {
-  const { cpu } = Mcu.driverOf(mcu).machine;
+  const { cpu } = Mcu.emulatorOf(mcu).machine;
   if (SHADOW.includes(name)) return [cpu.shadow, SHADOW.indexOf(name)];
   if (name !== 'INTCON2') return [mcu.registers, name];
   // A family has no address for INTCON2, and the examples show only its DISI bit.
@@ -34,7 +34,7 @@ function read(mcu, name) {
 /** Runs one manual example or step vector, and returns what differs from its `after`, as text. */
 export function runVector(vector, device, { restStays }) {
   const mcu = freshChip(device);
-  const { cpu } = Mcu.driverOf(mcu).machine;
+  const { cpu } = Mcu.emulatorOf(mcu).machine;
   const { before, after } = vector;
   for (const { address, words } of vector.code) {
     words.forEach((word, index) => mcu.flash.writeWord(number(address) + index * 2, number(word)));

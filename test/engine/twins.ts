@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect } from 'vitest';
 import { tuning } from '#src/engine/compiler/code-cache.js';
 import { countsFor } from '#src/engine/execution-counts.js';
 import { skipping } from '#src/engine/loop-skipper.js';
-import { recentAddresses } from '#src/mcu/trace.js';
+import { recentAddresses } from '#src/mcu/faults/recent-instructions.js';
 
 /** Makes the engine compile and skip at the first chance, for the tests of one file. */
 export function useEagerEngine() {
@@ -22,7 +22,7 @@ export function useEagerEngine() {
 const digest = (...arrays) =>
   arrays.reduce((hash, array) => hash.update(array), createHash('md5')).digest('hex');
 
-export const machineOf = (mcu) => Mcu.driverOf(mcu).machine;
+export const machineOf = (mcu) => Mcu.emulatorOf(mcu).machine;
 
 /** Everything that a test could see of a chip. */
 function observe(mcu) {

@@ -1,7 +1,7 @@
 import { timeoutFault } from '../../mcu/faults/timeout.js';
-import { FirmwareFault } from '../../mcu/fault.js';
+import { FirmwareFault } from '../../mcu/faults/firmware-fault.js';
 import { Mcu } from '../../mcu/mcu.js';
-import type { RunFacts } from '../../mcu/run.js';
+import type { RunFacts } from '../../mcu/runs/run.js';
 import type { Duration } from '../../support/duration.js';
 import { counted } from '../../support/format.js';
 import type { UartConsole } from './console.js';
@@ -25,8 +25,8 @@ export async function execute(
   console: UartConsole,
   { duration, timeouts }: Limits,
 ): Promise<Ending> {
-  const driver = Mcu.driverOf(mcu);
-  const { machine, chip } = driver;
+  const emulator = Mcu.emulatorOf(mcu);
+  const { machine, chip } = emulator;
   const ends = [duration, ...timeouts]
     .filter((limit) => limit !== undefined)
     .map((limit) => ({ limit, cycle: chip.clock.endOf(limit) }));
@@ -38,19 +38,19 @@ export async function execute(
     if (reached >= 0) {
       const { limit } = ends[reached];
       const cause = `main did not return within ${typeof limit === 'number' ? counted(limit, 'cycle') : limit}`;
-      return timeoutFault(driver, cause, turn);
+      return timeoutFault(emulator, cause, turn);
     }
     const turnEnd = mcu.cycles + TURN_CYCLES;
     const endCycle = (): number => ends.reduce((soonest, { cycle }) => Math.min(soonest, cycle()), turnEnd);
     try {
-      const errand = {
+      const request = {
         name: 'exec',
         unfinished: 'main did not return',
         goal: {},
         maxCycles: Infinity,
         mayExit: true,
       };
-      turn = driver.run({ ...errand, endCycle });
+      turn = emulator.run({ ...request, endCycle });
       if (turn.stoppedBy === 'exit') return (machine.cpu.words[0] << 16) >> 16;
     } catch (error) {
       if (error instanceof FirmwareFault) return error;

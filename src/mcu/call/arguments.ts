@@ -4,7 +4,7 @@ import { Paged } from '../../cpu/bits.js';
 import type { CType } from '../../image/debug-info.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 import { CHAR, FLOAT, integerType, pointerType, WORD } from '../values/basic-types.js';
 import { encode } from '../values/codec.js';
 import { explained, mismatch } from '../values/mismatch.js';
@@ -91,21 +91,26 @@ function layoutFor(callee: Callee, args: readonly unknown[]): Layout {
  * Buffers go on top of the stack. An RTOS task's stack has no known end, so from there they go in the upper half of
  * the linker's stack instead.
  */
-function buffersFor(driver: Driver, stackPointer: number, layout: Layout, args: readonly unknown[]): Buffers {
-  const { cpu } = driver.machine;
-  const { stackBase = 0, stackEnd = Infinity } = driver;
+function buffersFor(
+  emulator: Emulator,
+  stackPointer: number,
+  layout: Layout,
+  args: readonly unknown[],
+): Buffers {
+  const { cpu } = emulator.machine;
+  const { stackBase = 0, stackEnd = Infinity } = emulator;
   const reach = Math.min(cpu.model.ramEnd, Paged.Window);
   if (stackPointer >= stackBase || stackEnd === Infinity) {
     const room = Math.min(cpu.stackLimit, reach) - stackPointer - layout.stackBytes - LEAST_STACK;
-    return new Buffers(driver, stackPointer, room, args);
+    return new Buffers(emulator, stackPointer, room, args);
   }
   const end = Math.min(stackEnd, reach);
   const start = ((stackBase + end) >> 1) & ~1;
-  return new Buffers(driver, start, end - start, args);
+  return new Buffers(emulator, start, end - start, args);
 }
 
 /** Until assembly sets W15, it points at the start of RAM, where the variables are. */
-function freeStack({ suspension, image, stackBase }: Driver): number {
+function freeStack({ suspension, image, stackBase }: Emulator): number {
   const { stackPointer } = suspension;
   const { staticRam } = image;
   if (staticRam.length === 0 || stackPointer > staticRam[0][0]) return stackPointer;
@@ -113,10 +118,10 @@ function freeStack({ suspension, image, stackBase }: Driver): number {
 }
 
 /** Changes nothing of the chip. */
-export function encodeArguments(driver: Driver, callee: Callee, args: readonly unknown[]): Arguments {
+export function encodeArguments(emulator: Emulator, callee: Callee, args: readonly unknown[]): Arguments {
   const layout = layoutFor(callee, args);
-  const stackPointer = freeStack(driver);
-  const buffers = buffersFor(driver, stackPointer, layout, args);
+  const stackPointer = freeStack(emulator);
+  const buffers = buffersFor(emulator, stackPointer, layout, args);
   const bytes = new Uint8Array(REGISTER_BYTES + layout.stackBytes);
   let registers = 0;
   let resultAddress = 0;
@@ -142,9 +147,12 @@ export function encodeArguments(driver: Driver, callee: Callee, args: readonly u
   return { layout, bytes, registers, buffers, resultAddress, stackStart };
 }
 
-export function placeArguments(driver: Driver, { bytes, registers, buffers, stackStart }: Arguments): number {
-  const { cpu } = driver.machine;
-  const { unwritten } = driver.ram;
+export function placeArguments(
+  emulator: Emulator,
+  { bytes, registers, buffers, stackStart }: Arguments,
+): number {
+  const { cpu } = emulator.machine;
+  const { unwritten } = emulator.ram;
   if (unwritten !== undefined) {
     unwritten.mark(buffers.start, buffers.size, false);
     for (const { offset, size } of buffers.placed) unwritten.mark(buffers.start + offset, size, true);

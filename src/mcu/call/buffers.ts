@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import type { CType, PointerType } from '../../image/debug-info.js';
 import { counted } from '../../support/format.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 import { CHAR, WORD } from '../values/basic-types.js';
 import {
   bytesOf,
@@ -63,14 +63,14 @@ export class Buffers {
   argument = 0;
 
   constructor(
-    private readonly driver: Driver,
+    private readonly emulator: Emulator,
     readonly start: number,
     private readonly room: number,
     private readonly args: readonly unknown[],
   ) {}
 
   readonly addressFor: AddressFor = (type, value) =>
-    existingAddress(this.driver, type, value) ?? this.start + this.place(type, value);
+    existingAddress(this.emulator, type, value) ?? this.start + this.place(type, value);
 
   /** Zeroed room for a value. */
   reserve(value: unknown, target: CType, size: number, isWritable: boolean): number {

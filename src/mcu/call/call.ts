@@ -1,16 +1,16 @@
 import { counted } from '../../support/format.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 import { faultOf } from '../faults/report.js';
-import { FirmwareFault } from '../fault.js';
+import { FirmwareFault } from '../faults/firmware-fault.js';
 import type { Mcu } from '../mcu.js';
 import type { Location } from '../names.js';
-import { Run } from '../run.js';
+import { Run } from '../runs/run.js';
 import { argumentName, encodeArguments } from './arguments.js';
 import { GUARD_BYTES, type Buffers } from './buffers.js';
 import { resultOf, type Callee } from './callee.js';
 import { invoke } from './invoke.js';
 
-function checkGuards({ machine }: Driver, callee: Callee, buffers: Buffers): void {
+function checkGuards({ machine }: Emulator, callee: Callee, buffers: Buffers): void {
   const overrun = buffers.findOverrun(machine.cpu.bytes);
   if (overrun === undefined) return;
   const { buffer, distance } = overrun;
@@ -21,22 +21,22 @@ function checkGuards({ machine }: Driver, callee: Callee, buffers: Buffers): voi
   throw faultOf(machine, { kind: 'buffer-overrun', cause, address: callee.address });
 }
 
-export function callFunction(mcu: Mcu, driver: Driver, target: Location, args: unknown[]): Run {
-  const { cpu } = driver.machine;
-  const callee = driver.callees.find(target);
-  driver.ensureStartedUp(mcu.maxCycles);
-  const encoded = encodeArguments(driver, callee, args);
+export function callFunction(mcu: Mcu, emulator: Emulator, target: Location, args: unknown[]): Run {
+  const { cpu } = emulator.machine;
+  const callee = emulator.callees.find(target);
+  emulator.ensureStartedUp(mcu.maxCycles);
+  const encoded = encodeArguments(emulator, callee, args);
   const { buffers } = encoded;
   let facts, clobbers;
   try {
-    [facts, clobbers] = invoke(driver, callee, encoded, mcu.maxCycles);
+    [facts, clobbers] = invoke(emulator, callee, encoded, mcu.maxCycles);
   } catch (error) {
     // A long overrun reaches the return address, and the crash that follows would hide its cause.
-    if (error instanceof FirmwareFault) checkGuards(driver, callee, buffers);
+    if (error instanceof FirmwareFault) checkGuards(emulator, callee, buffers);
     throw error;
   }
   if (buffers.size > 0) {
-    checkGuards(driver, callee, buffers);
+    checkGuards(emulator, callee, buffers);
     buffers.copyBack(cpu.bytes);
     for (const buffer of buffers.placed) {
       if (typeof buffer.value === 'string' && args[buffer.argument] === buffer.value)

@@ -1,9 +1,9 @@
 import { Corcon, Handover, Reg } from '../../cpu/bits.js';
 import { pushReturnAddress } from '../../cpu/instructions/flow.js';
 import type { Clobber } from '../checks/preserved-registers.js';
-import type { Driver } from '../driver.js';
-import type { RunFacts } from '../run.js';
-import { restartTrace } from '../trace.js';
+import type { Emulator } from '../emulator.js';
+import type { RunFacts } from '../runs/run.js';
+import { restartTrace } from '../faults/recent-instructions.js';
 import { placeArguments, type Arguments } from './arguments.js';
 import type { Callee } from './callee.js';
 
@@ -11,10 +11,10 @@ import type { Callee } from './callee.js';
 const RETURN_ADDRESS = 0x7ffffe;
 const GOAL = { address: RETURN_ADDRESS, isCall: true };
 
-function enter(driver: Driver, { address, prototype }: Callee, args: Arguments): void {
-  const { cpu } = driver.machine;
-  const slot = (cpu.words[Reg.StackPointer] = placeArguments(driver, args));
-  driver.preserved.beginCall(address, prototype !== undefined, args.registers);
+function enter(emulator: Emulator, { address, prototype }: Callee, args: Arguments): void {
+  const { cpu } = emulator.machine;
+  const slot = (cpu.words[Reg.StackPointer] = placeArguments(emulator, args));
+  emulator.preserved.beginCall(address, prototype !== undefined, args.registers);
   cpu.frameLinks[slot >> 1] = 0;
   cpu.frame = slot;
   // RETURN ignores the status, and a handler's RETFIE finds the priority that it must go back to.
@@ -27,23 +27,23 @@ function enter(driver: Driver, { address, prototype }: Callee, args: Arguments):
 
 /** Calls a function with the program set aside. It leaves the registers as the function did, but for PC and W15. */
 export function invoke(
-  driver: Driver,
+  emulator: Emulator,
   callee: Callee,
   args: Arguments,
   maxCycles: number,
 ): [RunFacts, Clobber[]] {
   const { name } = callee;
-  driver.suspension.beginCall();
-  enter(driver, callee, args);
+  emulator.suspension.beginCall();
+  enter(emulator, callee, args);
   let facts: RunFacts | undefined;
   let clobbers;
   try {
-    facts = driver.run({ name, unfinished: `${name} did not return`, goal: GOAL, maxCycles });
+    facts = emulator.run({ name, unfinished: `${name} did not return`, goal: GOAL, maxCycles });
   } finally {
-    clobbers = driver.preserved.endCall();
-    driver.suspension.endCall(facts !== undefined);
-    if (facts === undefined) driver.functionMocks.abandonCalls(args.stackStart);
-    driver.ram.unwritten?.mark(args.buffers.start, args.buffers.size, false);
+    clobbers = emulator.preserved.endCall();
+    emulator.suspension.endCall(facts !== undefined);
+    if (facts === undefined) emulator.functionMocks.abandonCalls(args.stackStart);
+    emulator.ram.unwritten?.mark(args.buffers.start, args.buffers.size, false);
   }
   return [facts, clobbers];
 }

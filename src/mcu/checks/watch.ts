@@ -3,9 +3,9 @@ import { Paged } from '../../cpu/bits.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
-import { checkExtent } from '../data-access.js';
-import type { Driver } from '../driver.js';
-import type { Unknown } from '../firmware-types.js';
+import { checkExtent } from '../values/data-access.js';
+import type { Emulator } from '../emulator.js';
+import type { Unknown } from '../typings/firmware-types.js';
 import { describeCode, type Location } from '../names.js';
 import { WORD } from '../values/basic-types.js';
 import { parseDeclaration } from '../values/parse-declaration.js';
@@ -39,8 +39,8 @@ export interface WatchOptions {
   readonly type?: string;
 }
 
-function watchedPlace(driver: Driver, where: Location, type: string | undefined): Place {
-  const { image, machine } = driver;
+function watchedPlace(emulator: Emulator, where: Location, type: string | undefined): Place {
+  const { image, machine } = emulator;
   const address =
     typeof where === 'string' ? 0 : checkInteger('A data address', where, 0, Paged.ProgramLow - 1);
   const found =
@@ -55,7 +55,7 @@ function watchedPlace(driver: Driver, where: Location, type: string | undefined)
     throw new UsageError(`${place.name} is a constant in flash, and only RAM can be watched.`);
   if (place.type.size === 0)
     throw new UsageError(`The size of ${place.name} is unknown. Give the option type.`);
-  checkExtent(driver, place.paged, place.type.size);
+  checkExtent(emulator, place.paged, place.type.size);
   return place;
 }
 
@@ -69,7 +69,7 @@ export class Watch {
   private pending: { access: WatchEvent['access']; instruction: number } | undefined = undefined;
 
   constructor(
-    private readonly driver: Driver,
+    private readonly emulator: Emulator,
     where: Location,
     private readonly callback: (event: WatchEvent) => void,
     options: WatchOptions,
@@ -83,25 +83,25 @@ export class Watch {
       'read',
       'access',
     ] as const);
-    const { paged, type, bits } = (this.place = watchedPlace(driver, where, options.type));
+    const { paged, type, bits } = (this.place = watchedPlace(emulator, where, options.type));
     this.start = paged + ((bits?.lowest ?? 0) >> 3);
     this.end = paged + spanOf(type, bits);
   }
 
   hit(access: WatchEvent['access'], address: number): void {
     if (this.on !== 'access' && (this.on === 'read') !== (access === 'read')) return;
-    const { driver, place } = this;
-    const { cpu, scheduler, image } = driver.machine;
+    const { emulator, place } = this;
+    const { cpu, scheduler, image } = emulator.machine;
     if (this.pending?.instruction === cpu.instructions) {
       if (access === 'write') this.pending.access = access;
       return;
     }
     const pending = (this.pending = { access, instruction: cpu.instructions });
     const { cycles: cycle, instructionAddress: pc } = cpu;
-    const previous = copyOfPlace(driver, place);
+    const previous = copyOfPlace(emulator, place);
     const report = (): void => {
       this.pending = undefined;
-      const value = copyOfPlace(driver, place);
+      const value = copyOfPlace(emulator, place);
       if (!this.isActive || (this.on === 'change' && isDeepStrictEqual(value, previous))) return;
       this.callback({
         access: pending.access,
@@ -113,6 +113,6 @@ export class Watch {
         source: describeCode(image, pc),
       });
     };
-    scheduler.schedule(cycle, driver.callbackErrors.guard(report), true);
+    scheduler.schedule(cycle, emulator.callbackErrors.guard(report), true);
   }
 }

@@ -4,9 +4,9 @@ import type { FaultKind, Halt } from '../../cpu/halt.js';
 import { Flow } from '../../cpu/instruction.js';
 import type { Machine } from '../../engine/machine.js';
 import { counted, hex, programAddress } from '../../support/format.js';
-import type { FirmwareFrame } from '../fault.js';
+import type { FirmwareFrame } from './firmware-fault.js';
 import { describeCode, isErased } from '../names.js';
-import { lastJumper } from '../trace.js';
+import { lastJumper } from './recent-instructions.js';
 
 const DELIVER = "To run the firmware's own trap handler instead, set the option traps: 'deliver'.";
 const ALLOW = "To let the chip reset and start again, set the option resets: 'allow'.";

@@ -1,6 +1,6 @@
 import type { Machine } from '../../engine/machine.js';
 import { counted } from '../../support/format.js';
-import type { FirmwareFrame } from '../fault.js';
+import type { FirmwareFrame } from './firmware-fault.js';
 import { describeCode, isErased } from '../names.js';
 
 const LONGEST_CYCLE = 8;

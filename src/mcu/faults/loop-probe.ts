@@ -2,7 +2,7 @@
 import { Reg } from '../../cpu/bits.js';
 import { Cpu, type CpuSnapshot } from '../../cpu/cpu.js';
 import { execute } from '../../cpu/execute.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 
 /** Enough to leave a handler that happened to be running. */
 const SETTLING_STEPS = 2000;
@@ -87,7 +87,7 @@ function endsWith(
 }
 
 /** The small loop that the firmware is in, or the name of a stub that it is about to call, which the copy cannot run. */
-export function probeLoop({ machine, functionMocks, stubsRun }: Driver): Loop | string | undefined {
+export function probeLoop({ machine, functionMocks, stubsRun }: Emulator): Loop | string | undefined {
   const cpu = copyOf(machine.cpu);
   for (let count = 0; count < SETTLING_STEPS; count++) {
     const stub = functionMocks.stubAt(cpu.pc);

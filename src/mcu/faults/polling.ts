@@ -3,7 +3,7 @@ import type { SfrDefinition } from '../../devices/device.js';
 import { sfrAt } from '../../devices/sfr-lookup.js';
 import { shown } from '../../support/checks.js';
 import { hex } from '../../support/format.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 import { describeCode } from '../names.js';
 import { membersOf } from '../values/members.js';
 import { elementPlace, memberPlace, type Place } from '../values/place.js';
@@ -44,7 +44,7 @@ function valuesToTry({ value, size }: Input, sfr: SfrDefinition | undefined): nu
   return [...flips, ...settings, 0, all >> 1, all, ...others];
 }
 
-function sfrPoll({ machine }: Driver, input: Input, release: number | undefined): Poll {
+function sfrPoll({ machine }: Emulator, input: Input, release: number | undefined): Poll {
   const changed = input.value ^ (release ?? input.value);
   const lowest = 31 - Math.clz32(changed & -changed);
   const sfr = sfrAt(machine.image.device, input.address + (lowest >= 8 ? 1 : 0));
@@ -88,7 +88,7 @@ function scalarAt(place: Place, bit: number): Place {
 }
 
 function ramPoll(
-  { machine }: Driver,
+  { machine }: Emulator,
   input: Input,
   release: number | undefined,
   hasHandlers: boolean,
@@ -118,12 +118,12 @@ function ramPoll(
   return { name, condition: `${name} to change from ${now}`, why, remedy: `mcu.globals${path} = ${wanted}` };
 }
 
-export function explainPoll(driver: Driver, loop: Loop, hasHandlers: boolean): Diagnosis | undefined {
-  const { cpu, image } = driver.machine;
+export function explainPoll(emulator: Emulator, loop: Loop, hasHandlers: boolean): Diagnosis | undefined {
+  const { cpu, image } = emulator.machine;
   const isSfr = ({ address }: Input): boolean => address < cpu.ramStart;
   // A loop that counts is not waiting for a variable, such as its own limit; and none waits for a local.
   const isAwaited = (input: Input): boolean =>
-    loop.isStuck && !isSfr(input) && input.address < (driver.stackBase ?? Infinity);
+    loop.isStuck && !isSfr(input) && input.address < (emulator.stackBase ?? Infinity);
   const inputs = [...loop.inputs.filter(isSfr), ...loop.inputs.filter(isAwaited)];
   const tried = inputs.slice(0, INPUTS_TRIED).map((input) => {
     const values = valuesToTry(input, isSfr(input) ? sfrAt(image.device, input.address) : undefined);
@@ -132,8 +132,8 @@ export function explainPoll(driver: Driver, loop: Loop, hasHandlers: boolean): D
   const releasing = tried.filter(({ release }) => release !== undefined);
   const polls = (releasing.length > 0 || !loop.isStuck ? releasing : tried).flatMap(({ input, release }) => {
     const poll = isSfr(input)
-      ? sfrPoll(driver, input, release)
-      : ramPoll(driver, input, release, hasHandlers);
+      ? sfrPoll(emulator, input, release)
+      : ramPoll(emulator, input, release, hasHandlers);
     return poll === undefined ? [] : [{ ...poll, address: input.pc }];
   });
   if (polls.length === 0) return undefined;

@@ -7,10 +7,10 @@ import { TRAP_LAYOUTS } from '../../cpu/traps.js';
 import type { Machine } from '../../engine/machine.js';
 import { ERASED_WORD } from '../../image/program-words.js';
 import { counted, programAddress } from '../../support/format.js';
-import type { Driver } from '../driver.js';
-import type { FirmwareFault } from '../fault.js';
+import type { Emulator } from '../emulator.js';
+import type { FirmwareFault } from './firmware-fault.js';
 import { codeName, describeCode } from '../names.js';
-import type { RunFacts } from '../run.js';
+import type { RunFacts } from '../runs/run.js';
 import { strayAdvice } from './advice.js';
 import { probeLoop } from './loop-probe.js';
 import { explainPoll } from './polling.js';
@@ -75,8 +75,8 @@ function interruptStorm({ image }: Machine, calls: CallNode, cycles: number): st
   ];
 }
 
-function diagnose(driver: Driver, run?: Pick<RunFacts, 'calls' | 'cycles'>): Diagnosis {
-  const { machine } = driver;
+function diagnose(emulator: Emulator, run?: Pick<RunFacts, 'calls' | 'cycles'>): Diagnosis {
+  const { machine } = emulator;
   const { cpu } = machine;
   const hasHandlers = run !== undefined && handlerCycles(run.calls) > 0;
   const isErased = [cpu.pc, cpu.instructionAddress].every(
@@ -88,7 +88,7 @@ function diagnose(driver: Driver, run?: Pick<RunFacts, 'calls' | 'cycles'>): Dia
     (cpu.power === Power.Running ? run && interruptStorm(machine, run.calls, run.cycles) : asleep(machine));
   if (advice !== undefined) return { advice };
 
-  const loop = probeLoop(driver);
+  const loop = probeLoop(emulator);
   if (typeof loop === 'string') {
     return {
       advice: [
@@ -97,7 +97,7 @@ function diagnose(driver: Driver, run?: Pick<RunFacts, 'calls' | 'cycles'>): Dia
       ],
     };
   }
-  const poll = loop && explainPoll(driver, loop, hasHandlers);
+  const poll = loop && explainPoll(emulator, loop, hasHandlers);
   if (poll !== undefined) return poll;
   if (!loop?.isStuck)
     return {
@@ -116,11 +116,11 @@ function diagnose(driver: Driver, run?: Pick<RunFacts, 'calls' | 'cycles'>): Dia
 
 /** `cause` says what did not happen in time, and `run` is what led up to it. */
 export function timeoutFault(
-  driver: Driver,
+  emulator: Emulator,
   cause: string,
   run?: Pick<RunFacts, 'calls' | 'cycles'>,
 ): FirmwareFault {
-  const { cpu } = driver.machine;
+  const { cpu } = emulator.machine;
   const address = cpu.power === Power.Running ? cpu.pc : cpu.instructionAddress;
-  return faultOf(driver.machine, { kind: 'timeout', cause, address }, diagnose(driver, run));
+  return faultOf(emulator.machine, { kind: 'timeout', cause, address }, diagnose(emulator, run));
 }

@@ -9,8 +9,8 @@ import { FORMS } from '../../isa/forms.js';
 import { UsageError } from '../../support/errors.js';
 import { assumedType } from '../call/arguments.js';
 import type { Callee } from '../call/callee.js';
-import { bytesFrom, pointedAt, readText, writeData } from '../data-access.js';
-import type { Driver } from '../driver.js';
+import { bytesFrom, pointedAt, readText, writeData } from '../values/data-access.js';
+import type { Emulator } from '../emulator.js';
 import { isChar } from '../values/basic-types.js';
 import { decode, encode } from '../values/codec.js';
 import { explained } from '../values/mismatch.js';
@@ -45,45 +45,51 @@ export function readEntry({ words, bytes }: Cpu, { prototype }: Callee): Entry {
 
 type Follow = (name: string, type: PointerType, address: number, isReadable: boolean) => unknown;
 
-function withPointers(driver: Driver, { prototype }: Callee, { values }: Entry, follow: Follow): unknown[] {
+function withPointers(
+  emulator: Emulator,
+  { prototype }: Callee,
+  { values }: Entry,
+  follow: Follow,
+): unknown[] {
   return values.map((value, index) => {
     const { name, type } = prototype?.type.parameters[index] ?? {};
     if (type?.kind !== 'pointer') return value;
     if (value === 0) return null;
     if (type.target.kind === 'function') return value;
-    const isReadable = bytesFrom(driver, pointedAt(driver, value as number)) >= Math.max(type.target.size, 1);
+    const isReadable =
+      bytesFrom(emulator, pointedAt(emulator, value as number)) >= Math.max(type.target.size, 1);
     return follow(name || `argument ${index + 1}`, type, value as number, isReadable);
   });
 }
 
 /** For `mock.calls`: copies, as the memory behind a pointer is soon used again. */
-export function recordedArguments(driver: Driver, callee: Callee, entry: Entry): unknown[] {
-  return withPointers(driver, callee, entry, (name, { target }, address, isReadable) => {
-    const paged = pointedAt(driver, address);
-    if (isReadable && isChar(target)) return readText(driver, paged);
+export function recordedArguments(emulator: Emulator, callee: Callee, entry: Entry): unknown[] {
+  return withPointers(emulator, callee, entry, (name, { target }, address, isReadable) => {
+    const paged = pointedAt(emulator, address);
+    if (isReadable && isChar(target)) return readText(emulator, paged);
     const isStruct = isReadable && 'members' in target && target.size > 0;
-    return isStruct ? copyOfPlace(driver, { name, type: target, address, paged }) : address;
+    return isStruct ? copyOfPlace(emulator, { name, type: target, address, paged }) : address;
   });
 }
 
 /** For an implementation, which may write through them. */
-export function liveArguments(driver: Driver, callee: Callee, entry: Entry): unknown[] {
-  return withPointers(driver, callee, entry, (name, type, address) =>
+export function liveArguments(emulator: Emulator, callee: Callee, entry: Entry): unknown[] {
+  return withPointers(emulator, callee, entry, (name, type, address) =>
     isChar(type.target) && type.targetIsConst
-      ? readText(driver, pointedAt(driver, address))
-      : pointerOf(driver, name, type, address),
+      ? readText(emulator, pointedAt(emulator, address))
+      : pointerOf(emulator, name, type, address),
   );
 }
 
 /** The bytes of a stub's result. `undefined` is zero, or leaves W0 alone where the type is unknown. */
-export function encodeResult(driver: Driver, { name, prototype }: Callee, value: unknown): Uint8Array {
+export function encodeResult(emulator: Emulator, { name, prototype }: Callee, value: unknown): Uint8Array {
   if (value instanceof Promise) throw new UsageError(`The stub of ${name} must not be async.`);
   try {
     const type: CType | undefined =
       prototype?.type.returns ?? (value === undefined ? undefined : assumedType(value));
     const bytes = new Uint8Array(type?.size ?? 0);
     if (value === undefined || type === undefined || type.size === 0) return bytes;
-    encode(type, value, bytes, 0, (pointer, target) => lastingAddress(driver, pointer, target));
+    encode(type, value, bytes, 0, (pointer, target) => lastingAddress(emulator, pointer, target));
     return bytes;
   } catch (error) {
     throw explained(error, `The result of the stub of ${name}`, prototype?.signature);
@@ -97,15 +103,15 @@ export function returnCycles({ model }: Cpu): number {
 
 /** Leaves the function that has just been entered, as if it had run for so many cycles. */
 export function returnAtOnce(
-  driver: Driver,
+  emulator: Emulator,
   callee: Callee,
   entry: Entry,
   result: Uint8Array,
   cycles: number,
 ): void {
-  const { cpu } = driver.machine;
+  const { cpu } = emulator.machine;
   if (callee.prototype?.layout.returnsThroughPointer) {
-    writeData(driver, entry.resultAddress, result, `The result of ${callee.name}`);
+    writeData(emulator, entry.resultAddress, result, `The result of ${callee.name}`);
   } else {
     cpu.bytes.set(result);
     cpu.uninitialised &= -1 << ((result.length + 1) >> 1);

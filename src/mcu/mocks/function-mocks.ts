@@ -3,7 +3,7 @@ import { checkInteger, checkOptionNames } from '../../support/checks.js';
 import type { FunctionType } from '../../image/debug-info.js';
 import { UsageError } from '../../support/errors.js';
 import { prototypeOf, resultOf, type Callee } from '../call/callee.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 import { isErased, type Location } from '../names.js';
 import {
   encodeResult,
@@ -57,28 +57,28 @@ class Interception {
   private readonly returnHooks = new Map<number, () => void>();
 
   constructor(
-    private readonly driver: Driver,
+    private readonly emulator: Emulator,
     readonly callee: Callee,
     remove: () => void,
   ) {
-    this.cycles = returnCycles(driver.machine.cpu);
+    this.cycles = returnCycles(emulator.machine.cpu);
     this.state = new MockState(callee.name);
-    this.face = this.state.face((value) => void encodeResult(driver, callee, value), remove);
-    this.unhookEntry = driver.machine.hooks.onEntry(callee.address, () => this.enter());
+    this.face = this.state.face((value) => void encodeResult(emulator, callee, value), remove);
+    this.unhookEntry = emulator.machine.hooks.onEntry(callee.address, () => this.enter());
   }
 
   private enter(): void {
-    const { driver, callee } = this;
-    const { cpu } = driver.machine;
+    const { emulator, callee } = this;
+    const { cpu } = emulator.machine;
     const entry = readEntry(cpu, callee);
-    const result = this.state.begin(() => recordedArguments(driver, callee, entry), cpu.cycles);
+    const result = this.state.begin(() => recordedArguments(emulator, callee, entry), cpu.cycles);
     const body = this.state.nextImplementation();
     if (body === undefined && !this.isStub) return this.awaitReturn(entry, result);
     try {
-      const value = body?.(...liveArguments(driver, callee, entry));
-      returnAtOnce(driver, callee, entry, encodeResult(driver, callee, value), this.cycles);
+      const value = body?.(...liveArguments(emulator, callee, entry));
+      returnAtOnce(emulator, callee, entry, encodeResult(emulator, callee, value), this.cycles);
       Object.assign(result, { type: 'return', value });
-      (driver.stubsRun ??= new Set()).add(callee);
+      (emulator.stubsRun ??= new Set()).add(callee);
     } catch (error) {
       Object.assign(result, { type: 'throw', value: error });
       // A run that goes on from here must not slip into the real function.
@@ -93,12 +93,12 @@ class Interception {
     if (this.returnHooks.has(returnAddress)) return;
     this.returnHooks.set(
       returnAddress,
-      this.driver.machine.hooks.onReturnTo(returnAddress, () => this.leave()),
+      this.emulator.machine.hooks.onReturnTo(returnAddress, () => this.leave()),
     );
   }
 
   private leave(): void {
-    const { cpu } = this.driver.machine;
+    const { cpu } = this.emulator.machine;
     const call = this.open.get(cpu.words[Reg.StackPointer]);
     if (call?.entry.returnAddress !== cpu.pc) return;
     this.open.delete(call.entry.slot);
@@ -124,24 +124,24 @@ export class FunctionMocks {
   private readonly byAddress = new Map<number, Interception>();
   private readonly callbacks = new Map<Implementation, number>();
 
-  constructor(private readonly driver: Driver) {}
+  constructor(private readonly emulator: Emulator) {}
 
   private intercept(target: Location, kind: string, { allowInlined }: SpyOptions): Interception {
-    const callee = this.driver.callees.find(target);
+    const callee = this.emulator.callees.find(target);
     const existing = this.byAddress.get(callee.address);
     if (existing === undefined && !allowInlined) checkNotInlined(callee, kind);
     return existing ?? this.add(callee);
   }
 
   private add(callee: Callee): Interception {
-    const interception = new Interception(this.driver, callee, () => this.remove(interception));
+    const interception = new Interception(this.emulator, callee, () => this.remove(interception));
     this.byAddress.set(callee.address, interception);
     return interception;
   }
 
   /** An address at which the firmware can call a function of the test. */
   callbackAddress(body: Implementation, type: FunctionType): number {
-    const { image } = this.driver;
+    const { image } = this.emulator;
     const isFree = (at: number): boolean =>
       !this.byAddress.has(at) && (image.format !== 'assembly' || isErased(image, at));
     const address = this.callbacks.get(body) ?? CALLBACK_ADDRESSES.find(isFree);

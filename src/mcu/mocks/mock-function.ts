@@ -3,7 +3,7 @@ import { LOG_LIMIT } from '../../cpu/access-log.js';
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped } from '../../support/format.js';
-import type { Unknown } from '../firmware-types.js';
+import type { Unknown } from '../typings/firmware-types.js';
 
 /** A call that has not returned is a `throw`, as Vitest would count Jest's `incomplete` as a return. */
 export interface MockResult {

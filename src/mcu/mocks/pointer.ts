@@ -2,9 +2,9 @@ import { types } from 'node:util';
 import type { PointerType } from '../../image/debug-info.js';
 import { checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
-import { pointedAt, readPaged, readText } from '../data-access.js';
-import type { Driver } from '../driver.js';
-import { liveObject, type Accessor } from '../strict-object.js';
+import { pointedAt, readPaged, readText } from '../values/data-access.js';
+import type { Emulator } from '../emulator.js';
+import { liveObject, type Accessor } from '../handles/strict-object.js';
 import { arrayType, BYTE, isChar } from '../values/basic-types.js';
 import { refillElements } from '../values/codec.js';
 import { membersOf } from '../values/members.js';
@@ -25,23 +25,28 @@ export interface Pointer<Element = unknown> {
   write(values: ArrayLike<unknown>): void;
 }
 
-export function pointerOf(driver: Driver, name: string, { target }: PointerType, address: number): Pointer {
+export function pointerOf(
+  emulator: Emulator,
+  name: string,
+  { target }: PointerType,
+  address: number,
+): Pointer {
   const type = target.size === 0 ? BYTE : target;
-  const first: Place = { name, type, address, paged: pointedAt(driver, address) };
+  const first: Place = { name, type, address, paged: pointedAt(emulator, address) };
   const tools: Record<string, unknown> = {
     address,
     read(count: number): unknown[] {
-      const bytes = readPaged(driver, first.paged, checkInteger('A count', count, 0) * type.size);
+      const bytes = readPaged(emulator, first.paged, checkInteger('A count', count, 0) * type.size);
       return refillElements(type, new Array(count), bytes, 0, undefined);
     },
-    readString: () => readText(driver, first.paged),
+    readString: () => readText(emulator, first.paged),
     write(values: ArrayLike<unknown>): void {
       if (values?.length === undefined)
         throw new UsageError(`write takes an array or a string, not ${shown(values)}.`);
       const size = types.isTypedArray(values) ? values.byteLength : values.length * type.size;
       const length = Math.ceil(size / type.size) + (typeof values === 'string' ? 1 : 0);
       writePlace(
-        driver,
+        emulator,
         { ...first, type: { ...arrayType(type, length), ...(types.isTypedArray(values) && { size }) } },
         values,
       );
@@ -58,9 +63,9 @@ export function pointerOf(driver: Driver, name: string, { target }: PointerType,
     find(key): Accessor<unknown> | undefined {
       const index = indexIn(key);
       if (index !== undefined)
-        return accessorOf(driver, offsetPlace(first, `${name}[${index}]`, type, index * type.size));
+        return accessorOf(emulator, offsetPlace(first, `${name}[${index}]`, type, index * type.size));
       const member = 'members' in type ? memberPlace(first, key) : undefined;
-      if (member !== undefined) return accessorOf(driver, member);
+      if (member !== undefined) return accessorOf(emulator, member);
       if (!Object.hasOwn(tools, key)) return undefined;
       return {
         get: () => tools[key],

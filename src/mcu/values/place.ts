@@ -1,8 +1,8 @@
 import type { ArrayType, CType, StructType } from '../../image/debug-info.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
-import { readPaged, writeData } from '../data-access.js';
-import type { Driver } from '../driver.js';
+import { readPaged, writeData } from './data-access.js';
+import type { Emulator } from '../emulator.js';
 import { decode, encode } from './codec.js';
 import { lacksMember, membersOf } from './members.js';
 import { explained } from './mismatch.js';
@@ -45,16 +45,17 @@ export function elementPlace(place: Place, index: number): Place {
 }
 
 /** The value as plain data, which does not follow later changes. */
-export function copyOfPlace(driver: Driver, { type, paged, bits }: Place): unknown {
-  return decode(type, readPaged(driver, paged, spanOf(type, bits)), 0, bits);
+export function copyOfPlace(emulator: Emulator, { type, paged, bits }: Place): unknown {
+  return decode(type, readPaged(emulator, paged, spanOf(type, bits)), 0, bits);
 }
 
-export function writePlace(driver: Driver, { name, type, paged, bits }: Place, value: unknown): void {
-  const bytes = bits === undefined ? new Uint8Array(type.size) : readPaged(driver, paged, spanOf(type, bits));
+export function writePlace(emulator: Emulator, { name, type, paged, bits }: Place, value: unknown): void {
+  const bytes =
+    bits === undefined ? new Uint8Array(type.size) : readPaged(emulator, paged, spanOf(type, bits));
   try {
-    encode(type, value, bytes, 0, (pointer, target) => lastingAddress(driver, pointer, target), bits);
+    encode(type, value, bytes, 0, (pointer, target) => lastingAddress(emulator, pointer, target), bits);
   } catch (error) {
     throw explained(error, name);
   }
-  writeData(driver, paged, bytes, name);
+  writeData(emulator, paged, bytes, name);
 }

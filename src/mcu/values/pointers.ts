@@ -3,7 +3,7 @@ import type { PointerType } from '../../image/debug-info.js';
 import type { Image } from '../../image/image.js';
 import { UsageError } from '../../support/errors.js';
 import { hex, programAddress } from '../../support/format.js';
-import type { Driver } from '../driver.js';
+import type { Emulator } from '../emulator.js';
 import type { Implementation } from '../mocks/mock-function.js';
 import { codeAddress } from '../names.js';
 import { Mismatch, mismatch } from './mismatch.js';
@@ -31,8 +31,8 @@ function functionPointer(image: Image, name: string): number {
 }
 
 /** The address that a number, `null`, a function, its name or a view stands for; undefined for anything else. */
-export function existingAddress(driver: Driver, type: PointerType, value: unknown): number | undefined {
-  const { image } = driver;
+export function existingAddress(emulator: Emulator, type: PointerType, value: unknown): number | undefined {
+  const { image } = emulator;
   if (value === null) return 0;
   if (typeof value === 'number') {
     const most = 2 ** (type.size * 8) - 1;
@@ -41,7 +41,7 @@ export function existingAddress(driver: Driver, type: PointerType, value: unknow
   }
   if (type.target.kind === 'function') {
     if (typeof value === 'function')
-      return driver.functionMocks.callbackAddress(value as Implementation, type.target);
+      return emulator.functionMocks.callbackAddress(value as Implementation, type.target);
     if (typeof value !== 'string')
       throw mismatch(`a function, or the name or address of one (${type.name})`, value);
     return type.size > 2 ? codeAddress(image, value) : functionPointer(image, value);
@@ -57,8 +57,8 @@ export function existingAddress(driver: Driver, type: PointerType, value: unknow
 }
 
 /** For a pointer that outlives the statement, where there is no call to hold a buffer. */
-export function lastingAddress(driver: Driver, type: PointerType, value: unknown): number {
-  const address = existingAddress(driver, type, value);
+export function lastingAddress(emulator: Emulator, type: PointerType, value: unknown): number {
+  const address = existingAddress(emulator, type, value);
   if (address !== undefined) return address;
   throw mismatch(`an address, null, or an array or struct of mcu.globals (${type.name})`, value);
 }

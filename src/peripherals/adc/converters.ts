@@ -1,5 +1,5 @@
 import { UsageError } from '../../support/errors.js';
-import type { Chip } from '../chip.js';
+import type { Chip } from '../../chip/chip.js';
 import type { PeriodMatches } from '../period-matches.js';
 import { Adc } from './adc.js';
 import { AnalogInputs, type Converter } from './inputs.js';

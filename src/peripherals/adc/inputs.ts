@@ -1,7 +1,7 @@
 import { checkInteger } from '../../support/checks.js';
-import type { Chip } from '../chip.js';
-import { History } from '../history.js';
-import { SharedState } from '../shared-state.js';
+import type { Chip } from '../../chip/chip.js';
+import { ActivityLog } from '../../chip/activity-log.js';
+import { SharedState } from '../../chip/shared-state.js';
 
 /** What a function that stands for an analog input is told. */
 export interface AdcSample {
@@ -35,11 +35,11 @@ export interface Converter {
 
 /** The analog inputs, which all converters of a chip share. */
 export class AnalogInputs {
-  readonly conversions: History<AdcConversion>;
+  readonly conversions: ActivityLog<AdcConversion>;
   readonly signals: SharedState<ReadonlyMap<number, Signal>>;
 
   constructor(private readonly chip: Chip) {
-    this.conversions = new History(chip, 'mcu.adc', 'conversions');
+    this.conversions = new ActivityLog(chip, 'mcu.adc', 'conversions');
     this.signals = new SharedState<ReadonlyMap<number, Signal>>(chip, new Map(), { keepOnReset: true });
   }
 

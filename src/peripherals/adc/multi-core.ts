@@ -7,9 +7,9 @@ import {
   optionalField,
   optionalFields,
   persistentInterrupt,
-} from '../binding.js';
-import type { Alarm, Chip, Field, Register } from '../chip.js';
-import { auxiliaryVcoTap, vcoTap } from '../pll-taps.js';
+} from '../../chip/register-helpers.js';
+import type { Alarm, Chip, Field, Register } from '../../chip/chip.js';
+import { auxiliaryVcoTap, vcoTap } from '../system/pll-taps.js';
 import { formatted, type AnalogInputs, type Converter } from './inputs.js';
 
 const MOST_INPUTS = 32;

@@ -1,8 +1,8 @@
 // What the registers of the sample-and-convert ADC say, in each family's spelling.
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { secondsOf } from '../../support/duration.js';
-import { deviceHas, optionalField, optionalFields } from '../binding.js';
-import type { Chip, Field, Register } from '../chip.js';
+import { deviceHas, optionalField, optionalFields } from '../../chip/register-helpers.js';
+import type { Chip, Field, Register } from '../../chip/chip.js';
 
 const RC_PERIOD = '250ns';
 const RC_PERIOD_30F_12_BIT = '1500ns';

@@ -1,6 +1,6 @@
 // The ADC that samples, converts and fills a buffer in turn: every family but the dsPIC33C (DS70621C; DS39705B).
-import { afterTicks, isUnclocked, optionalFields } from '../binding.js';
-import type { Chip } from '../chip.js';
+import { afterTicks, isUnclocked, optionalFields } from '../../chip/register-helpers.js';
+import type { Chip } from '../../chip/chip.js';
 import type { PeriodMatches } from '../period-matches.js';
 import { formatted, type AnalogInputs, type Converter } from './inputs.js';
 import { sequentialRegisters } from './sequential-registers.js';

@@ -1,7 +1,7 @@
 // An I2C master, alone on its bus (DS70000195F 5). Each step takes whole periods of the baud rate generator.
-import { afterTicks, deviceHas, isUnclocked, maskOf, optionalFields } from '../binding.js';
-import type { Chip, Field } from '../chip.js';
-import { History } from '../history.js';
+import { afterTicks, deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import type { Chip, Field } from '../../chip/chip.js';
+import { ActivityLog } from '../../chip/activity-log.js';
 
 /** One thing that crossed the wires. */
 export interface BusStep {
@@ -21,7 +21,7 @@ export interface I2cTargets {
 
 export interface I2cModel {
   readonly unit: number;
-  readonly steps: History<BusStep>;
+  readonly steps: ActivityLog<BusStep>;
   targets: I2cTargets | undefined;
 }
 
@@ -88,7 +88,11 @@ export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
   const period = periodFormula(chip, names.control);
   const state = chip.state<BusState>(() => ({ step: undefined, awaitsAddress: false, target: undefined }));
   const alarm = chip.alarm(endStep);
-  const model: I2cModel = { unit, steps: new History(chip, `mcu.i2c(${unit})`, 'bytes'), targets: undefined };
+  const model: I2cModel = {
+    unit,
+    steps: new ActivityLog(chip, `mcu.i2c(${unit})`, 'bytes'),
+    targets: undefined,
+  };
 
   function begin(step: Step): void {
     state.value.step = step;

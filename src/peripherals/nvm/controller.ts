@@ -1,9 +1,9 @@
 // Flash self-programming and data EEPROM.
 import { ERASED_WORD } from '../../image/program-words.js';
 import { hex, programAddress } from '../../support/format.js';
-import { deviceHas, optionalFields } from '../binding.js';
-import type { MachineChip } from '../machine-chip.js';
-import { SharedState } from '../shared-state.js';
+import { deviceHas, optionalFields } from '../../chip/register-helpers.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import { SharedState } from '../../chip/shared-state.js';
 import { controllerOf, type NvmOperation } from './operations.js';
 
 const LATCH_PAGE = 0xfa0000;

@@ -1,7 +1,7 @@
 // Interrupts on a change of level: by CN number, by port (33E), by edge or mismatch (33C), and IOC (later PIC24F).
-import type { Register } from '../chip.js';
-import type { MachineChip } from '../machine-chip.js';
-import type { RequestLine } from '../request-line.js';
+import type { Register } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { RequestLine } from '../../chip/request-line.js';
 import type { Port } from './port.js';
 
 /** The pins of the port that are being watched now. */

@@ -1,5 +1,5 @@
-import type { Chip } from '../chip.js';
-import { SharedState } from '../shared-state.js';
+import type { Chip } from '../../chip/chip.js';
+import { SharedState } from '../../chip/shared-state.js';
 
 /** A logic level: low or high. */
 export type Level = 0 | 1;

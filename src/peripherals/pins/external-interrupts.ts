@@ -1,4 +1,4 @@
-import type { MachineChip } from '../machine-chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Pins } from './pins.js';
 
 /** INT0 to INT4. Bit n of INTCON2 chooses the falling edge for INTn. The flag is set whether enabled or not. */

@@ -1,4 +1,4 @@
-import type { Chip, State } from '../chip.js';
+import type { Chip, State } from '../../chip/chip.js';
 import type { Level } from './edge-log.js';
 import type { PinPlace } from './port.js';
 

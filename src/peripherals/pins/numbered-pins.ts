@@ -1,5 +1,5 @@
 // The registers of earlier parts that go by CN or AN number, and not by port.
-import type { Chip, Register, State } from '../chip.js';
+import type { Chip, Register, State } from '../../chip/chip.js';
 import type { PinPlace, Port } from './port.js';
 
 /** The functions whose bits are set in a row of registers, such as `CN17`. */

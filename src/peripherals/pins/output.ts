@@ -1,5 +1,5 @@
-import type { Chip, State } from '../chip.js';
-import type { Gap } from '../gap.js';
+import type { Chip, State } from '../../chip/chip.js';
+import type { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import { EdgeLog, type Level, type Wire } from './edge-log.js';
 
 interface OutputSettings {
@@ -24,7 +24,7 @@ export class Output implements Wire {
   constructor(
     private readonly chip: Chip,
     readonly name: string,
-    readonly gap: Gap,
+    readonly unmodelled: UnmodelledMode,
     private readonly router: Router,
   ) {
     this.log = new EdgeLog(chip);
@@ -53,7 +53,7 @@ export class Output implements Wire {
   }
 
   look(): Level {
-    this.gap.refuseTest();
+    this.unmodelled.refuseTest();
     this.wake();
     return this.level;
   }

@@ -1,8 +1,8 @@
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
-import type { Field, State } from '../chip.js';
-import type { Gap } from '../gap.js';
-import type { MachineChip } from '../machine-chip.js';
+import type { Field, State } from '../../chip/chip.js';
+import type { UnmodelledMode } from '../../chip/unmodelled-mode.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import { attachChangeNotification, type Watched } from './change-notification.js';
 import type { Level } from './edge-log.js';
 import { Input, type InputPlace } from './input.js';
@@ -124,8 +124,8 @@ export class Pins implements Router {
     return [...inputs.map(({ name }) => name), ...notifications.filter((name) => !(name in this.pinout))];
   }
 
-  output(name: string, gap: Gap): Output {
-    const output = new Output(this.chip, name, gap, this);
+  output(name: string, unmodelled: UnmodelledMode): Output {
+    const output = new Output(this.chip, name, unmodelled, this);
     this.outputs.set(name, output);
     return output;
   }
@@ -176,7 +176,7 @@ export class Pins implements Router {
   assertModelled(place: PinPlace, name: string): void {
     for (const output of this.liveOutputs) {
       if (output.drivesPin && this.placesOf(output).some((other) => isSamePin(other, place)))
-        output.gap.refuseTest();
+        output.unmodelled.refuseTest();
     }
     const { chip, pinout, remapping, outputs } = this;
     const problem = unmodelledDriverOf(name, { chip, pinout, remapping, outputs });

@@ -1,7 +1,7 @@
 // One I/O port (DS70000598C).
 import { findSfr } from '../../devices/sfr-lookup.js';
-import type { Chip, Register, State } from '../chip.js';
-import { fieldBits } from '../device-registers.js';
+import type { Chip, Register, State } from '../../chip/chip.js';
+import { fieldBits } from '../../chip/find-registers.js';
 import { EdgeLog, type Level } from './edge-log.js';
 
 /** What other registers than the port's own decide, as a mask of its pins each. */

@@ -1,7 +1,7 @@
 // Peripheral pin select: RPINRx, RPORx and their lock (DS70000598C).
 import { perDevice } from '../../devices/per-device.js';
-import type { Chip, Field, Register } from '../chip.js';
-import { fieldBits, fieldIndex } from '../device-registers.js';
+import type { Chip, Field, Register } from '../../chip/chip.js';
+import { fieldBits, fieldIndex } from '../../chip/find-registers.js';
 import { generationOf } from '../system/generation.js';
 
 const inputFields = fieldIndex(/^RPINR\d+$/);

@@ -1,6 +1,6 @@
 // A pin that a peripheral drives does not follow LAT. Where its waveform is not modelled, it has no known level.
 import { findSfr } from '../../devices/sfr-lookup.js';
-import type { MachineChip } from '../machine-chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import { fixedPinsOf, hasTakenItsPin, type Peek } from './fixed-pins.js';
 import { outputFunctionsOf, type Pinout } from './pinouts.js';
 import type { Remapping } from './remapping.js';

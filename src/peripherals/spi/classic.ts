@@ -1,6 +1,6 @@
 // The SPI module with two prescalers, and its enhanced buffer where it has one (DS70005185A).
-import { deviceHas, isUnclocked, maskOf, optionalFields } from '../binding.js';
-import type { Chip } from '../chip.js';
+import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import type { Chip } from '../../chip/chip.js';
 import type { SpiBuffers, SpiEvent, SpiVariant } from './variant.js';
 
 const ENHANCED_DEPTH = 8;

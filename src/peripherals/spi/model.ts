@@ -1,7 +1,7 @@
 // An SPI master's buffers and shift register. The variants differ only in their registers.
-import { afterTicks, followWrites } from '../binding.js';
-import type { Alarm, Chip, State } from '../chip.js';
-import { History } from '../history.js';
+import { afterTicks, followWrites } from '../../chip/register-helpers.js';
+import type { Alarm, Chip, State } from '../../chip/chip.js';
+import { ActivityLog } from '../../chip/activity-log.js';
 import { classicSpi, hasClassicSpi } from './classic.js';
 import type { SpiBuffers, SpiState, SpiVariant } from './variant.js';
 import { hasWideSpi, wideSpi } from './wide.js';
@@ -19,7 +19,7 @@ export interface SpiTransfer {
 }
 
 export class SpiModel implements SpiBuffers {
-  readonly transfers: History<SpiTransfer>;
+  readonly transfers: ActivityLog<SpiTransfer>;
   /** Words that the test has queued for the next transfers. */
   readonly replies: State<number[]>;
   /** What is on the bus: gets each word as it ends, and gives the word that came back. */
@@ -38,7 +38,7 @@ export class SpiModel implements SpiBuffers {
     readonly unit: number,
     bindVariant: typeof classicSpi,
   ) {
-    this.transfers = new History(chip, `mcu.spi(${unit})`, 'transfers');
+    this.transfers = new ActivityLog(chip, `mcu.spi(${unit})`, 'transfers');
     this.replies = chip.state<number[]>(() => [], { keepOnReset: true });
     this.cell = chip.state<SpiState>(() => ({
       transmitBuffer: [],

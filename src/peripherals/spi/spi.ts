@@ -6,7 +6,7 @@ import {
   checkOptionNames,
 } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
-import type { State } from '../chip.js';
+import type { State } from '../../chip/chip.js';
 import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from '../register-map.js';
 import type { SpiModel, SpiTransfer } from './model.js';
 

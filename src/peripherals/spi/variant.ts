@@ -1,4 +1,4 @@
-import type { Register } from '../chip.js';
+import type { Register } from '../../chip/chip.js';
 
 export interface WordFormat {
   readonly bits: number;

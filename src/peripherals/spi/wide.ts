@@ -1,6 +1,12 @@
 // The SPI module with a baud rate generator and words of up to 32 bits: dsPIC33C and later PIC24F (DS70005399D 16).
-import { deviceHas, isUnclocked, maskOf, optionalFields, persistentInterrupt } from '../binding.js';
-import type { Chip, Field } from '../chip.js';
+import {
+  deviceHas,
+  isUnclocked,
+  maskOf,
+  optionalFields,
+  persistentInterrupt,
+} from '../../chip/register-helpers.js';
+import type { Chip, Field } from '../../chip/chip.js';
 import type { SpiBuffers, SpiVariant } from './variant.js';
 
 export function hasWideSpi(chip: Chip, unit: number): boolean {

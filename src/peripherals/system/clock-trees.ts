@@ -1,7 +1,7 @@
 // From each oscillator source to the instruction clock (DS39700C; DS70580C).
-import type { Chip, Field } from '../chip.js';
-import type { Frequency } from '../clock.js';
-import { resetsToUnlessStated } from '../device-registers.js';
+import type { Chip, Field } from '../../chip/chip.js';
+import type { Frequency } from '../../chip/clock.js';
+import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import type { ConfigBits, Configuration } from './configuration.js';
 import { generationOf, isGa204, type Generation } from './generation.js';
 

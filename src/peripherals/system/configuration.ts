@@ -3,7 +3,7 @@ import { ERASED_WORD } from '../../image/program-words.js';
 import { checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
-import type { BoardOptions } from '../board.js';
+import type { BoardOptions } from '../../chip/board-options.js';
 
 const DEVICE_ID_ADDRESS = 0xff0000;
 

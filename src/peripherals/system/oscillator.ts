@@ -1,7 +1,7 @@
 // OSCCON and the dividers: unlocking, clock switches, PLL lock and Doze (DS70580C 7.13).
 import type { ResetCause } from '../../cpu/halt.js';
-import type { Alarm, Field, Register, State } from '../chip.js';
-import type { MachineChip } from '../machine-chip.js';
+import type { Alarm, Field, Register, State } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import { clockTreeOf, type ClockPath, type ClockTree } from './clock-trees.js';
 import type { Configuration } from './configuration.js';
 import { generationOf, isGa204 } from './generation.js';

@@ -1,6 +1,6 @@
 // RCON: why the chip was last reset or woken (DS39975A table 6-1).
 import type { ResetCause } from '../../cpu/halt.js';
-import type { Chip } from '../chip.js';
+import type { Chip } from '../../chip/chip.js';
 
 /** The same on every part. */
 const enum Rcon {

@@ -1,5 +1,5 @@
-import type { BoardOptions } from '../board.js';
-import type { MachineChip } from '../machine-chip.js';
+import type { BoardOptions } from '../../chip/board-options.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import { Configuration } from './configuration.js';
 import { Oscillator } from './oscillator.js';
 import { attachResetControl } from './reset-control.js';

@@ -1,7 +1,7 @@
 import { shownTime } from '../../support/duration.js';
-import type { Alarm, Field, State } from '../chip.js';
-import type { MachineChip } from '../machine-chip.js';
-import { SharedState } from '../shared-state.js';
+import type { Alarm, Field, State } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import { SharedState } from '../../chip/shared-state.js';
 import type { Configuration } from './configuration.js';
 import type { ResetControl } from './reset-control.js';
 import { watchdogSettings, type WatchdogSettings } from './watchdog-settings.js';

@@ -1,4 +1,4 @@
-import type { Chip, Field, InterruptLine, Register, State } from '../chip.js';
+import type { Chip, Field, InterruptLine, Register, State } from '../../chip/chip.js';
 
 const DEPTH = 4;
 

@@ -1,7 +1,7 @@
 // The capture, compare, PWM and timer modules of the dsPIC33C and the later PIC24F.
-import type { Field, Register, State } from '../chip.js';
-import { Gap } from '../gap.js';
-import type { MachineChip } from '../machine-chip.js';
+import type { Field, Register, State } from '../../chip/chip.js';
+import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Input } from '../pins/input.js';
 import type { Output } from '../pins/output.js';
 import type { Pins } from '../pins/pins.js';
@@ -38,7 +38,7 @@ class Ccp {
   private readonly periods: readonly [Register, Register];
   private readonly edges: readonly [Register | undefined, Register | undefined];
   private readonly pair: CounterPair;
-  private readonly gap: Gap;
+  private readonly unmodelled: UnmodelledMode;
   private readonly input: Input;
   private readonly buffer: CaptureBuffer | undefined;
   private readonly waveform: Waveform;
@@ -59,8 +59,8 @@ class Ccp {
     this.periods = [period('L'), period('H')];
     this.edges = [chip.findRegister(`${name}RA`, `${name}RAL`), chip.findRegister(`${name}RB`, `${name}RBL`)];
     this.applied = chip.state(() => ({ mode: 0, period: 0 }));
-    this.gap = new Gap(chip, name, [timerLine, line]);
-    this.output = pins.output(name, this.gap);
+    this.unmodelled = new UnmodelledMode(chip, name, [timerLine, line]);
+    this.output = pins.output(name, this.unmodelled);
     this.reconfiguration = new Reconfiguration(chip, name, control.findField('CCPSIDL'), () => this.apply());
     const registers = [...this.periods, ...this.edges];
     for (const [suffix, fields] of Object.entries(SETTINGS)) {
@@ -74,7 +74,7 @@ class Ccp {
 
     const { low, high } = (this.pair = new CounterPair(new Counter(chip), new Counter(chip)));
     const counts = ['L', 'H'].map((half) =>
-      chip.register(`${name}TMR${half}`).afterRead(() => this.gap.stopFirmware()),
+      chip.register(`${name}TMR${half}`).afterRead(() => this.unmodelled.stopFirmware()),
     );
     this.pair.bind(counts[0], counts[1]);
     new PeriodFlag(chip, low, { applies: () => true, line: () => timerLine }, [timerLine]);
@@ -84,7 +84,7 @@ class Ccp {
 
     const status = chip.findRegister(`${name}STATL`, `${name}STAT`);
     const [lowValue, highValue] = ['L', 'H'].map((half) => chip.findRegister(`${name}BUF${half}`));
-    lowValue?.afterRead(() => this.gap.stopFirmware());
+    lowValue?.afterRead(() => this.unmodelled.stopFirmware());
     const upper = highValue && { register: highValue, isWide: () => low.isWide };
     this.buffer = lowValue && new CaptureBuffer(chip, status, lowValue, line, upper);
     this.input = pins.input(`ICM${number}`, (level) => {
@@ -141,7 +141,7 @@ class Ccp {
     const isOn = CCPON.value === 1 && reconfiguration.isPowered;
     const obstacle = isOn ? this.obstacle : undefined;
     const works = isOn && obstacle === undefined;
-    this.gap.set(obstacle);
+    this.unmodelled.set(obstacle);
     this.input.use(works && CCSEL.value === 1);
     if (!isOn) this.buffer?.clear();
 

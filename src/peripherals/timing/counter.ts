@@ -1,5 +1,5 @@
-import type { Chip, Register } from '../chip.js';
-import { SharedState } from '../shared-state.js';
+import type { Chip, Register } from '../../chip/chip.js';
+import { SharedState } from '../../chip/shared-state.js';
 import { Count, STOPPED, type CountFacts } from './count.js';
 
 const STOPPED_COUNT = new Count(STOPPED);

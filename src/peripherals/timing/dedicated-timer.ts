@@ -1,5 +1,5 @@
-import type { Chip, Field, Register } from '../chip.js';
-import type { Gap } from '../gap.js';
+import type { Chip, Field, Register } from '../../chip/chip.js';
+import type { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import { Counter, type CounterListener } from './counter.js';
 import type { Timer } from './timer.js';
 
@@ -46,7 +46,7 @@ export class DedicatedTimer {
     module: string,
     control: Register,
     private readonly bases: TimeBases,
-    private readonly gap: Gap,
+    private readonly unmodelled: UnmodelledMode,
     reapply: () => void,
   ) {
     const counter = (this.counter = new Counter(chip));
@@ -65,7 +65,7 @@ export class DedicatedTimer {
     };
     const count = chip.findRegister(`${module}TMR`);
     count?.readOnly(0xffff).refreshWith(() => (count.value = counter.value));
-    count?.afterRead(() => gap.stopFirmware());
+    count?.afterRead(() => unmodelled.stopFirmware());
   }
 
   get synchronisesItself(): boolean {
@@ -86,7 +86,7 @@ export class DedicatedTimer {
 
   apply(settings: DedicatedSettings): void {
     const obstacle = settings.isOn ? this.start(settings) : undefined;
-    this.gap.set(obstacle);
+    this.unmodelled.set(obstacle);
     if (!settings.isOn || obstacle !== undefined) this.counter.change({ rate: 0, value: 0, phase: 0 });
   }
 

@@ -1,7 +1,7 @@
 // ICx, on Timer2 or Timer3 or with a timer of its own (DS70000352D).
-import { moduleDisableRegister, resetsToUnlessStated } from '../device-registers.js';
-import { Gap } from '../gap.js';
-import type { MachineChip } from '../machine-chip.js';
+import { moduleDisableRegister, resetsToUnlessStated } from '../../chip/find-registers.js';
+import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Pins } from '../pins/pins.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
 import { DedicatedTimer, type TimeBases } from './dedicated-timer.js';
@@ -21,12 +21,12 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases, p
   const clock = control.findField('ICTSEL', 'ICTMR');
   const perInterrupt = control.findField('ICI');
   const line = chip.findInterrupt(name);
-  const gap = new Gap(chip, name, [line]);
-  const values = chip.register(`${name}BUF`).afterRead(() => gap.stopFirmware());
+  const unmodelled = new UnmodelledMode(chip, name, [line]);
+  const values = chip.register(`${name}BUF`).afterRead(() => unmodelled.stopFirmware());
   const buffer = new CaptureBuffer(chip, control, values, line);
   control.readOnly((control.findField('ICBNE')?.mask ?? 0) | (control.findField('ICOV')?.mask ?? 0));
 
-  const dedicated = control2 && new DedicatedTimer(chip, name, control2, bases, gap, apply);
+  const dedicated = control2 && new DedicatedTimer(chip, name, control2, bases, unmodelled, apply);
   const reconfiguration = new Reconfiguration(chip, name, control.findField('ICSIDL'), apply);
   reconfiguration.after(control, control2);
   control.afterWrite(() => mode.value === 0 && buffer.clear());

@@ -1,8 +1,8 @@
 // OCx, on Timer2 or Timer3 (DS70209A) or with a timer of its own (DS70005159A).
-import type { Field, Register, State } from '../chip.js';
-import { moduleDisableRegister, resetsToUnlessStated } from '../device-registers.js';
-import { Gap } from '../gap.js';
-import type { MachineChip } from '../machine-chip.js';
+import type { Field, Register, State } from '../../chip/chip.js';
+import { moduleDisableRegister, resetsToUnlessStated } from '../../chip/find-registers.js';
+import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Output } from '../pins/output.js';
 import type { Pins } from '../pins/pins.js';
 import type { Counter } from './counter.js';
@@ -44,7 +44,7 @@ class OutputCompare {
   private readonly tristated: Field | undefined;
   private readonly stopsInIdle: Field | undefined;
   private readonly applied: State<Applied>;
-  private readonly gap: Gap;
+  private readonly unmodelled: UnmodelledMode;
   private readonly waveform: Waveform;
   private readonly reconfiguration: Reconfiguration;
   private readonly timerFollower = { after: (): void => this.checkSharedTimer() };
@@ -66,9 +66,9 @@ class OutputCompare {
     this.tristated = control2?.findField('OCTRIS');
     this.stopsInIdle = control.findField('OCSIDL');
     this.applied = chip.state<Applied>(() => ({ mode: 0, timer: 2, ownLength: 1, wasControlWritten: false }));
-    this.gap = output.gap;
+    this.unmodelled = output.unmodelled;
     this.dedicated =
-      control2 && new DedicatedTimer(chip, name, control2, bases, this.gap, () => this.applyTimer());
+      control2 && new DedicatedTimer(chip, name, control2, bases, this.unmodelled, () => this.applyTimer());
     this.reconfiguration = new Reconfiguration(chip, name, this.stopsInIdle, () => this.apply());
     this.waveform = new Waveform(
       chip,
@@ -142,7 +142,7 @@ class OutputCompare {
         'not-modelled',
         `${this.output.name} stops in Idle while its timer runs on, which is not modelled`,
       );
-    this.gap.set(isOn ? this.sharedTimer.obstacle : undefined);
+    this.unmodelled.set(isOn ? this.sharedTimer.obstacle : undefined);
   }
 
   private applyTimer(): void {
@@ -197,7 +197,7 @@ export function attachOutputCompares(
     if (!(isDedicated || isShared) || !chip.hasFields(`${name}R`) || !chip.hasFields(`${name}RS`)) continue;
     moduleDisableRegister(chip, name);
     resetsToUnlessStated(chip, `${name}CON2`, 0x000c);
-    const output = pins.output(name, new Gap(chip, name, [chip.findInterrupt(name)]));
+    const output = pins.output(name, new UnmodelledMode(chip, name, [chip.findInterrupt(name)]));
     const module = chip.defer(
       REGISTERS.map((suffix) => name + suffix),
       () => new OutputCompare(chip, output, bases),

@@ -1,5 +1,5 @@
-import type { Alarm, Chip, State } from '../chip.js';
-import type { RequestLine } from '../request-line.js';
+import type { Alarm, Chip, State } from '../../chip/chip.js';
+import type { RequestLine } from '../../chip/request-line.js';
 import type { Counter } from './counter.js';
 
 interface PeriodRules {

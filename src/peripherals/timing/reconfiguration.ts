@@ -1,5 +1,5 @@
-import type { Alarm, Chip, Field, Register } from '../chip.js';
-import { moduleDisable } from '../device-registers.js';
+import type { Alarm, Chip, Field, Register } from '../../chip/chip.js';
+import { moduleDisable } from '../../chip/find-registers.js';
 
 /** Calls `apply` whenever something that a clocked module depends on takes effect: a write, a clock, Idle or Sleep. */
 export class Reconfiguration {

@@ -1,8 +1,8 @@
 // Timer1 to Timer9 (DS39704A; DS70362B).
-import type { Alarm, Field, Register } from '../chip.js';
-import { Gap } from '../gap.js';
-import type { MachineChip } from '../machine-chip.js';
-import type { RequestLine } from '../request-line.js';
+import type { Alarm, Field, Register } from '../../chip/chip.js';
+import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { RequestLine } from '../../chip/request-line.js';
 import type { PeriodMatches } from '../period-matches.js';
 import type { Input } from '../pins/input.js';
 import type { Pins } from '../pins/pins.js';
@@ -36,7 +36,7 @@ export class Timer {
   private readonly secondaryEnable: Field | undefined;
   private readonly line: RequestLine | undefined;
   private readonly input: Input;
-  private readonly gap: Gap;
+  private readonly unmodelled: UnmodelledMode;
   private readonly reconfiguration: Reconfiguration;
   private readonly flag: PeriodFlag;
   private readonly pinEvent: Alarm;
@@ -63,7 +63,7 @@ export class Timer {
     this.wide = upper && control.findField('T32');
     this.line = chip.findInterrupt(`T${number}`);
     this.counter = new Counter(chip);
-    this.gap = new Gap(chip, `Timer${number}`, [this.line]);
+    this.unmodelled = new UnmodelledMode(chip, `Timer${number}`, [this.line]);
     this.input = pins.input(`T${number}CK`, (level) => this.pinChanged(level));
     this.reconfiguration = new Reconfiguration(chip, `T${number}`, control.findField('TSIDL', 'SIDL'), () =>
       this.apply(),
@@ -81,7 +81,7 @@ export class Timer {
     this.flag = new PeriodFlag(chip, this.counter, rules, [this.line, upper?.line]);
     matches.onWanted(() => this.flag.wake());
     this.pinEvent = chip.alarm(() => (this.isGated ? flagged().line?.raise() : this.flag.signal()));
-    this.count.afterRead(() => this.gap.stopFirmware());
+    this.count.afterRead(() => this.unmodelled.stopFirmware());
     if (upper !== undefined) this.pair = this.bindPair(upper);
   }
 
@@ -111,7 +111,7 @@ export class Timer {
   get obstacle(): string | undefined {
     if (this.counter.isWide || this.lower?.counter.isWide)
       return `a time base in 32-bit mode (Timer${this.number})`;
-    const isIrregular = this.isOn && (this.source === 'pin' || this.gap.cause !== undefined);
+    const isIrregular = this.isOn && (this.source === 'pin' || this.unmodelled.cause !== undefined);
     return isIrregular ? `a time base with an external clock (Timer${this.number})` : undefined;
   }
 
@@ -152,7 +152,7 @@ export class Timer {
     }
     this.input.use(isOn && (this.source === 'pin' || this.isGated));
     const rate = isOn ? this.rate : 0;
-    this.gap.set(typeof rate === 'string' ? rate : undefined);
+    this.unmodelled.set(typeof rate === 'string' ? rate : undefined);
     counter.change({
       rate: typeof rate === 'number' && this.isCounting ? rate : 0,
       prescale: PRESCALES[this.prescale.value],

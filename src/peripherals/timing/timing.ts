@@ -1,4 +1,4 @@
-import type { MachineChip } from '../machine-chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import type { PeriodMatches } from '../period-matches.js';
 import type { Pins } from '../pins/pins.js';
 import { attachCcps } from './ccp.js';

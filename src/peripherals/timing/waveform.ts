@@ -1,5 +1,5 @@
-import type { Alarm, Chip, State } from '../chip.js';
-import type { RequestLine } from '../request-line.js';
+import type { Alarm, Chip, State } from '../../chip/chip.js';
+import type { RequestLine } from '../../chip/request-line.js';
 import type { Level } from '../pins/edge-log.js';
 import type { Output } from '../pins/output.js';
 import type { Count } from './count.js';

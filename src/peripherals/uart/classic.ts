@@ -1,6 +1,12 @@
 // The UART of every family but the dsPIC33C (DS70000582E; DS39708B; DS70066C for the dsPIC30F).
-import { deviceHas, isUnclocked, maskOf, optionalField, optionalFields } from '../binding.js';
-import type { Chip, State } from '../chip.js';
+import {
+  deviceHas,
+  isUnclocked,
+  maskOf,
+  optionalField,
+  optionalFields,
+} from '../../chip/register-helpers.js';
+import type { Chip, State } from '../../chip/chip.js';
 import { Word, type UartState, type UartVariant } from './variant.js';
 
 const DEPTH = 4;

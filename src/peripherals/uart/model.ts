@@ -1,8 +1,8 @@
 // A UART's buffers and shift registers, and the line to the outside. The variants differ only in their registers.
-import { deviceHas, followWrites } from '../binding.js';
-import type { Alarm, Chip, Register, State } from '../chip.js';
-import { History } from '../history.js';
-import { SharedState } from '../shared-state.js';
+import { deviceHas, followWrites } from '../../chip/register-helpers.js';
+import type { Alarm, Chip, Register, State } from '../../chip/chip.js';
+import { ActivityLog } from '../../chip/activity-log.js';
+import { SharedState } from '../../chip/shared-state.js';
 import { classicUart, hasClassicUart } from './classic.js';
 import { hasMultiprotocolUart, multiprotocolUart } from './multiprotocol.js';
 import { Word, type FrameFormat, type UartState, type UartVariant } from './variant.js';
@@ -46,7 +46,7 @@ function bitsBeforeStop(word: number, { dataBits, parityBits }: FrameFormat): nu
 }
 
 export class UartModel {
-  readonly frames: History<UartFrame>;
+  readonly frames: ActivityLog<UartFrame>;
   listeners: readonly ((frame: UartFrame) => void)[] = [];
   private readonly state: State<UartState & Timing>;
   private readonly line: SharedState<Line>;
@@ -67,7 +67,7 @@ export class UartModel {
     readonly unit: number,
     bindVariant: typeof classicUart,
   ) {
-    this.frames = new History(chip, `mcu.uart(${unit})`, 'bytes');
+    this.frames = new ActivityLog(chip, `mcu.uart(${unit})`, 'bytes');
     this.line = new SharedState<Line>(chip, { words: [], next: 0 }, { keepOnReset: true });
     this.state = chip.state<UartState & Timing>(() => ({
       transmitBuffer: [],

@@ -6,9 +6,9 @@ import {
   optionalField,
   optionalFields,
   persistentInterrupt,
-} from '../binding.js';
-import type { Chip, State } from '../chip.js';
-import { auxiliaryVcoTap } from '../pll-taps.js';
+} from '../../chip/register-helpers.js';
+import type { Chip, State } from '../../chip/chip.js';
+import { auxiliaryVcoTap } from '../system/pll-taps.js';
 import { Word, type UartState, type UartVariant } from './variant.js';
 
 const DEPTH = 8;

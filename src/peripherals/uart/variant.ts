@@ -1,4 +1,4 @@
-import type { Register } from '../chip.js';
+import type { Register } from '../../chip/chip.js';
 
 /** Beside its nine data bits, a word on the line or in a buffer carries these marks. */
 export const enum Word {

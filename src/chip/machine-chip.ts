@@ -1,0 +1,201 @@
+import { Reg } from '../cpu/bits.js';
+import type { FaultKind, ResetCause } from '../cpu/halt.js';
+import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
+import { PortModel } from '../cpu/sfr-bus.js';
+import type { Device, VectorDefinition } from '../devices/device.js';
+import { findSfr, hasSfr } from '../devices/sfr-lookup.js';
+import { Observed, type Machine } from '../engine/machine.js';
+import type { StateCell } from '../engine/state-cell.js';
+import { UsageError } from '../support/errors.js';
+import { didYouMean } from '../support/suggest.js';
+import { BoundRegister, type Undo } from './bound-register.js';
+import type { Alarm, Chip, PowerListener, PowerMode, Register, State } from './chip.js';
+import { ChipClock } from './clock.js';
+import { perDevice } from '../devices/per-device.js';
+import { RequestLine } from './request-line.js';
+import { ScheduledAlarm } from './scheduled-alarm.js';
+import { Warnings, type WarningKind } from './warnings.js';
+
+const POWER_MODES: readonly PowerMode[] = ['run', 'sleep', 'idle'];
+
+/** The core's own, which no model can take over. */
+const INTERRUPT_REGISTERS = /^(INTCON|IFS|IEC|IPC)\d+$|^INTTREG$/;
+
+const vectorsByName = perDevice(
+  ({ vectors }) => new Map(vectors.toReversed().map((entry) => [entry.name.toUpperCase(), entry])),
+);
+
+/** The vector of an interrupt named `T1`, `T1IF`, `T1Interrupt` or `_T1Interrupt`, in any letter case. */
+export function findVector(device: Device, name: string): VectorDefinition | undefined {
+  return vectorsByName(device).get(`${name.replace(/^_+|(Interrupt|IF)$/gi, '')}Interrupt`.toUpperCase());
+}
+
+/** The Chip that models get, on top of a Machine. */
+export class MachineChip implements Chip {
+  readonly device: Device;
+  readonly clock: ChipClock;
+  readonly warnings: Warnings;
+  private readonly resetValues = new Map<number, number>();
+  private readonly bound: BoundRegister[] = [];
+  /** By word index, what attaches a model that has been deferred. */
+  private readonly deferred: ((() => unknown) | undefined)[] = [];
+  private readonly powerListeners: PowerListener[] = [];
+  private readonly resettingStates: StateCell<unknown>[] = [];
+
+  constructor(
+    readonly machine: Machine,
+    fcy?: number,
+    allowedWarnings?: readonly WarningKind[],
+  ) {
+    this.warnings = new Warnings(() => machine.scheduler.now, allowedWarnings);
+    this.device = machine.image.device;
+    this.clock = new ChipClock(this, fcy);
+    // The engine must look up, as the end of a run that was given as a time has moved.
+    this.clock.onChange(() => (machine.cpu.deadline = 0));
+    const lastMode = this.state<PowerMode>(() => 'run');
+    machine.powerListeners.push((power, cycle) => {
+      const previous = lastMode.value;
+      lastMode.value = POWER_MODES[power];
+      for (const listener of this.powerListeners) listener(POWER_MODES[power], cycle, previous);
+    });
+    machine.resetListeners.push(() => {
+      for (const [register, value] of this.resetValues) machine.cpu.words[register] = value;
+      for (const cell of this.resettingStates) cell.value = cell.initial();
+    });
+  }
+
+  get now(): number {
+    this.machine.observed |= Observed.Time;
+    return this.machine.scheduler.now;
+  }
+
+  get power(): PowerMode {
+    return POWER_MODES[this.machine.cpu.power];
+  }
+
+  /** Whether the device has the register, with these fields. Asking marks nothing as modelled. */
+  hasFields(name: string, ...fields: string[]): boolean {
+    return hasSfr(this.device, name, fields);
+  }
+
+  /** With `undo`, whatever the model does to the register can be taken back. */
+  bind(names: readonly string[], undo?: Undo): Register | undefined {
+    for (const name of names) {
+      const definition = findSfr(this.device, name);
+      if (definition === undefined) continue;
+      this.deferred[definition.address >> 1]?.();
+      const port = this.machine.cpu.bus.port(definition.address >> 1);
+      if (port.behaviour === undefined) undo?.push(() => (port.behaviour = undefined));
+      const register = new BoundRegister(this.machine, definition, port.model(), this.resetValues, undo);
+      this.bound.push(register);
+      undo?.push(() => this.bound.splice(this.bound.lastIndexOf(register), 1));
+      return register;
+    }
+    return undefined;
+  }
+
+  /**
+   * Leaves a model unattached until someone accesses or binds one of its registers, or calls the result. It must do
+   * nothing before such an access, and its reset values must have been set already.
+   */
+  defer<Model>(names: readonly string[], attach: () => Model): () => Model {
+    let model: Model;
+    let isAttached = false;
+    const attached = (): Model => {
+      if (isAttached) return model;
+      isAttached = true;
+      return (model = attach());
+    };
+    for (const name of names) {
+      const definition = findSfr(this.device, name);
+      if (definition === undefined) continue;
+      this.deferred[definition.address >> 1] = attached;
+      this.machine.cpu.bus
+        .port(definition.address >> 1)
+        .model()
+        .refresh.push(attached);
+    }
+    return attached;
+  }
+
+  /** Cuts off the models that have bound a register so far. */
+  evict({ name, address, value }: Register, undo?: Undo): void {
+    if (address < Reg.FirstPeripheral * 2 || INTERRUPT_REGISTERS.test(name)) {
+      throw new UsageError(`${name} belongs to the CPU, so a model cannot take it over.`);
+    }
+    const port = this.machine.cpu.bus.port(address >> 1);
+    const { behaviour } = port;
+    const standIn = this.state(() => value);
+    const evicted = this.bound.filter(
+      (register) => register.address === address && register.standIn === undefined,
+    );
+    for (const register of evicted) register.standIn = standIn;
+    port.behaviour = new PortModel();
+    undo?.push(() => {
+      for (const register of evicted) register.standIn = undefined;
+      port.behaviour = behaviour;
+    });
+  }
+
+  findRegister(...names: string[]): Register | undefined {
+    return this.bind(names);
+  }
+
+  register(...names: string[]): Register {
+    const register = this.findRegister(...names);
+    if (register !== undefined) return register;
+    const known = this.device.sfrs.map((sfr) => sfr.name);
+    throw new UsageError(
+      `The ${this.device.name} has no register ${names.join(' or ')}.${didYouMean(names[0], known)}`,
+    );
+  }
+
+  takeOver(...names: string[]): Register {
+    this.evict(this.register(...names));
+    return this.register(...names);
+  }
+
+  findInterrupt(...names: string[]): RequestLine | undefined {
+    for (const name of names) {
+      const irq = (findVector(this.device, name)?.vector ?? 0) - FIRST_INTERRUPT_VECTOR;
+      if (this.machine.cpu.interrupts.hasRequest(irq)) return new RequestLine(this.machine, irq);
+    }
+    return undefined;
+  }
+
+  state<T>(initial: () => T, { keepOnReset = false } = {}): State<T> {
+    const cell = this.machine.state(initial);
+    if (!keepOnReset) this.resettingStates.push(cell);
+    return cell;
+  }
+
+  alarm(action: () => void, { keepOnReset = false } = {}): Alarm {
+    return new ScheduledAlarm(this.machine.scheduler, action, keepOnReset);
+  }
+
+  onReset(listener: (cause: ResetCause) => void): void {
+    this.machine.resetListeners.push(listener);
+  }
+
+  onPowerChange(listener: PowerListener): void {
+    this.powerListeners.push(listener);
+  }
+
+  /** As the handler of an interrupt or a trap starts. */
+  onInterrupt(listener: (vector: number) => void): void {
+    const { interrupts } = this.machine.cpu;
+    const earlier = interrupts.onEntry;
+    interrupts.onEntry = (vector): void => {
+      earlier(vector);
+      listener(vector);
+    };
+  }
+
+  fault(kind: FaultKind, cause: string): void {
+    this.machine.cpu.stop(kind, cause);
+  }
+
+  warn(kind: WarningKind, message: string): void {
+    this.warnings.raise(kind, message);
+  }
+}

@@ -1,0 +1,75 @@
+import { checkChoice, shown } from '../support/checks.js';
+import { UsageError } from '../support/errors.js';
+
+export const WARNING_KINDS = [
+  'unconnected-pin',
+  'bus-timing',
+  'dead-interrupt',
+  'not-modelled',
+  'unused-stimulus',
+  'lost-mock',
+  'null-pointer',
+  'overclock',
+  'no-config',
+  'stale-image',
+  'wrong-part',
+  'custom',
+] as const;
+
+/** What a warning is about. `custom` is for models of your own. */
+export type WarningKind = (typeof WARNING_KINDS)[number];
+
+/** Something that fwspec knows, and that makes a pass doubtful. */
+export interface Warning {
+  /** What it is about. The option `allow` turns a kind off. */
+  readonly kind: WarningKind;
+  /** The cause, and what to do about it. */
+  readonly message: string;
+  /** When it arose. For something that is still missing, this is the present cycle. */
+  readonly cycle: number;
+}
+
+/** Looks at the chip as it is now, changes nothing, and calls `warn` for each doubt that it has. */
+export type WarningCheck = (warn: (kind: WarningKind, message: string) => void) => void;
+
+export function checkWarningKinds(name: string, kinds: unknown): void {
+  if (!Array.isArray(kinds))
+    throw new UsageError(`${name} must be a list such as ['no-config'], not ${shown(kinds)}.`);
+  for (const kind of kinds) checkChoice(`Each kind in ${name.replace(/^The/, 'the')}`, kind, WARNING_KINDS);
+}
+
+/** The one channel for the warnings of a chip. A message stands for its cause, so it is given once. */
+export class Warnings {
+  private readonly raised = new Map<string, Warning>();
+  private readonly checks: WarningCheck[] = [];
+
+  constructor(
+    private readonly now: () => number,
+    private readonly allowed: readonly WarningKind[] = [],
+  ) {}
+
+  /** For something that has happened. */
+  raise(kind: WarningKind, message: string): void {
+    this.addTo(this.raised, kind, message);
+  }
+
+  /** For a state that may yet pass, such as a byte that is still queued. It is judged whenever someone looks. */
+  addCheck(check: WarningCheck): void {
+    this.checks.push(check);
+  }
+
+  get all(): Warning[] {
+    const all = new Map(this.raised);
+    for (const check of this.checks) check((kind, message) => this.addTo(all, kind, message));
+    return [...all.values()];
+  }
+
+  clear(): void {
+    if (this.raised.size > 0) this.raised.clear();
+  }
+
+  private addTo(warnings: Map<string, Warning>, kind: WarningKind, message: string): void {
+    if (!warnings.has(message) && !this.allowed.includes(kind))
+      warnings.set(message, { kind, message, cycle: this.now() });
+  }
+}

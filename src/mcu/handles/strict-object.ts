@@ -1,0 +1,63 @@
+import { UsageError } from '../../support/errors.js';
+import { didYouMean } from '../../support/suggest.js';
+
+export interface Accessor<T> {
+  get(): T;
+  set(value: T): void;
+}
+
+export interface Properties<T> {
+  /** The names that it lists; `find` may know more. */
+  names(): Iterable<string>;
+  find(name: string): Accessor<T> | undefined;
+  unknown(name: string): UsageError;
+}
+
+/** What test runners, printers and promises look for on every object. */
+const PROBES =
+  /^(\$\$|@@|_isMockFunction$|__v_|(then|toJSON|asymmetricMatch|nodeType|tagName|hasAttribute|inspect|length|size|href)$)/;
+
+export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+/** An object whose properties are live, and on which a misspelt name is an error rather than `undefined`. */
+export function liveObject<T>({ names, find, unknown }: Properties<T>): Record<string, T> {
+  const values = (): Record<string, T> =>
+    Object.fromEntries([...names()].map((name) => [name, find(name)!.get()]));
+  const accessorOf = (name: string | symbol): Accessor<T> | undefined =>
+    typeof name === 'string' ? find(name) : undefined;
+  return new Proxy(Object.defineProperty({}, INSPECT, { value: values, configurable: true }), {
+    get(plain, name): unknown {
+      const accessor = accessorOf(name);
+      if (accessor !== undefined) return accessor.get();
+      if (typeof name === 'string' && !(name in plain) && !PROBES.test(name)) throw unknown(name);
+      return Reflect.get(plain, name);
+    },
+    set(_, name, value: T): boolean {
+      const accessor = accessorOf(name);
+      if (accessor === undefined) throw unknown(String(name));
+      accessor.set(value);
+      return true;
+    },
+    // These would seem to work, and change nothing of the chip.
+    defineProperty: () => false,
+    deleteProperty: () => false,
+    has: (plain, name) => accessorOf(name) !== undefined || name in plain,
+    ownKeys: () => [...names()],
+    getOwnPropertyDescriptor(_, name): PropertyDescriptor | undefined {
+      const accessor = accessorOf(name);
+      return accessor && { value: accessor.get(), writable: true, enumerable: true, configurable: true };
+    },
+  });
+}
+
+/** A live object with a fixed set of properties. `missing` starts the error for any other: "SR has no flag". */
+export function strictObject<T>(
+  accessors: ReadonlyMap<string, Accessor<T>>,
+  missing: string,
+): Record<string, T> {
+  return liveObject({
+    names: () => accessors.keys(),
+    find: (name) => accessors.get(name),
+    unknown: (name) => new UsageError(`${missing} ${name}.${didYouMean(name, accessors.keys())}`),
+  });
+}

@@ -1,0 +1,58 @@
+// What pins, PWM outputs and registers did over time, for VCD files and the HTML report.
+import { type Trace, vcdText } from '../../analysis/vcd.js';
+import { findSfr } from '../../devices/sfr-lookup.js';
+import { shown } from '../../support/checks.js';
+import { UsageError } from '../../support/errors.js';
+import { didYouMean } from '../../support/suggest.js';
+import type { Emulator } from '../emulator.js';
+import type { Mcu } from '../mcu.js';
+import { Sfr } from './sfr.js';
+import { Signal } from './signal.js';
+
+/** The pins and PWM outputs that may have had an edge. */
+export function loggedSignalNames({ builtIns: { pins } }: Emulator): string[] {
+  pins.wake();
+  return [
+    ...[...pins.ports.values()].flatMap(({ letter, logs }) =>
+      logs.flatMap((log, bit) => (log ? `R${letter}${bit}` : [])),
+    ),
+    ...pins.outputs.keys(),
+  ];
+}
+
+/** Throws where the signal is not modelled, or has had more edges than its log keeps. */
+export function signalTrace(mcu: Mcu, emulator: Emulator, name: string): Trace {
+  const signal = emulator.builtIns.pins.outputs.has(name) ? mcu.pwm(name) : mcu.pin(name);
+  const { edges, level, since } = Signal.recordingOf(signal, true);
+  const first = { cycle: since, value: edges.length === 0 ? level : 1 - edges[0].level };
+  return { name, bits: 1, changes: [first, ...edges.map(({ cycle, level: value }) => ({ cycle, value }))] };
+}
+
+function registerTrace(sfr: Sfr, now: number): Trace {
+  const { name, writes } = sfr;
+  if (writes.some(({ cycle }, index) => cycle > (writes[index + 1]?.cycle ?? now))) {
+    throw new UsageError(
+      `The writes to ${name} go back in time, since its log is not part of a snapshot. ` +
+        `Call mcu.sfr('${name}').mockClear() after restore().`,
+    );
+  }
+  const changes = writes.filter(({ value }, index) => value !== writes[index - 1]?.value);
+  return { name, bits: Sfr.partsOf(sfr).definition.bytes * 8, changes };
+}
+
+export function vcdOf(mcu: Mcu, emulator: Emulator, names: readonly string[]): string {
+  if (!Array.isArray(names) || names.length === 0 || names.some((name) => typeof name !== 'string')) {
+    throw new UsageError(`toVcd takes a list of names such as ['RB3', 'OC1', 'LATB'], not ${shown(names)}.`);
+  }
+  const { device, cycles } = mcu;
+  const { outputs } = emulator.builtIns.pins;
+  const traces = [...new Set(names)].map((name) => {
+    if (findSfr(device, name) !== undefined) return registerTrace(mcu.sfr(name), cycles);
+    if (outputs.has(name) || /^R([A-K]|PI?)\d+$/i.test(name)) return signalTrace(mcu, emulator, name);
+    const known = [...outputs.keys(), ...device.sfrs.map((sfr) => sfr.name)];
+    throw new UsageError(
+      `The ${device.name} has no pin, PWM output or SFR named ${name}.${didYouMean(name, known)}`,
+    );
+  });
+  return vcdText(device.name, traces, cycles, emulator.chip.clock.era);
+}

@@ -1,0 +1,73 @@
+// A test's reads and writes of data space. Addresses are paged: SFRs, RAM or, from `Paged.ProgramLow` up, flash.
+import { throughWindow } from '../../cpu/addressing.js';
+import { Paged } from '../../cpu/bits.js';
+import { psvWord } from '../../cpu/data-space.js';
+import { Observed } from '../../engine/machine.js';
+import { UsageError } from '../../support/errors.js';
+import { hex } from '../../support/format.js';
+import type { Emulator } from '../emulator.js';
+
+/** Where a pointer leads if the firmware follows it now. */
+export function pointedAt({ machine }: Emulator, pointer: number): number {
+  // An __eds__ pointer has its page in the high word.
+  if (pointer > 0xffff) return (pointer >>> 16) * Paged.Window + (pointer & Paged.Offset);
+  return throughWindow(pointer, machine.cpu.readWindow);
+}
+
+/** How many bytes can be read from here on. */
+export function bytesFrom({ machine }: Emulator, start: number): number {
+  const end = start < Paged.ProgramLow ? machine.cpu.model.ramEnd : Paged.Nowhere;
+  return Math.max(end - start, 0);
+}
+
+export function checkExtent(emulator: Emulator, start: number, length: number): number {
+  if (length <= bytesFrom(emulator, start)) return start;
+  const { ramEnd, device } = emulator.machine.cpu.model;
+  const missing = start < Paged.ProgramLow ? Math.max(start, ramEnd) : Paged.Window | (start & Paged.Offset);
+  throw new UsageError(
+    `The ${device.name} has no memory at ${hex(missing)}; RAM ends at ${hex(ramEnd - 1)}.`,
+  );
+}
+
+export function readPaged(emulator: Emulator, start: number, length: number): Uint8Array {
+  const { machine } = emulator;
+  const { cpu } = machine;
+  checkExtent(emulator, start, length);
+  machine.observed |= Observed.Core;
+  if (start >= cpu.ramStart && start < Paged.ProgramLow) return cpu.bytes.slice(start, start + length);
+  return Uint8Array.from({ length }, (_, offset) => {
+    const address = start + offset;
+    if (address >= cpu.ramStart && address < Paged.ProgramLow) return cpu.bytes[address];
+    const word = address < cpu.ramStart ? cpu.bus.peek(address >> 1) : psvWord(cpu, address);
+    return word >> ((address & 1) * 8);
+  });
+}
+
+/** Up to the first NUL, or the end of memory. */
+export function readText(emulator: Emulator, start: number): string {
+  const most = Math.min(bytesFrom(emulator, checkExtent(emulator, start, 1)), Paged.Window);
+  let text = '';
+  for (let byte; text.length < most && (byte = readPaged(emulator, start + text.length, 1)[0]) !== 0;) {
+    text += String.fromCharCode(byte);
+  }
+  return text;
+}
+
+/** Every write to data space by a test comes through here. `name` is for errors. */
+export function writeData(emulator: Emulator, start: number, bytes: Uint8Array, name: string): void {
+  const { cpu } = emulator.machine;
+  checkExtent(emulator, start, bytes.length);
+  if (start >= Paged.ProgramLow)
+    throw new UsageError(`${name} is a constant in flash. Change it with mcu.flash.writeWord.`);
+  if (start + bytes.length > cpu.ramStart) emulator.noteRamEdit();
+  emulator.ram.unwritten?.mark(start, bytes.length, true);
+  if (start >= cpu.ramStart) return cpu.bytes.set(bytes, start);
+  emulator.suspension.edit(() => {
+    bytes.forEach((byte, offset) => {
+      const address = start + offset;
+      const shift = (address & 1) * 8;
+      if (address < cpu.ramStart) cpu.bus.poke(address >> 1, byte << shift, 0xff << shift);
+      else cpu.bytes[address] = byte;
+    });
+  });
+}
