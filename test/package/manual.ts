@@ -36,6 +36,6 @@ export function parsePage(name, text = readFileSync(root + name, 'utf8')) {
 }
 
 export const pages = fastGlob
-  .sync(['README.md', 'docs/*.md', 'examples/**/README.md'], { cwd: root })
+  .sync(['README.md', 'docs/**/*.md', 'examples/**/README.md'], { cwd: root })
   .sort()
   .map((name) => parsePage(name));
