@@ -38,6 +38,7 @@ export class BoundRegister implements Register {
   readonly address: number;
   /** Once another model has taken the register over, this one has its value here, where firmware does not look. */
   standIn: State<number> | undefined = undefined;
+  readonly explanations: ((mask: number) => string | undefined)[] = [];
   private readonly words: Uint16Array;
 
   constructor(
@@ -128,5 +129,9 @@ export class BoundRegister implements Register {
 
   afterWrite(listener: WriteListener): this {
     return this.hook(this.port.afterWrite, listener);
+  }
+
+  explainWith(why: (mask: number) => string | undefined): this {
+    return this.hook(this.explanations, why);
   }
 }

@@ -28,7 +28,7 @@ export interface Chip {
   register(...names: string[]): Register;
   /** The same, and the models that had the register lose it: firmware and they no longer see each other's values. */
   takeOver(...names: string[]): Register;
-  /** The first of these interrupts that the device has: `T1`, `U1RX`. */
+  /** The first of these interrupts that the device has: `T1`, `U1RX`. Asking for it makes the model its source. */
   findInterrupt(...names: string[]): InterruptLine | undefined;
 
   /** Plain data that snapshots include. A reset makes it anew, unless it is kept, as the world outside is. */
@@ -84,6 +84,12 @@ export interface InterruptLine {
   readonly isRaised: boolean;
   /** Whether its bit in IEC is set. */
   readonly isEnabled: boolean;
+  /**
+   * Lets a timeout or a fault say why the model has not raised it. `why` changes nothing, and gives sentences with the
+   * cause and the cure, or undefined if nothing is in the way. With `notModelled`, its cause is a limit of the model
+   * and no fault of the firmware or the test, so that an enabled interrupt also gets a `dead-interrupt` warning.
+   */
+  explainWith(why: () => string | undefined, options?: { readonly notModelled?: boolean }): this;
 }
 
 /** Some bits of a register. Hardware can set them all; nothing here counts as an access by firmware. */
@@ -128,4 +134,9 @@ export interface Register {
   beforeWrite(listener: WriteListener): this;
   /** Gets the value as stored. */
   afterWrite(listener: WriteListener): this;
+  /**
+   * Lets a timeout say why the bits in `mask`, which firmware waits for, have not changed. `why` changes nothing, and
+   * gives sentences with the cause and the cure, or undefined if it knows of none.
+   */
+  explainWith(why: (mask: number) => string | undefined): this;
 }

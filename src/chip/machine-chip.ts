@@ -12,6 +12,7 @@ import { BoundRegister, type Undo } from './bound-register.js';
 import type { Alarm, Chip, PowerListener, PowerMode, Register, State } from './chip.js';
 import { ChipClock } from './clock.js';
 import { perDevice } from '../devices/per-device.js';
+import { InterruptSources } from './interrupt-sources.js';
 import { RequestLine } from './request-line.js';
 import { ScheduledAlarm } from './scheduled-alarm.js';
 import { Warnings, type WarningKind } from './warnings.js';
@@ -35,6 +36,7 @@ export class MachineChip implements Chip {
   readonly device: Device;
   readonly clock: ChipClock;
   readonly warnings: Warnings;
+  readonly interruptSources = new InterruptSources();
   private readonly resetValues = new Map<number, number>();
   private readonly bound: BoundRegister[] = [];
   /** By word index, what attaches a model that has been deferred. */
@@ -155,10 +157,24 @@ export class MachineChip implements Chip {
     return this.register(...names);
   }
 
+  /** What the models of a register say of the bits in `mask`, which firmware waits for. The latest model comes first. */
+  explain(address: number, mask: number): string[] {
+    return this.bound
+      .filter((register) => register.address === address && register.standIn === undefined)
+      .reverse()
+      .flatMap(({ explanations }) => explanations.flatMap((why) => why(mask) ?? []));
+  }
+
   findInterrupt(...names: string[]): RequestLine | undefined {
+    return this.bindInterrupt(names);
+  }
+
+  /** With `undo`, the model can cease to be a source of the interrupt. */
+  bindInterrupt(names: readonly string[], undo?: Undo): RequestLine | undefined {
     for (const name of names) {
       const irq = (findVector(this.device, name)?.vector ?? 0) - FIRST_INTERRUPT_VECTOR;
-      if (this.machine.cpu.interrupts.hasRequest(irq)) return new RequestLine(this.machine, irq);
+      if (this.machine.cpu.interrupts.hasRequest(irq))
+        return new RequestLine(this.machine, irq, this.interruptSources.add(irq, undo));
     }
     return undefined;
   }

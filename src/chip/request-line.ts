@@ -2,12 +2,14 @@ import type { PortModel } from '../cpu/sfr-bus.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import type { Machine } from '../engine/machine.js';
 import type { InterruptLine } from './chip.js';
+import type { InterruptSource } from './interrupt-sources.js';
 
 /** An interrupt request, with what built-in models can learn of it besides. */
 export class RequestLine implements InterruptLine {
   constructor(
     private readonly machine: Machine,
     private readonly irq: number,
+    private readonly source: InterruptSource,
   ) {}
 
   raise(): void {
@@ -20,6 +22,11 @@ export class RequestLine implements InterruptLine {
 
   get isEnabled(): boolean {
     return this.machine.cpu.interrupts.isEnabled(this.irq);
+  }
+
+  explainWith(why: () => string | undefined, { notModelled = false } = {}): this {
+    this.source.explanations.push({ why, notModelled });
+    return this;
   }
 
   private hooksIn(row: 'IFS0' | 'IEC0'): PortModel {

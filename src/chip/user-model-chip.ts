@@ -52,7 +52,7 @@ export class UserModelChip implements Chip {
   }
 
   findInterrupt(...names: string[]): InterruptLine | undefined {
-    return this.chip.findInterrupt(...names);
+    return this.chip.bindInterrupt(names, this.undo);
   }
 
   state<T>(initial: () => T, options?: { readonly keepOnReset?: boolean }): State<T> {

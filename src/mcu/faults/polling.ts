@@ -44,7 +44,7 @@ function valuesToTry({ value, size }: Input, sfr: SfrDefinition | undefined): nu
   return [...flips, ...settings, 0, all >> 1, all, ...others];
 }
 
-function sfrPoll({ machine }: Emulator, input: Input, release: number | undefined): Poll {
+function sfrPoll({ machine, chip }: Emulator, input: Input, release: number | undefined): Poll {
   const changed = input.value ^ (release ?? input.value);
   const lowest = 31 - Math.clz32(changed & -changed);
   const sfr = sfrAt(machine.image.device, input.address + (lowest >= 8 ? 1 : 0));
@@ -55,7 +55,9 @@ function sfrPoll({ machine }: Emulator, input: Input, release: number | undefine
   let why = `fwspec has no model of ${name}, so nothing will change it.`;
   if (mock !== undefined) why = `A mock is set on ${name}, which reads ${hex(input.value)}.`;
   else if (behaviour !== undefined)
-    why = `fwspec models ${name}, so the peripheral may be off, slow, or waiting for input from the test.`;
+    why =
+      chip.explain(input.address, changed || 0xffff).join(' ') ||
+      `fwspec models ${name}, so the peripheral may be off, slow, or waiting for input from the test.`;
   if (release === undefined)
     return { name, condition: `${name} to change`, why, remedy: `${handle}.mockRead(value)` };
 

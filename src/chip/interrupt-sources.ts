@@ -1,0 +1,31 @@
+import type { Undo } from './bound-register.js';
+
+/** A model that can raise an interrupt. */
+export interface InterruptSource {
+  /** Each says why it has not, if it knows. */
+  readonly explanations: { readonly why: () => string | undefined; readonly notModelled: boolean }[];
+}
+
+/** Which interrupts the models can raise, by request number. */
+export class InterruptSources {
+  private readonly lasting = new Map<number, InterruptSource>();
+  private readonly attached: (InterruptSource & { readonly irq: number })[] = [];
+
+  /** With `undo`, the source can be taken off again. */
+  add(irq: number, undo?: Undo): InterruptSource {
+    if (undo === undefined) {
+      if (!this.lasting.has(irq)) this.lasting.set(irq, { explanations: [] });
+      return this.lasting.get(irq)!;
+    }
+    const source = { irq, explanations: [] };
+    this.attached.push(source);
+    undo.push(() => this.attached.splice(this.attached.lastIndexOf(source), 1));
+    return source;
+  }
+
+  /** A user's models come first, as they may stand in for a built-in one. */
+  of(irq: number): InterruptSource[] {
+    const builtIn = this.lasting.get(irq);
+    return [...this.attached.filter((source) => source.irq === irq), ...(builtIn ? [builtIn] : [])];
+  }
+}

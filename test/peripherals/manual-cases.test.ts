@@ -1,0 +1,90 @@
+// Small programs whose results follow from a manual, which each case names.
+import { assemble, Mcu } from 'fwspec/core';
+import { expect, test } from 'vitest';
+import { readFixture } from '../support/fixtures.js';
+
+const { cases } = JSON.parse(readFixture('peripherals/manual-cases.json'));
+
+/** Cases that do not give their right result yet. */
+const FAILING = new Set([
+  'timer45-32-bit',
+
+  'aux-pll-lock-33f',
+
+  'aux-pll-lock-33c',
+
+  'adc-signed-24f',
+
+  'adc-filter-33c',
+
+  'adc-comparator-33c',
+
+  'adc-core-ready-interrupt-33c',
+
+  'uart-trmt-33c',
+
+  'uart-txen-keeps-buffer-33c',
+
+  'uart-receive-flag-on-error-33c',
+
+  'watchdog-status-33c',
+
+  'ccp-single-edge-event',
+
+  'capture-upper-half',
+
+  'adc-disable-makes-pins-digital',
+
+  'pmd-blocks-writes',
+
+  'pmd-resets-adc',
+
+  'pmd-33c',
+
+  'timer-control-write-clears-prescaler',
+
+  'timer-pair-idle',
+
+  'timer-pin-first-edge',
+
+  'timer1-synchronous-write-33c',
+
+  'doze-ratio-locked',
+
+  'clock-lock-needs-fcksm0',
+
+  'reference-clock-active',
+
+  'nvm-error-outlives-reset',
+
+  'config-words-33f-10x',
+
+  'flash-word-time-33ck-mc',
+
+  'unimplemented-bits',
+
+  'reset-values-33c',
+
+  'remapping-33e-gm',
+]);
+
+function chipFor({ device, deviceChanges, source, options, inputs = {} }) {
+  const changed = deviceChanges && { ...assemble('nop', { device }).device, ...deviceChanges };
+  const mcu = new Mcu(assemble(source, { device: changed ?? device }), options);
+  for (const [input, code] of Object.entries(inputs.adc ?? {})) mcu.adc.set(input, code);
+  if (inputs.uart1) mcu.uart(1).send(inputs.uart1, { error: inputs.uart1Error });
+  return mcu;
+}
+
+for (const { id, manual, run, expect: expected, ...setUp } of cases) {
+  (FAILING.has(id) ? test.fails : test)(`${id} (${manual})`, () => {
+    const mcu = chipFor(setUp);
+    mcu.runFor(run);
+    for (const [name, value] of Object.entries(expected)) {
+      const actual = /^W\d+$/.test(name) ? mcu.registers[name] : mcu.sfr(name).value;
+      const [lowest, highest] = Array.isArray(value) ? value : [Number(value), Number(value)];
+      expect(actual, name).toBeGreaterThanOrEqual(lowest);
+      expect(actual, name).toBeLessThanOrEqual(highest);
+    }
+  });
+}
