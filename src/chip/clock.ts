@@ -25,10 +25,13 @@ export class ClockEra {
     /** The clock of the peripherals; the CPU's is `doze` times slower. */
     readonly frequency: Frequency,
     readonly doze: number,
+    /** Told whenever a result rests on the frequency. */
+    private readonly onUse: () => void,
     readonly previous?: ClockEra,
   ) {}
 
   get hz(): number {
+    this.onUse();
     return known(this.frequency) / this.doze;
   }
 
@@ -61,6 +64,9 @@ export class ClockEra {
 
 /** The Clock of a chip. The oscillator model sets it. */
 export class ChipClock implements Clock {
+  /** Whether a time has been turned into cycles or back since this was last cleared. */
+  wasUsed = false;
+  private readonly noteUse = (): void => void (this.wasUsed = true);
   private readonly eras: SharedState<ClockEra>;
   private readonly listeners: (() => void)[] = [];
 
@@ -69,7 +75,9 @@ export class ChipClock implements Clock {
     private readonly chip: Chip,
     private readonly fcy: number | undefined,
   ) {
-    this.eras = new SharedState(chip, new ClockEra(0, fcy ?? NO_OSCILLATOR, 1), { keepOnReset: true });
+    this.eras = new SharedState(chip, new ClockEra(0, fcy ?? NO_OSCILLATOR, 1, this.noteUse), {
+      keepOnReset: true,
+    });
   }
 
   get era(): ClockEra {
@@ -100,8 +108,9 @@ export class ChipClock implements Clock {
   set(oscillator: Frequency, doze: number): void {
     const { era } = this;
     const frequency = this.fcy ?? oscillator;
-    if (isDeepStrictEqual(frequency, era.frequency) && doze === era.doze) return;
-    this.eras.value = new ClockEra(Math.max(this.chip.now, era.start), frequency, doze, era);
+    if (doze === era.doze && (frequency === era.frequency || isDeepStrictEqual(frequency, era.frequency)))
+      return;
+    this.eras.value = new ClockEra(Math.max(this.chip.now, era.start), frequency, doze, this.noteUse, era);
     for (const listener of this.listeners) listener();
   }
 

@@ -12,7 +12,7 @@ import { BoundRegister, type Undo } from './bound-register.js';
 import type { Alarm, Chip, PowerListener, PowerMode, Register, State } from './chip.js';
 import { ChipClock } from './clock.js';
 import { perDevice } from '../devices/per-device.js';
-import { InterruptSources } from './interrupt-sources.js';
+import { InterruptSources, type InterruptSource } from './interrupt-sources.js';
 import { RequestLine } from './request-line.js';
 import { ScheduledAlarm } from './scheduled-alarm.js';
 import { Warnings, type WarningKind } from './warnings.js';
@@ -36,7 +36,7 @@ export class MachineChip implements Chip {
   readonly device: Device;
   readonly clock: ChipClock;
   readonly warnings: Warnings;
-  readonly interruptSources = new InterruptSources();
+  private readonly interruptSources = new InterruptSources();
   private readonly resetValues = new Map<number, number>();
   private readonly bound: BoundRegister[] = [];
   /** By word index, what attaches a model that has been deferred. */
@@ -163,6 +163,12 @@ export class MachineChip implements Chip {
       .filter((register) => register.address === address && register.standIn === undefined)
       .reverse()
       .flatMap(({ explanations }) => explanations.flatMap((why) => why(mask) ?? []));
+  }
+
+  /** The models that can raise an interrupt, deferred ones included. */
+  sourcesOf(irq: number): InterruptSource[] {
+    this.deferred.forEach((attach) => attach?.());
+    return this.interruptSources.of(irq);
   }
 
   findInterrupt(...names: string[]): RequestLine | undefined {

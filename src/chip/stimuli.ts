@@ -1,9 +1,10 @@
 import { checkInteger, shown } from '../support/checks.js';
 import { secondsOf, shownTime, type Duration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
-import { grouped } from '../support/format.js';
+import { counted, grouped } from '../support/format.js';
 import type { Alarm, State } from './chip.js';
 import type { MachineChip } from './machine-chip.js';
+import type { Warn } from './warnings.js';
 
 /** A cycle or a time since power-on, or a delay from now. */
 export type Moment = Duration | { readonly after: Duration };
@@ -14,6 +15,8 @@ interface Stimulus {
   seconds: number | undefined;
   from: number;
   readonly action: () => void;
+  /** As the test wrote it. */
+  readonly moment: Moment;
 }
 
 /** What a test has asked to happen later. It belongs to the world outside, so it outlives a reset of the chip. */
@@ -21,14 +24,19 @@ export class Stimuli {
   /** The next is last, and of two for one cycle, the one that was asked for first. */
   private readonly waiting: State<Stimulus[]>;
   private readonly alarm: Alarm;
+  /** The actions that the present test counts on. */
+  private readonly awaited = new Set<() => void>();
 
   constructor(private readonly chip: MachineChip) {
     this.waiting = chip.state<Stimulus[]>(() => [], { keepOnReset: true });
     this.alarm = chip.alarm(() => this.runNext(), { keepOnReset: true });
     chip.clock.onChange(() => this.retime());
+    chip.warnings.onClear(() => this.awaited.size > 0 && this.awaited.clear());
+    chip.warnings.addCheck((warn) => this.checkArrival(warn));
   }
 
-  add(moment: Moment, action: () => void): void {
+  /** With `isAwaited`, it is a warning if no run gets that far. */
+  add(moment: Moment, action: () => void, isAwaited: boolean): void {
     if (typeof action !== 'function')
       throw new UsageError(`schedule takes a function to call, not ${shown(action)}.`);
     const { now, clock } = this.chip;
@@ -53,8 +61,23 @@ export class Stimuli {
       seconds,
       from: now,
       action,
+      moment,
     });
+    if (isAwaited) this.awaited.add(action);
     this.arm();
+  }
+
+  private checkArrival(warn: Warn): void {
+    if (this.awaited.size === 0) return;
+    const late = this.waiting.value.filter(({ action }) => this.awaited.has(action));
+    const next = late.at(-1);
+    if (next === undefined) return;
+    const others = late.length > 1 ? `, nor ${counted(late.length - 1, 'later one')}` : '';
+    warn(
+      'unused-stimulus',
+      `The action of schedule(${shown(next.moment)}) never ran${others}. It is due at cycle ${grouped(next.cycle)}, ` +
+        `and the chip has got to cycle ${grouped(this.chip.now)}. Run the chip for longer, or schedule it sooner.`,
+    );
   }
 
   private arm(): void {

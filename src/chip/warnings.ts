@@ -29,8 +29,10 @@ export interface Warning {
   readonly cycle: number;
 }
 
+export type Warn = (kind: WarningKind, message: string) => void;
+
 /** Looks at the chip as it is now, changes nothing, and calls `warn` for each doubt that it has. */
-export type WarningCheck = (warn: (kind: WarningKind, message: string) => void) => void;
+export type WarningCheck = (warn: Warn) => void;
 
 export function checkWarningKinds(name: string, kinds: unknown): void {
   if (!Array.isArray(kinds))
@@ -40,6 +42,9 @@ export function checkWarningKinds(name: string, kinds: unknown): void {
 
 /** The one channel for the warnings of a chip. A message stands for its cause, so it is given once. */
 export class Warnings {
+  /** Whether the test has let the firmware run by itself, and not only called its functions. */
+  hasTimePassed = false;
+  private readonly clearListeners: (() => void)[] = [];
   private readonly raised = new Map<string, Warning>();
   private readonly checks: WarningCheck[] = [];
 
@@ -64,7 +69,14 @@ export class Warnings {
     return [...all.values()];
   }
 
+  /** For a check that judges only what has happened in the present test. */
+  onClear(listener: () => void): void {
+    this.clearListeners.push(listener);
+  }
+
   clear(): void {
+    this.hasTimePassed = false;
+    for (const listener of this.clearListeners) listener();
     if (this.raised.size > 0) this.raised.clear();
   }
 

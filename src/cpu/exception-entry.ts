@@ -11,7 +11,7 @@ import { isRepeat } from './loops.js';
 const MAIN_TABLE = 4;
 const AIVTDIS = 0x8000;
 
-function vectorTable(cpu: Cpu): number {
+export function vectorTable(cpu: Cpu): number {
   const { device } = cpu.model;
   const intcon2 = cpu.words[cpu.interrupts.intcon2];
   if (device.trapLayout === 'classic')

@@ -10,11 +10,13 @@ import { UsageError } from '../support/errors.js';
 import { counted } from '../support/format.js';
 import { Callees, type Callee } from './call/callee.js';
 import { CallbackErrors } from './mocks/callback-errors.js';
+import { Doubts } from './checks/doubts.js';
 import { PreservedRegisters } from './checks/preserved-registers.js';
 import { RamChecks } from './checks/ram-checks.js';
 import { fillRam } from './checks/ram-fill.js';
 import { faultOf } from './faults/report.js';
 import { timeoutFault } from './faults/timeout.js';
+import { diagnoseWatchdog } from './faults/watchdog-causes.js';
 import { FunctionMocks } from './mocks/function-mocks.js';
 import type { McuOptions } from './options.js';
 import type { RunFacts, StopReason } from './runs/run.js';
@@ -47,6 +49,7 @@ export class Emulator {
   readonly callees: Callees;
   readonly ram: RamChecks;
   readonly preserved: PreservedRegisters;
+  readonly doubts: Doubts;
   /** The functions that stubs have stood in for during the current run. */
   stubsRun: Set<Callee> | undefined = undefined;
   /** How long the last run was, however it ended. */
@@ -56,7 +59,7 @@ export class Emulator {
   readonly stackEnd: number | undefined;
   readonly mainAddress: number | undefined;
   private readonly editedBeforeStartUp: StateCell<boolean>;
-  private isRunning = false;
+  isRunning = false;
 
   constructor(
     readonly image: Image,
@@ -73,6 +76,7 @@ export class Emulator {
     this.preserved = new PreservedRegisters(machine.cpu);
     this.chip = new MachineChip(machine, options.fcy, options.allow);
     this.builtIns = attachBuiltIns(this.chip, options);
+    this.doubts = new Doubts(this);
     this.suspension = new Suspension(machine);
     this.sfrMocks = new SfrMocks(machine.cpu);
     this.stackBase = image.symbols.linked('__SP_init')[0]?.address;
@@ -145,6 +149,7 @@ export class Emulator {
     let outcome;
     this.stubsRun = undefined;
     this.isRunning = true;
+    this.doubts.beforeRun(request);
     this.callbackErrors.hold();
     try {
       outcome = runToGoal(this.machine, {
@@ -158,6 +163,7 @@ export class Emulator {
       if (isCall && outcome === 'address') outcome = this.takeLateTrap() ?? outcome;
     } finally {
       this.isRunning = false;
+      this.doubts.afterRun(request);
       this.lastRunCycles = cpu.cycles - startCycle;
       cpu.halt = undefined;
       this.callbackErrors.release();
@@ -170,11 +176,22 @@ export class Emulator {
     let stoppedBy: StopReason;
     if (outcome === 'cycles' && !(endCycle && cpu.cycles >= endCycle())) {
       const cause = `${request.unfinished} within ${counted(request.maxCycles, 'cycle')}`;
-      throw timeoutFault(this, cause, { calls, cycles: cpu.cycles - startCycle });
+      throw timeoutFault(
+        this,
+        cause,
+        { calls, cycles: cpu.cycles - startCycle },
+        isCall ? undefined : address,
+      );
     } else if (typeof outcome === 'string') {
       stoppedBy = isCall ? 'return' : outcome;
     } else if (outcome.kind === 'exit' && request.mayExit) {
       stoppedBy = 'exit';
+    } else if (outcome.kind === 'watchdog' && outcome.cause.includes('not cleared')) {
+      throw faultOf(
+        this.machine,
+        outcome,
+        diagnoseWatchdog(this, { calls, cycles: cpu.cycles - startCycle }),
+      );
     } else {
       throw faultOf(this.machine, outcome.kind === 'exit' ? cutShort(outcome, request) : outcome);
     }

@@ -196,8 +196,13 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** Calls `action` once, when a run gets to a cycle or a time since power-on, or `{ after: '5ms' }` from now. */
   schedule(moment: Moment, action: () => void): void {
-    const { builtIns, callbackErrors } = this.#emulator;
-    builtIns.stimuli.add(moment, typeof action === 'function' ? callbackErrors.guard(action) : action);
+    const { builtIns, callbackErrors, isRunning } = this.#emulator;
+    // An action that schedules its own next turn always leaves one waiting.
+    builtIns.stimuli.add(
+      moment,
+      typeof action === 'function' ? callbackErrors.guard(action) : action,
+      !isRunning,
+    );
   }
 
   /** Attaches a peripheral model until `clearMocks`, unless it is attached already, and returns what it returned. */

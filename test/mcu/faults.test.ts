@@ -100,7 +100,7 @@ describe('a timeout', () => {
 
   test('tells a model and a mock from plain storage', () => {
     const mcu = chip('_f: btss IFS0, #3; bra _f; return');
-    expect(() => mcu.call('f')).toThrow('IFS0.T1IF (bit 3) to become 1.\nfwspec models IFS0');
+    expect(() => mcu.call('f')).toThrow('IFS0.T1IF (bit 3) to become 1.\nTimer1 is off.');
     mcu.sfr('IFS0').mockRead(() => 0x0100);
     expect(() => mcu.call('f')).toThrow(
       "A mock is set on IFS0, which reads 0x0100.\nTo release it: mcu.sfr('IFS0').mockRead(0x0108)",
@@ -122,7 +122,7 @@ describe('a timeout', () => {
     const mcu = atMain('shell/PIC24FJ64GA002-O1', short);
     mcu.stub('uart_print');
     expect(() => mcu.runUntil('shell_execute')).toThrow(
-      /waiting for rx_(head|tail) to change from 0[^]*mcu\.globals\.rx_head = 1/,
+      /waiting for rx_(head|tail) to change from 0[^]*It also checks rx_(head|tail)/,
     );
   });
 
@@ -135,7 +135,7 @@ describe('a timeout', () => {
   test('says that the chip is asleep, and what could wake it', () => {
     expect(messageOf('_f: pwrsav #0; return')).toContain('The chip is in Sleep, and no interrupt is enabled');
     expect(messageOf('_f: bset IEC0, #3; pwrsav #1; return')).toContain(
-      "The chip is in Idle, waiting for an interrupt: T1.\nGive that peripheral its input, or raise it: mcu.interrupt('T1')",
+      'The chip is in Idle, waiting for an interrupt: T1.\nTimer1 is off.',
     );
   });
 

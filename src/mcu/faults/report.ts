@@ -4,12 +4,15 @@ import { formatInstruction } from '../../isa/disassemble.js';
 import { grouped, hex, programAddress } from '../../support/format.js';
 import { FirmwareFault, type TracedInstruction } from './firmware-fault.js';
 import { describeCode, namesIn } from '../names.js';
+import type { RunFacts } from '../runs/run.js';
 import { recentAddresses } from './recent-instructions.js';
 import { adviceFor } from './advice.js';
 import { callStack, describeStack } from './call-stack.js';
 import { codeFrame } from './code-frame.js';
 
 const INSTRUCTIONS_SHOWN = 8;
+
+export type RunSoFar = Pick<RunFacts, 'calls' | 'cycles'>;
 
 export interface Diagnosis {
   /** The instruction to blame, where that is not the one at which the run stopped. */

@@ -1,22 +1,30 @@
 // Why a run did not end.
 import { handlerCycles } from '../../analysis/build-profile.js';
-import { Arrival, type CallNode } from '../../cpu/call-tracker.js';
+import type { CallNode } from '../../cpu/call-tracker.js';
 import { Power } from '../../cpu/cpu.js';
-import { cpuLevel, FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
+import { cpuLevel } from '../../cpu/interrupts.js';
 import { TRAP_LAYOUTS } from '../../cpu/traps.js';
 import type { Machine } from '../../engine/machine.js';
 import { ERASED_WORD } from '../../image/program-words.js';
-import { counted, programAddress } from '../../support/format.js';
+import { counted } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 import type { FirmwareFault } from './firmware-fault.js';
-import { codeName, describeCode } from '../names.js';
-import type { RunFacts } from '../runs/run.js';
+import { describeCode } from '../names.js';
 import { strayAdvice } from './advice.js';
+import {
+  blockedHandlers,
+  handlerEntries,
+  handlerName,
+  interruptsOf,
+  interruptsThatReach,
+  whyNotRaised,
+  whyMasked,
+} from './interrupt-causes.js';
 import { probeLoop } from './loop-probe.js';
-import { explainPoll } from './polling.js';
-import { faultOf, type Diagnosis } from './report.js';
+import { explainPoll, RAISE_LIMIT } from './polling.js';
+import { faultOf, type Diagnosis, type RunSoFar } from './report.js';
+import { enabledButSilent, suspects } from './suspects.js';
 
-const RAISE_LIMIT = 'If it only needs longer, raise maxCycles.';
 const STORM_SHARE = 0.95;
 const STORM_ENTRIES = 50;
 
@@ -35,47 +43,54 @@ function inTrapHandler({ cpu, image }: Machine): string[] | undefined {
   ];
 }
 
-function asleep({ cpu, image }: Machine): string[] {
-  const enabled = image.device.vectors
-    .filter(({ vector }) => {
-      const irq = vector - FIRST_INTERRUPT_VECTOR;
-      return cpu.interrupts.hasRequest(irq) && cpu.interrupts.isEnabled(irq);
-    })
-    .map(({ name }) => name.replace(/Interrupt$/, ''));
-  const state = `The chip is in ${cpu.power === Power.Sleep ? 'Sleep' : 'Idle'}`;
-  if (enabled.length === 0)
+function asleep(emulator: Emulator): string[] {
+  const { machine } = emulator;
+  const { interrupts, power } = machine.cpu;
+  const all = interruptsOf(machine);
+  const enabled = all.filter(({ irq }) => interrupts.isEnabled(irq));
+  const state = `The chip is in ${power === Power.Sleep ? 'Sleep' : 'Idle'}`;
+  if (enabled.length === 0) {
+    const masked = all
+      .filter(({ irq }) => interrupts.isRequested(irq))
+      .flatMap((raised) => whyMasked(machine, raised));
     return [
       `${state}, and no interrupt is enabled that could wake it.`,
-      'Set the enable bit in IECx before the firmware sleeps.',
+      ...(masked.length > 0 ? masked : ['Set the enable bit in IECx before the firmware sleeps.']),
     ];
+  }
+  // The CPU's level does not keep a request from waking it.
+  const causes = enabled.flatMap((interrupt) => [
+    ...whyMasked(machine, interrupt, true),
+    ...whyNotRaised(emulator, interrupt),
+  ]);
   return [
-    `${state}, waiting for an interrupt: ${enabled.join(', ')}.`,
-    `Give that peripheral its input, or raise it: mcu.interrupt('${enabled[0]}')`,
+    `${state}, waiting for an interrupt: ${enabled.map(({ name }) => name).join(', ')}.`,
+    ...(causes.length > 0 ? new Set(causes) : [`Give that peripheral its input. ${RAISE_LIMIT}`]),
   ];
 }
 
-function busiestHandler(calls: CallNode): CallNode | undefined {
-  let busiest: CallNode | undefined;
-  const pending = [calls];
-  for (const node of pending) {
-    if (node.arrival === Arrival.Exception && node.calls > (busiest?.calls ?? 0)) busiest = node;
-    for (const child of node.children) pending.push(child);
-  }
-  return busiest;
-}
-
-function interruptStorm({ image }: Machine, calls: CallNode, cycles: number): string[] | undefined {
-  const handler = busiestHandler(calls);
+function interruptStorm(machine: Machine, calls: CallNode, cycles: number): string[] | undefined {
+  const handler = handlerEntries(calls)
+    .sort((one, other) => other.calls - one.calls)
+    .at(0);
   if (handler === undefined || handler.calls < STORM_ENTRIES || handlerCycles(calls) < cycles * STORM_SHARE)
     return undefined;
-  const name = codeName(image, handler.address) ?? programAddress(handler.address);
+  const name = handlerName(machine, handler.address);
   return [
     `The handler ${name} ran ${counted(handler.calls, 'time')}, and left the program next to no time.`,
     'Check that it clears its flag in IFSx, and that it is shorter than the period of its interrupt.',
   ];
 }
 
-function diagnose(emulator: Emulator, run?: Pick<RunFacts, 'calls' | 'cycles'>): Diagnosis {
+/** Why the handlers that lead to the goal of a run did not get there. */
+function blockedWaysTo(emulator: Emulator, goal: number | undefined, run?: RunSoFar): string[] {
+  if (goal === undefined) return [];
+  const interrupts = interruptsThatReach(emulator.machine, ({ address }) => address === goal);
+  const role = interrupts.some(({ handler }) => handler === goal) ? '' : ', which leads there,';
+  return blockedHandlers(emulator, interrupts, role, run?.calls);
+}
+
+function diagnose(emulator: Emulator, run?: RunSoFar, goal?: number): Diagnosis {
   const { machine } = emulator;
   const { cpu } = machine;
   const hasHandlers = run !== undefined && handlerCycles(run.calls) > 0;
@@ -85,8 +100,10 @@ function diagnose(emulator: Emulator, run?: Pick<RunFacts, 'calls' | 'cycles'>):
   if (isErased) return { advice: ['The chip is running through erased flash.', strayAdvice(machine)] };
   const advice =
     inTrapHandler(machine) ??
-    (cpu.power === Power.Running ? run && interruptStorm(machine, run.calls, run.cycles) : asleep(machine));
+    (cpu.power === Power.Running ? run && interruptStorm(machine, run.calls, run.cycles) : undefined);
   if (advice !== undefined) return { advice };
+  const blocked = blockedWaysTo(emulator, goal, run);
+  if (cpu.power !== Power.Running) return { advice: [...new Set([...asleep(emulator), ...blocked])] };
 
   const loop = probeLoop(emulator);
   if (typeof loop === 'string') {
@@ -97,30 +114,32 @@ function diagnose(emulator: Emulator, run?: Pick<RunFacts, 'calls' | 'cycles'>):
       ],
     };
   }
-  const poll = loop && explainPoll(emulator, loop, hasHandlers);
-  if (poll !== undefined) return poll;
-  if (!loop?.isStuck)
-    return {
-      advice: [
-        `The firmware is still at work, and not waiting for anything that fwspec can see. ${RAISE_LIMIT}`,
-      ],
-    };
+  const poll = loop && explainPoll(emulator, loop, run);
+  if (blocked.length > 0 && !poll?.isOnHardware) return { advice: blocked };
+  if (poll !== undefined) return { ...poll, advice: [...new Set([...poll.advice, ...blocked])] };
+  const causes = suspects(emulator, run);
+  if (!loop?.isStuck) {
+    const state = causes.length > 0 ? '' : ', and not waiting for anything that fwspec can see';
+    return { advice: [`The firmware is still at work${state}. ${RAISE_LIMIT}`, ...causes] };
+  }
   const way = hasHandlers ? 'only its interrupt handlers do anything' : 'no interrupt handler ran';
+  const silent = hasHandlers || causes.length > 0 ? causes : enabledButSilent(emulator);
   return {
     advice: [
       `The firmware is in a loop that has no way out, and ${way}.`,
-      'To run such a loop for a while, use mcu.runFor.',
+      ...(silent.length > 0 ? silent : ['To run such a loop for a while, use mcu.runFor.']),
     ],
   };
 }
 
-/** `cause` says what did not happen in time, and `run` is what led up to it. */
+/** `cause` says what did not happen in time, `run` is what led up to it, and `goal` the address that it was to reach. */
 export function timeoutFault(
   emulator: Emulator,
   cause: string,
-  run?: Pick<RunFacts, 'calls' | 'cycles'>,
+  run?: RunSoFar,
+  goal?: number,
 ): FirmwareFault {
   const { cpu } = emulator.machine;
   const address = cpu.power === Power.Running ? cpu.pc : cpu.instructionAddress;
-  return faultOf(emulator.machine, { kind: 'timeout', cause, address }, diagnose(emulator, run));
+  return faultOf(emulator.machine, { kind: 'timeout', cause, address }, diagnose(emulator, run, goal));
 }

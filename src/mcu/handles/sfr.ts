@@ -91,7 +91,8 @@ export class Sfr<Field extends string = string> {
   }
 
   #force(bits: number, mask: number): void {
-    const { machine, suspension } = this.#emulator;
+    const { machine, suspension, doubts } = this.#emulator;
+    doubts.noteSetByTest(this.#port);
     const { register } = this.#port;
     const write = (): void => machine.cpu.bus.force(register, bits, mask);
     if (register < Reg.FirstPeripheral) suspension.edit(write);

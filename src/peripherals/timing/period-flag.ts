@@ -1,5 +1,6 @@
 import type { Alarm, Chip, State } from '../../chip/chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
+import { grouped } from '../../support/format.js';
 import type { Counter } from './counter.js';
 
 interface PeriodRules {
@@ -8,6 +9,15 @@ interface PeriodRules {
   line(): RequestLine | undefined;
   /** Tells other modules of a match. Returns whether any listens. */
   announce?(): boolean;
+}
+
+/** For a counter that runs: why it has not reached its period. */
+export function whyNoMatch(name: string, counter: Counter, now: number): string | undefined {
+  const { count, periodCycles } = counter;
+  if (periodCycles === Infinity) return undefined;
+  if (count.facts.length === 1) return `${name} has a period of 0, which never sets its flag.`;
+  const next = count.cycleOf(count.wrapAfter(count.tickAt(now)));
+  return `${name} has a period of ${grouped(Math.round(periodCycles))} cycles, and the next ends at cycle ${grouped(next)}.`;
 }
 
 /**

@@ -8,7 +8,7 @@ import type { Input } from '../pins/input.js';
 import type { Pins } from '../pins/pins.js';
 import { SECONDARY_HZ } from '../system/clock-trees.js';
 import { Counter, CounterPair } from './counter.js';
-import { PeriodFlag } from './period-flag.js';
+import { PeriodFlag, whyNoMatch } from './period-flag.js';
 import { Reconfiguration } from './reconfiguration.js';
 
 const PRESCALES = [1, 8, 64, 256];
@@ -82,6 +82,8 @@ export class Timer {
     matches.onWanted(() => this.flag.wake());
     this.pinEvent = chip.alarm(() => (this.isGated ? flagged().line?.raise() : this.flag.signal()));
     this.count.afterRead(() => this.unmodelled.stopFirmware());
+    this.count.explainWith((mask) => (mask === 0xffff && !this.isOn ? undefined : this.whyStopped()));
+    this.line?.explainWith(() => this.whyNoFlag());
     if (upper !== undefined) this.pair = this.bindPair(upper);
   }
 
@@ -113,6 +115,37 @@ export class Timer {
       return `a time base in 32-bit mode (Timer${this.number})`;
     const isIrregular = this.isOn && (this.source === 'pin' || this.unmodelled.cause !== undefined);
     return isIrregular ? `a time base with an external clock (Timer${this.number})` : undefined;
+  }
+
+  private whyStopped(): string | undefined {
+    if (this.lower?.counter.isWide) return this.lower.whyStopped();
+    const [name, control] = [`Timer${this.number}`, `T${this.number}CON`];
+    const drive = `Drive it with mcu.pin('T${this.number}CK').`;
+    if (!this.reconfiguration.isPowered)
+      return `${name} has no clock, as its PMD bit T${this.number}MD is set.`;
+    if (!this.isOn) return `${name} is off. The firmware must set ${control}.TON.`;
+    if (!this.isCounting)
+      return this.chip.power === 'idle'
+        ? `${name} stops in Idle (${control}.TSIDL).`
+        : `${name} has no clock in Sleep.`;
+    if (this.source === 'pin') {
+      const oscillator =
+        this.secondaryEnable === undefined
+          ? ''
+          : ' For the 32 kHz crystal, the firmware must enable it in OSCCON.';
+      return `${name} counts the edges of its pin (${control}.TCS). ${drive}${oscillator}`;
+    }
+    return this.isGated
+      ? `${name} is gated by its pin (${control}.TGATE), and sets its flag when that falls. ${drive}`
+      : undefined;
+  }
+
+  private whyNoFlag(): string | undefined {
+    const { number } = this;
+    if (this.counter.isWide)
+      return `Timer${number} and Timer${number + 1} are a 32-bit pair (T${number}CON.T32), which sets T${number + 1}IF and not T${number}IF.`;
+    const { counter } = this.lower?.counter.isWide ? this.lower : this;
+    return this.whyStopped() ?? whyNoMatch(`Timer${number}`, counter, this.chip.now);
   }
 
   private get isGated(): boolean {

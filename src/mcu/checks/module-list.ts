@@ -1,0 +1,68 @@
+// The modules that firmware may use and that some part has no model of. A model that binds a register of one wins.
+
+export interface ModuleKind {
+  /** As a sentence names it. */
+  readonly name: string;
+  readonly registers: RegExp;
+  /** The registers that turn it on, and the fields that do. Where the fields are unknown, bit 15 does. */
+  readonly control: RegExp;
+  readonly enable: RegExp;
+  /** Whether that field turns it on, where any value but 0 does not say so. */
+  readonly isOn?: (field: number) => boolean;
+  readonly interrupts?: RegExp;
+}
+
+function kind(name: string, control: string, enable: string, others = '', interrupts?: string): ModuleKind {
+  const whole = (pattern: string): RegExp => new RegExp(`^(${pattern.replaceAll('#', '\\d*')})$`);
+  return {
+    name,
+    registers: whole(others === '' ? control : `${control}|${others}`),
+    control: whole(control),
+    enable: whole(enable),
+    interrupts: interrupts === undefined ? undefined : whole(interrupts),
+  };
+}
+
+/** REQOP: 1 turns CAN off, and 4 is the mode in which it is set up. */
+const isOnTheBus = (mode: number): boolean => mode !== 1 && mode !== 4;
+
+// `#` stands for a number, or for none.
+// prettier-ignore
+export const MODULE_KINDS: readonly ModuleKind[] = [
+  kind('the DMA controller', 'DMA\\d+CON|DMACH\\d+', 'CHEN', 'DMA(\\d.*|CON|CS#|PWC|RQC|PPS|LCA|(INT|SRC|DST|CNT)\\d+)', 'DMA#'),
+  kind(
+    'the motor control or high-speed PWM', 'P#TCON|A?PG\\d+CONL', 'PTEN|ON',
+    'P#(TMR|TPER|SECMP|DTCON#|FLT[AB]CON|OVDCON|DC\\d+)|PWM#CON#|(IOCON|FCLCON|S?PHASE|SDC|DTR|TRIG)\\d+|MDC|MPER|A?PG\\d+.*',
+    'A?M?PWM.*|FLT[AB]#|A?PEVT.',
+  ),
+  kind('the quadrature encoder interface (QEI)', 'QEI#CONL?', 'QEIEN|QEIM', 'QEI\\d.*|(POS|VEL|INDX)#(CNT|HLD).?|MAX#CNT|INT\\d(TMR|HLD).', 'QEI#'),
+  { ...kind('the CAN module', 'C\\d(CTRL1?|CONH)', 'REQOP', 'C\\d[A-Z].*', 'C\\d([RT][Xx].*)?'), isOn: isOnTheBus },
+  kind('the USB module', 'U1PWRC', 'USBPWR', 'U1(OTG.*|E?I[RE]|STAT|CON|ADDR|BDTP#|FRM.|TOK|SOF|CNFG#|EP#)', 'USB#'),
+  kind('the second core', 'MSI1CON', 'SLVEN', 'MSI1.*|M[RW]S[RW]FDATA', 'MSI.*|S1(BRK|RST|CLKF)'),
+  kind('the comparators', 'CM#CON|CMPCON#|CMP\\dCON', 'CON|CEN|C\\dEN|CMPON', 'CMSTAT|CMPDAC#|CMP\\dDAC', 'CM#|CMP#|Comp'),
+  kind('the DAC', 'DAC\\dCONL?', 'DACEN', 'DAC(\\d|CTRL).*|SLP\\d.*', 'DAC#[LR]?'),
+  kind('the op amps', 'AMP\\dCON|AMPCON1L|PGA\\dCON', 'AMPEN|AMPON|PGAEN', '', 'AMP#'),
+  kind('this ADC', 'ADCON|ADCON1', 'ADON', 'ADSTAT[LH]?|ADCPC#|ADCBUF#|ADRES#|ADL\\d.*', 'ADCP#'),
+  kind('the sigma-delta ADC', 'SD1CON1', 'SDON', 'SD1.*', 'SDA1'),
+  kind('the CRC generator', 'CRCCON[1L]?', 'CRCGO', 'CRC.*', 'CRC'),
+  kind('the real-time clock (RTCC)', 'RCFGCAL|RTCCON1L', 'RTCEN', 'RTC.*|ALCFGRPT|ALRMVAL|(ALM)?(TIME|DATE)[LH]', 'RTCC(TS)?'),
+  kind('the parallel port (PMP)', 'PMCON1?', 'PMPEN|ON', 'PM(CON.|MODE|[RW]?ADDR|DOUT#|R?DIN#|AEN|STAT|CS\\d..)', 'PMPE?'),
+  kind('the codec interface (DCI)', 'DCICON1', 'DCIEN', 'DCI.*|[RT]SCON|[RT]XBUF#', 'DCI.*'),
+  kind('the charge time unit (CTMU)', 'CTMUCON(1L?)?', 'CTMUEN', 'CTMU.*', 'CTMU'),
+  kind('the logic cells (CLC)', 'CLC\\dCONL', 'LCEN', 'CLC\\d.*', 'CLC#[NP]?'),
+  kind('the trigger generator (PTG)', 'PTGCST', 'PTGEN', 'PTG.*', 'PTG.*'),
+  kind('the SENT module', 'SENT\\dCON1', 'SNTEN', 'SENT\\d.*', 'SENT.*'),
+  kind('the deadman timer', 'DMTCON', 'ON', 'DMT.*', 'DMT'),
+  kind('the serial port MSSP', 'SSP\\dCON1', 'SSPEN', 'SSP\\d.*', 'MSSP.*'),
+  kind('this CCP module', 'E?CCP\\dCON', 'CCP#M', 'CCPR\\d[LH]|ECCP\\d.*'),
+  kind('the LCD driver', 'LCDCON', 'LCDEN', 'LCD.*', 'LCD.*'),
+  kind('the graphics controller', 'G1CON1', 'G1EN', 'G1.*', 'GFX#'),
+  kind('the cryptographic engine', 'CRYCONL', 'CRYON', 'CRY.*', 'CRYPTO.*'),
+  kind('the signal modulator', 'MDCON', 'MDEN', 'MDSRC|MDCAR'),
+  kind('the low-voltage detector', 'HLVDCON', 'HLVDEN', '', 'H?LVD'),
+  kind('Deep Sleep', 'DSCON', 'DSEN', 'DSWAKE|DSWSRC'),
+];
+
+export function moduleWithInterrupt(interrupt: string): string | undefined {
+  return MODULE_KINDS.find(({ interrupts }) => interrupts?.test(interrupt))?.name;
+}

@@ -1,0 +1,30 @@
+import { Flow, type Instruction } from '../../cpu/instruction.js';
+import type { Program } from '../../cpu/program.js';
+import { ERASED_WORD } from '../../image/program-words.js';
+
+const ALWAYS_LEAVES = /^(bra|goto|goto_l|goto_w_\w+|reset)$/;
+
+function successors(program: Program, { decoded, flow, next, target }: Instruction): number[] {
+  if (decoded === null || flow === Flow.Return) return [];
+  if (flow === Flow.Skip) return [next, program.at(next).next];
+  const targets = (flow === Flow.Jump || flow === Flow.Call) && target !== 0 ? [target] : [];
+  if (ALWAYS_LEAVES.test(decoded.form.id)) return targets;
+  if (!decoded.form.id.startsWith('bra_w_')) return [next, ...targets];
+  // A switch statement jumps into the row of branches that follows.
+  const cases = [next];
+  while (program.at(cases.at(-1)! + 2).decoded?.form.id === 'bra') cases.push(cases.at(-1)! + 2);
+  return cases;
+}
+
+/** The instructions that can follow from an address, calls included. A call through a pointer is not followed. */
+export function reachableCode(program: Program, start: number): Instruction[] {
+  const addresses = new Set([start]);
+  const code: Instruction[] = [];
+  for (const address of addresses) {
+    if (!program.canFetch(address) || program.read(address) === ERASED_WORD) continue;
+    const instruction = program.at(address);
+    code.push(instruction);
+    for (const next of successors(program, instruction)) addresses.add(next);
+  }
+  return code;
+}

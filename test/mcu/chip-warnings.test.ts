@@ -1,0 +1,142 @@
+import { describe, expect, test } from 'vitest';
+import { assembled } from './support.js';
+
+const set = (register, value) => `mov #${value}, w0; mov w0, ${register};`;
+const chip = (text, options) => assembled(text.replaceAll(/; ?/g, '\n'), options);
+const messages = (mcu, kind) =>
+  mcu.warnings.filter((warning) => warning.kind === kind).map(({ message }) => message);
+const IDLE = '1: bra 1b;';
+
+describe('dead-interrupt', () => {
+  const enabling = (more = '') =>
+    chip(
+      `__reset: rcall _init; ${IDLE} _init: bset IEC2, #PMPIE; return; __PMPInterrupt: bclr IFS2, #PMPIF; retfie; ${more}`,
+    );
+
+  test('names an enabled interrupt with no source, in each test that lets time pass', () => {
+    const mcu = enabling();
+    mcu.runFor(100);
+    expect(messages(mcu, 'dead-interrupt')).toEqual([
+      expect.stringMatching(/PMP is enabled.*no model of the parallel port/),
+    ]);
+    mcu.clearMocks();
+    expect(mcu.warnings).toEqual([]);
+    mcu.runFor(100);
+    expect(mcu.warnings).toHaveLength(1);
+  });
+
+  test.each([
+    ['the test raises it', (mcu) => mcu.interrupt('PMP')],
+    ['the test calls its handler', (mcu) => mcu.call('_PMPInterrupt')],
+    ['the test sets its flag', (mcu) => (mcu.sfr('IFS2').fields.PMPIF = 1)],
+    ['a model asks for it', (mcu) => mcu.attach((model) => model.findInterrupt('PMP'))],
+  ])('is not given if %s', (_, standIn) => {
+    const mcu = enabling();
+    mcu.runFor(100);
+    standIn(mcu);
+    mcu.runFor(100);
+    expect(mcu.warnings).toEqual([]);
+  });
+
+  test('is not given if firmware can raise it, or if only the set-up was called', () => {
+    const yielding = enabling('_yield: bset IFS2, #PMPIF; return');
+    yielding.runFor(100);
+    const called = enabling();
+    called.call('init');
+    expect([...yielding.warnings, ...called.warnings]).toEqual([]);
+  });
+
+  test('is given for a limit that a model owns up to', () => {
+    const mcu = enabling();
+    mcu.attach((model) =>
+      model.findInterrupt('PMP').explainWith(() => 'No slave mode.', { notModelled: true }),
+    );
+    mcu.runFor(100);
+    expect(messages(mcu, 'dead-interrupt')).toEqual([expect.stringContaining('No slave mode.')]);
+  });
+});
+
+describe('not-modelled', () => {
+  const using = (setUp) =>
+    chip(`__reset: rcall _init; ${IDLE} _init: ${setUp} return; _frame: mov U1FRML, w0; return`, {
+      device: 'PIC24FJ256GB106',
+    });
+  const usb = 'bset U1PWRC, #USBPWR;';
+
+  test.each([
+    ['time passes', usb, (mcu) => mcu.runFor(100)],
+    ['it is off again', `${usb} clr U1PWRC;`, (mcu) => mcu.runFor(100)],
+    ['a function reads from it', usb, (mcu) => (mcu.call('init'), mcu.call('frame'))],
+  ])('names a module that was on when %s', (_, setUp, act) => {
+    const mcu = using(setUp);
+    act(mcu);
+    expect(messages(mcu, 'not-modelled')).toEqual([
+      expect.stringContaining('the USB module (U1PWRC.USBPWR)'),
+    ]);
+  });
+
+  test.each([
+    ['start-up only turns it off', `clr U1PWRC; ${set('U1ADDR', 1)}`, () => {}],
+    ['the test mocks it', usb, (mcu) => mcu.sfr('U1IR').mockRead(0)],
+    ['the test writes to it', usb, (mcu) => (mcu.sfr('U1FRML').value = 1)],
+    ['a model has it', usb, (mcu) => mcu.attach((model) => model.register('U1CON'))],
+  ])('is not given if %s', (_, setUp, prepare) => {
+    const mcu = using(setUp);
+    prepare(mcu);
+    mcu.runFor(100);
+    expect(mcu.warnings).toEqual([]);
+  });
+
+  test('is not given to a test of the set-up alone', () => {
+    const mcu = using(usb);
+    mcu.call('init');
+    expect(mcu.warnings).toEqual([]);
+  });
+});
+
+describe('unused-stimulus', () => {
+  const idle = () =>
+    chip(
+      `__reset: ${IDLE} _f: return; _poll: btss IFS0, #T1IF; bra _poll; return; __T1Interrupt: bclr IFS0, #T1IF; retfie`,
+    );
+
+  test('names a scheduled action until it has run', () => {
+    const mcu = idle();
+    mcu.schedule({ after: 9000 }, () => {});
+    mcu.call('f');
+    expect(messages(mcu, 'unused-stimulus')).toEqual([
+      expect.stringMatching(/never ran. It is due at cycle 9,000/),
+    ]);
+    mcu.runFor(9000);
+    expect(mcu.warnings).toEqual([]);
+  });
+
+  test('is not given for the next turn of an action that repeats', () => {
+    const mcu = idle();
+    const again = () => mcu.schedule({ after: 10 }, again);
+    again();
+    mcu.runFor(100);
+    expect(mcu.warnings).toEqual([]);
+  });
+
+  test('names an interrupt that was never served, and why', () => {
+    const mcu = idle();
+    mcu.interrupt('T1');
+    mcu.runFor(100);
+    expect(messages(mcu, 'unused-stimulus')).toEqual([
+      expect.stringMatching(/'T1'.*T1IF is set and T1IE is not/),
+    ]);
+    mcu.sfr('IEC0').fields.T1IE = 1;
+    mcu.runFor(100);
+    expect(mcu.warnings).toEqual([]);
+  });
+
+  test.each([
+    ['firmware polls its flag', (mcu) => mcu.call('poll')],
+    ['the test checks that it was held back', (_, request) => expect(request.servedAt).toBeUndefined()],
+  ])('is not given for an interrupt if %s', (_, act) => {
+    const mcu = idle();
+    act(mcu, mcu.interrupt('T1'));
+    expect(mcu.warnings).toEqual([]);
+  });
+});
