@@ -7,12 +7,12 @@ import {
   requireTolerance,
   verdictOn,
 } from '../src/analysis/baseline.js';
-import type { Run } from '../src/mcu/runs/run.js';
+import type { Measured } from '../src/mcu/runs/measured.js';
 import { checkOptionNames } from '../src/support/checks.js';
 import { UsageError } from '../src/support/errors.js';
 import { baselineContext } from './support/baseline-context.js';
 import type { MatcherContext, Verdict } from './support/protocol.js';
-import { asRun } from './support/subjects.js';
+import { asMeasured } from './support/subjects.js';
 
 export interface BaselineOptions {
   /** How far cycles may differ either way: a number of cycles, or a percentage such as `'2%'`. */
@@ -36,7 +36,7 @@ function readArguments(first: unknown, second: unknown): { name?: string } & Bas
   return { name, tolerance: tolerance === undefined ? undefined : requireTolerance(tolerance) };
 }
 
-function measure({ cycles, stackBytes, mcu, profile, stubbed }: Run): BaselineEntry {
+function measure({ cycles, stackBytes, mcu, profile, stubbed }: Measured): BaselineEntry {
   const compiler = mcu.image.debug?.compiler;
   return {
     cycles,
@@ -55,7 +55,7 @@ export function toMatchCycleBaseline(
   nameOrOptions?: string | BaselineOptions,
   options?: BaselineOptions,
 ): Verdict {
-  const run = asRun('toMatchCycleBaseline', received);
+  const run = asMeasured('toMatchCycleBaseline', received);
   if (this.isNot) throw new UsageError('toMatchCycleBaseline cannot be used with .not.');
   const given = readArguments(nameOrOptions, options);
   const context = baselineContext();

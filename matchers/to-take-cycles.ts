@@ -2,11 +2,11 @@ import { checkInteger } from '../src/support/checks.js';
 import { counted, grouped } from '../src/support/format.js';
 import { cycleBreakdown } from './support/budgets.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
-import { asRun } from './support/subjects.js';
+import { asMeasured } from './support/subjects.js';
 
 /** The run took exactly so many instruction cycles. */
 export function toTakeCycles(this: MatcherContext, received: unknown, cycles: number): Verdict {
-  const run = asRun('toTakeCycles', received);
+  const run = asMeasured('toTakeCycles', received);
   const gap = run.cycles - checkInteger('The expected cycles', cycles, 0);
   const difference = gap === 0 ? '' : ` (${gap > 0 ? '+' : ''}${grouped(gap)})`;
   return verdict(this, 'run', `toTakeCycles(${cycles})`, gap === 0, (not) => [

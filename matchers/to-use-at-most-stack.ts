@@ -2,16 +2,17 @@ import { checkInteger } from '../src/support/checks.js';
 import { counted, grouped } from '../src/support/format.js';
 import { stubNote } from './support/budgets.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
-import { asRun } from './support/subjects.js';
+import { asMeasured } from './support/subjects.js';
 
 /** The stack grew by no more than this, interrupts included. */
 export function toUseAtMostStack(this: MatcherContext, received: unknown, bytes: number): Verdict {
-  const run = asRun('toUseAtMostStack', received);
+  const run = asMeasured('toUseAtMostStack', received);
   const over = run.stackBytes - checkInteger('A stack budget in bytes', bytes, 0);
   return verdict(this, run.name, `toUseAtMostStack(${bytes})`, over <= 0, (not) => [
     `Expected: ${not ? 'more than' : 'at most'} ${counted(bytes, 'byte')} of stack`,
     `Used:     ${counted(run.stackBytes, 'byte')}${over > 0 ? ` (${grouped(over)} over)` : ''}`,
     ...(run.interruptCycles > 0 ? ['Interrupt handlers ran on the same stack.'] : []),
     ...stubNote(run),
+    ...(run.stackNotes ?? []),
   ]);
 }

@@ -1,6 +1,6 @@
 import type { BaselineMode } from '../../src/analysis/baseline-revision.js';
 import type { BaselineCheck, BaselineEntry, Tolerance } from '../../src/analysis/baseline.js';
-import type { Run } from '../../src/mcu/runs/run.js';
+import type { Measured } from '../../src/mcu/runs/measured.js';
 
 /** What a test runner provides while a test runs. */
 export interface BaselineContext {
@@ -9,7 +9,7 @@ export interface BaselineContext {
   readonly tolerance: Tolerance | undefined;
   /** A label that is new in this test, and the entry stored under it. */
   claim(wanted: string): { label: string; baseline: BaselineEntry | undefined };
-  report(check: BaselineCheck, run: Run): void;
+  report(check: BaselineCheck, run: Measured): void;
 }
 
 let context: BaselineContext | undefined;

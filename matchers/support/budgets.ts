@@ -1,8 +1,8 @@
-import type { Run } from '../../src/mcu/runs/run.js';
+import type { Measured } from '../../src/mcu/runs/measured.js';
 import { counted, grouped } from '../../src/support/format.js';
 
 export interface BudgetCheck {
-  readonly run: Run;
+  readonly run: Measured;
   /** In cycles. */
   readonly budget: number;
 }
@@ -20,14 +20,15 @@ export function announceBudget(check: BudgetCheck): void {
   for (const listener of listeners) listener(check);
 }
 
-export function stubNote({ stubbed }: Run): string[] {
+export function stubNote({ stubbed }: Measured): string[] {
   return stubbed.length === 0 ? [] : [`This leaves out the real ${stubbed.join(', ')}: a stub ran instead.`];
 }
 
 /** Where the cycles of a run went, where that says more than its total. */
-export function cycleBreakdown(run: Run): string[] {
+export function cycleBreakdown(run: Measured): string[] {
   const { functions } = run.profile;
-  if (functions.length < 2) return stubNote(run);
+  const notes = [...stubNote(run), ...(run.cycleNotes ?? [])];
+  if (functions.length < 2) return notes;
   const rows = functions.slice(0, FUNCTIONS_SHOWN);
   const nameWidth = Math.max(...rows.map(({ name }) => name.length));
   const cycleWidth = grouped(rows[0].selfCycles).length;
@@ -36,5 +37,5 @@ export function cycleBreakdown(run: Run): string[] {
   );
   const inHandlers =
     run.interruptCycles > 0 ? [`Interrupts took ${counted(run.interruptCycles, 'cycle')} of the total.`] : [];
-  return ['', 'Cycles by function:', ...lines, ...inHandlers, ...stubNote(run)];
+  return ['', 'Cycles by function:', ...lines, ...inHandlers, ...notes];
 }

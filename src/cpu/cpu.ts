@@ -75,6 +75,7 @@ export const JUMP_SCALE = 2 ** 24;
 export const BANK_SIZE = 18;
 const SPARE_WORDS = 4;
 const MOST_CONTEXTS = 8;
+const MOST_REQUESTS = 256;
 const NO_LATCHES: ReadonlyMap<number, number> = new Map();
 
 /** One core with its data space. Everything that changes as it runs is here or in `memory`. */
@@ -95,6 +96,8 @@ export class Cpu extends CoreState {
   /** For each stack word that holds a return address, the frame of its caller. */
   readonly frameLinks: Uint16Array;
   readonly jumps: Float64Array;
+  /** For each interrupt request, the cycle since which it has waited to be served. */
+  readonly requestCycles: Float64Array;
   private readonly memory: Uint8Array;
 
   /** Table write latches by program address. Replaced, never changed, so that snapshots can share it. */
@@ -130,12 +133,13 @@ export class Cpu extends CoreState {
     super();
     const dataBytes = model.ramEnd + SPARE_WORDS * 2;
     const linkBytes = Math.min(model.ramEnd, 0x10000);
-    const buffer = new ArrayBuffer(2048 + dataBytes + linkBytes);
+    const buffer = new ArrayBuffer(4096 + dataBytes + linkBytes);
     let used = 0;
     const take = (bytes: number): number => (used += bytes) - bytes;
     this.accumulators = new Float64Array(buffer, take(2 * 8), 2);
     this.banks = new Float64Array(buffer, take(MOST_CONTEXTS * BANK_SIZE * 8), MOST_CONTEXTS * BANK_SIZE);
     this.jumps = new Float64Array(buffer, take(JUMPS_KEPT * 8), JUMPS_KEPT);
+    this.requestCycles = new Float64Array(buffer, take(MOST_REQUESTS * 8), MOST_REQUESTS);
     this.doStack = new Int32Array(buffer, take(12 * 4), 12);
     this.shadow = new Uint16Array(buffer, take(8 * 2), 5);
     this.interruptedContexts = new Uint8Array(buffer, take(16), 16);

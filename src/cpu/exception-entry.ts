@@ -86,8 +86,7 @@ export function leaveException(cpu: Cpu): number {
   cpu.corcon = (cpu.corcon & ~Corcon.IPL3) | (high & 0x80 ? Corcon.IPL3 : 0);
   if (cpu.model.device.alternateContexts > 0) switchContext(cpu, cpu.interruptedContexts[cpuLevel(cpu)]);
   if (target >= 2 && isRepeat(cpu.program.at(target - 2))) cpu.handover |= Handover.Resumed;
-  // A request that was waiting is treated as recognised already, so it is taken before any other instruction.
-  const waited = cpu.interruptSince === Infinity ? cpu.model.timing.exception.recognition - 1 : 0;
-  cpu.interrupts.reconsider(cpu.cycles - waited);
+  // A request that was waiting has its full latency from the start of the RETFIE, as measured on a dsPIC33E.
+  cpu.interrupts.reconsider();
   return target;
 }

@@ -83,6 +83,8 @@ export class Instruction {
   isDivide = false;
   isRepeatable = true;
   movesStack = false;
+  /** W15 gets a value that is not worked out from W15, as in a task switch. Only the interpreter runs these. */
+  loadsStack = false;
   /** A jump from one function to the start of another. */
   isTailCall = false;
 

@@ -12,6 +12,10 @@ const DEFAULT_PRIORITIES = 0x4444;
 const SGHT = 0x0001;
 const NONE = -1;
 
+function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
+}
+
 export function cpuLevel(cpu: Cpu): number {
   return (cpu.corcon & Corcon.IPL3) | ((cpu.sr & Sr.IPL) >> 5);
 }
@@ -72,6 +76,13 @@ export class InterruptController {
     for (const register of [...this.flags, ...this.enables, ...this.priorities]) {
       cpu.bus.port(register).model().afterWrite.push(sampleNextCycle);
     }
+    this.flags.forEach((register, group) => {
+      const noteRequests = (value: number, previous: number): void => {
+        for (let rest = value & ~previous; rest !== 0; rest &= rest - 1)
+          cpu.requestCycles[group * 16 + lowestBit(rest)] = cpu.cycles + 1;
+      };
+      cpu.bus.port(register).model().afterWrite.unshift(noteRequests);
+    });
     if (this.inttreg !== undefined) cpu.bus.port(this.inttreg).model().readOnly = 0x9fff;
     if (this.intcon2 >= cpu.ramStart / 2) return;
     const intcon2 = cpu.bus.port(this.intcon2).model();
@@ -112,6 +123,7 @@ export class InterruptController {
 
   /** Sets a request flag, as hardware does during `cycle`. */
   request(irq: number, cycle: number): void {
+    if (!this.isRequested(irq)) this.cpu.requestCycles[irq] = cycle;
     this.cpu.words[this.flags[irq >> 4]] |= 1 << (irq & 15);
     this.reconsider(cycle);
   }
@@ -143,7 +155,11 @@ export class InterruptController {
   }
 
   disableUntil(cycle: number): void {
-    this.cpu.disiEnd = cycle;
+    const { cpu } = this;
+    // A request that the last DISI held is recognised already. Measured for DISI #0 on a dsPIC33E.
+    const held = cpu.interruptSince > cpu.cycles ? this.eligibleRequest(cpu.disiEnd) : NONE;
+    if (held !== NONE && cpu.disiEnd > cpu.cycles) cpu.interruptSince = cpu.requestCycles[held];
+    cpu.disiEnd = cycle;
     this.reconsider();
   }
 
@@ -154,7 +170,7 @@ export class InterruptController {
     let bestLevel = level;
     for (let group = 0; group < this.flags.length; group++) {
       for (let rest = words[this.flags[group]] & words[this.enables[group]]; rest !== 0; rest &= rest - 1) {
-        const irq = group * 16 + 31 - Math.clz32(rest & -rest);
+        const irq = group * 16 + lowestBit(rest);
         const priority = this.priorityOf(irq);
         if (priority > bestLevel) {
           best = irq;

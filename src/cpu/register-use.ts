@@ -39,6 +39,9 @@ export function noteRegisterUse(instruction: Instruction, behaviour: Behaviour):
   }
   instruction.pointers = instruction.sourcePointers | pointersOf(destinationMode, destination, base);
   instruction.movesStack = (instruction.writes | instruction.pointers) >> Reg.StackPointer !== 0;
+  instruction.loadsStack =
+    (instruction.initialises & ~(behaviour.alsoWrites ?? 0)) >> Reg.StackPointer !== 0 &&
+    (instruction.decoded?.form.id === 'exch' || dataRegisters(instruction) >> Reg.StackPointer === 0);
 }
 
 const USES_WREG = /^(add|addc|sub|subb|subr|subbr|and|xor|ior|cp|cpb|mul)_f$/;

@@ -3,6 +3,9 @@ import type { TimingClass } from '../isa/families.js';
 import { Handover, Sr } from './bits.js';
 import { Mode, type Instruction } from './instruction.js';
 
+/** Goes up with each release that changes a count. Baselines record it, to tell an upgrade from slower firmware. */
+export const CYCLE_MODEL_REVISION = 2;
+
 /** Total cycles of an instruction that reads program memory through PSV, stalls and skips aside. */
 interface PsvTiming {
   /** MOV, and the prefetch of a MAC-class instruction. */

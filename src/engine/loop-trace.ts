@@ -110,7 +110,8 @@ export function tracePass(cpu: Cpu, counts: ExecutionCounts | undefined): Pass |
 
       if (!TRACEABLE.has(instruction.operation) || sr & (Sr.RA | Sr.DA) || bus.writeCount !== writeCount)
         return undefined;
-      if (cpu.readWindow !== readWindow || cpu.writeWindow !== writeWindow) return undefined;
+      if (instruction.loadsStack || cpu.readWindow !== readWindow || cpu.writeWindow !== writeWindow)
+        return undefined;
       if (bus.readCount !== readCount) {
         if (bus.readCount > readCount + 1 || !bus.port(bus.lastRead.register).readsAreSteady)
           return undefined;

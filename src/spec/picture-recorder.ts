@@ -3,7 +3,7 @@ import { type Flame, flameOf } from '../analysis/flame.js';
 import { type Waveforms, waveOf } from '../analysis/waves.js';
 import { Mcu } from '../mcu/mcu.js';
 import { loggedSignalNames, signalTrace } from '../mcu/handles/waveforms.js';
-import type { Run } from '../mcu/runs/run.js';
+import type { Measured } from '../mcu/runs/measured.js';
 import { UsageError } from '../support/errors.js';
 import type { Pictures } from './records.js';
 
@@ -46,10 +46,10 @@ function waveformsOf(mcu: Mcu, start: number): Waveforms {
 }
 
 /** The costliest run under each name. Only those that are left at the end need a profile. */
-class CostliestRuns extends Map<string, Run> {
+class CostliestRuns extends Map<string, Measured> {
   isIncomplete = false;
 
-  offer(name: string, run: Run): void {
+  offer(name: string, run: Measured): void {
     const kept = this.get(name);
     if (kept === undefined && this.size === MOST_FLAMES) this.isIncomplete = true;
     else if (kept === undefined || run.cycles > kept.cycles) this.set(name, run);
@@ -69,15 +69,15 @@ export class PictureRecorder {
     this.startCycles.set(mcu, Math.min(start ?? Infinity, Mcu.emulatorOf(mcu).machine.cpu.cycles - cycles));
   }
 
-  noteRun(run: Run): void {
+  noteRun(run: Measured): void {
     this.byName.offer(run.name, run);
   }
 
-  noteBudget(run: Run): void {
+  noteBudget(run: Measured): void {
     this.byBudget.offer(run.name, run);
   }
 
-  noteBaseline(run: Run, label: string): void {
+  noteBaseline(run: Measured, label: string): void {
     this.byBaseline.offer(label, run);
   }
 

@@ -100,12 +100,12 @@ describe.each(CLASSES)('class %s', (timingClass) => {
       return mcu;
     }
 
-    test('a waiting request follows a shortened return, with only the fetches between', () => {
+    test('a waiting request has its full latency from the start of the return, and no instruction runs between', () => {
       const mcu = inHandler();
       const resume = stackedPc(mcu);
       mcu.interrupt('INT0');
       mcu.runUntil('leave');
-      expect(mcu.runUntil('_INT0Interrupt').cycles).toBe(ret - 1 + pick(2, 6));
+      expect(mcu.runUntil('_INT0Interrupt').cycles).toBe(latency);
       expect(stackedPc(mcu)).toBe(resume);
     });
 

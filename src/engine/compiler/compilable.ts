@@ -32,7 +32,8 @@ function isCompilableRepeat(program: Program, repeat: Instruction): boolean {
 export function isCompilable(program: Program, instruction: Instruction): boolean {
   const { operation, sourceMode, source, sourceSize, destinationMode, destination, destinationSize } =
     instruction;
-  if (instruction.isMarked || notesOf(instruction).reach === Reach.None) return false;
+  if (instruction.isMarked || instruction.loadsStack || notesOf(instruction).reach === Reach.None)
+    return false;
   if (!isPlainFile(program, sourceMode, source, sourceSize)) return false;
   if (!isPlainFile(program, destinationMode, destination, destinationSize)) return false;
   if (instruction.flow === Flow.Straight) return DATA_EMITTERS.has(operation) || DSP_EMITTERS.has(operation);

@@ -6,6 +6,7 @@ import type { CType } from '../../image/debug-info.js';
 import type { Callee } from '../call/callee.js';
 import type { Clobber } from '../checks/preserved-registers.js';
 import type { Mcu } from '../mcu.js';
+import { MEASURE, type Measured } from './measured.js';
 
 /** Why a run ended: the function returned, the firmware exited, or what the test asked for was reached. */
 export type StopReason = 'return' | 'exit' | 'cycles' | 'steps' | 'address' | 'predicate';
@@ -77,6 +78,11 @@ export class Run<Value = unknown> {
   /** @internal */
   static callOf(run: Run): CallFacts | undefined {
     return run.#call;
+  }
+
+  /** @internal */
+  [MEASURE](): Measured {
+    return this;
   }
 
   /** The arguments of a call as the function left them. This is how to see what it did to a string. */

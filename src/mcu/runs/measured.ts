@@ -1,0 +1,35 @@
+import type { Profile } from '../../analysis/profile.js';
+import type { Mcu } from '../mcu.js';
+
+/**
+ * What the cycle, time, stack and baseline matchers judge: a run, a handler's longest run, a task, a bound.
+ * A figure that the subject does not have is a getter that throws a UsageError.
+ * @internal
+ */
+export interface Measured {
+  /** Starts a sentence such as "pid_step took 214 cycles", and is the default label of a baseline. */
+  readonly name: string;
+  readonly mcu: Mcu;
+  readonly cycles: number;
+  readonly seconds: number;
+  readonly stackBytes: number;
+  /** The part of `cycles` that went to handlers which broke in. */
+  readonly interruptCycles: number;
+  /** Where `cycles` went. */
+  readonly profile: Profile;
+  readonly stubbed: readonly string[];
+  /** Lines that end a failure of a cycle or time budget, or of a stack budget. */
+  readonly cycleNotes?: readonly string[];
+  readonly stackNotes?: readonly string[];
+}
+
+/**
+ * The method by which a subject gives its figures. It throws a UsageError where there is nothing to judge.
+ * @internal
+ */
+export const MEASURE = Symbol('measure');
+
+/** @internal */
+export function measuredOf(subject: unknown): Measured | undefined {
+  return (subject as { [MEASURE]?(): Measured } | null | undefined)?.[MEASURE]?.();
+}
