@@ -28,7 +28,17 @@ export type { Signal } from './mcu/handles/signal.js';
 export type { FlagName, Flags, RegisterName, Registers } from './mcu/handles/registers.js';
 export type { Run, StopReason } from './mcu/runs/run.js';
 export type { Sfr, SfrAccess } from './mcu/handles/sfr.js';
-export type { Alarm, Chip, Clock, Field, InterruptLine, Peripheral, Register, State } from './chip/chip.js';
+export type {
+  Alarm,
+  Chip,
+  Clock,
+  Field,
+  InputOptions,
+  InterruptLine,
+  Peripheral,
+  Register,
+  State,
+} from './chip/chip.js';
 export type { Adc, AdcChannel } from './peripherals/adc/adc.js';
 export type { AdcConversion, AdcSample } from './peripherals/adc/inputs.js';
 export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './peripherals/i2c/i2c.js';
@@ -37,7 +47,19 @@ export type { SpiTransfer } from './peripherals/spi/model.js';
 export type { Spi, SpiDevice, SpiRegisterMapOptions, SpiSelect } from './peripherals/spi/spi.js';
 export type { UartFrame } from './peripherals/uart/model.js';
 export type { Uart, UartSendOptions } from './peripherals/uart/uart.js';
-export type { Edge, Level } from './peripherals/pins/edge-log.js';
+export type {
+  AnalogWire,
+  BoardPin,
+  Edge,
+  EdgeListener,
+  Input,
+  Level,
+  OnDemand,
+  Output,
+  PinDrive,
+  Selector,
+  Wire,
+} from './wires/signals.js';
 export type { Moment } from './chip/stimuli.js';
 export type { Duration, Time } from './support/duration.js';
 export { FwspecError, ImageError, UsageError } from './support/errors.js';

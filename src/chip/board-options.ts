@@ -1,6 +1,7 @@
 import { ERASED_WORD } from '../image/program-words.js';
 import { checkChoice, checkInteger, shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
+import { isPinFunction } from '../wires/pins/pinout.js';
 
 /** What the image does not say about the chip and its board. */
 export interface BoardOptions {
@@ -18,8 +19,6 @@ export interface BoardOptions {
   readonly pins?: Readonly<Record<string, string>>;
 }
 
-const PIN_FUNCTION = /^((AN|CN|RP|INT|OC|IC|ICM|CCP|SDO|SCK|SCL|SDA)\d+|T\dCK|U\dA?TX|PWM\d+[HL])$/;
-
 function keysOf(name: string, value: unknown, example: string): string[] {
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return Object.keys(value);
   throw new UsageError(`${name} must be an object such as ${example}, not ${shown(value)}.`);
@@ -32,7 +31,7 @@ export const BOARD_CHECKS: Readonly<Record<keyof BoardOptions, (name: string, va
   deviceRevision: (name, value) => checkInteger(name, value, 0, ERASED_WORD),
   watchdog: (name, value) => checkChoice(name, value, ['on', 'off']),
   pins: (name, value) => {
-    const wrong = keysOf(name, value, "{ INT1: 'RD8' }").find((key) => !PIN_FUNCTION.test(key));
+    const wrong = keysOf(name, value, "{ INT1: 'RD8' }").find((key) => !isPinFunction(key));
     if (wrong === undefined) return;
     throw new UsageError(
       `${name} takes functions such as INT1, CN5, AN0, RP3, T2CK, OC1 or IC1, not ${wrong}.`,

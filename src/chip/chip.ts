@@ -1,6 +1,7 @@
 import type { FaultKind, ResetCause } from '../cpu/halt.js';
 import type { Device } from '../devices/device.js';
 import type { Duration } from '../support/duration.js';
+import type { AnalogWire, BoardPin, EdgeListener, Input, Output, Selector, Wire } from '../wires/signals.js';
 import type { WarningKind } from './warnings.js';
 
 /** A model of a piece of hardware. It is called once for each `Mcu`, to bind itself to registers by name. */
@@ -31,6 +32,19 @@ export interface Chip {
   /** The first of these interrupts that the device has: `T1`, `U1RX`. Asking for it makes the model its source. */
   findInterrupt(...names: string[]): InterruptLine | undefined;
 
+  /** A pin from the board's side, by any name that `mcu.pin` takes, also before firmware has remapped that function. */
+  pin(name: string): BoardPin;
+  /** The voltage of an analog input such as `AN0`, or of a signal inside the chip. The names of one pin share it. */
+  analog(name: string): AnalogWire;
+  /** An output function of a module, such as `C1TX`, which can take its fixed or remapped pins. */
+  output(name: string): Output;
+  /** An input function of a module, such as `C1RX`, on its fixed or remapped pin. */
+  input(name: string, listener: EdgeListener, options?: InputOptions): Input;
+  /** A signal inside the chip: an output such as `OC1`, the events of an interrupt source such as `T1Interrupt`, or your own. */
+  wire(name: string): Wire;
+  /** A listener that can be switched from wire to wire. */
+  selector(listener: EdgeListener): Selector;
+
   /** Plain data that snapshots include. A reset makes it anew, unless it is kept, as the world outside is. */
   state<T>(initial: () => T, options?: { readonly keepOnReset?: boolean }): State<T>;
   /** An event that can be set again and again. A reset cancels it, unless it is kept. */
@@ -44,6 +58,12 @@ export interface Chip {
   fault(kind: FaultKind, cause: string): void;
   /** Adds to `mcu.warnings`, once for each message. The run goes on. */
   warn(kind: WarningKind, message: string): void;
+}
+
+/** The options of `chip.input`. */
+export interface InputOptions {
+  /** After each reset, the input is out of use until the model says otherwise. */
+  readonly startsUnused?: boolean;
 }
 
 /** The instruction clock. Cycles go on at this rate in Idle and Sleep. */
@@ -78,7 +98,7 @@ export interface Alarm {
 
 /** An interrupt source, as a model drives it. */
 export interface InterruptLine {
-  /** Sets the request flag in the current cycle. */
+  /** Sets the request flag in the current cycle, and pulses the wire of the interrupt, even if the flag was set already. */
   raise(): void;
   /** Whether its flag in IFS is set. */
   readonly isRaised: boolean;

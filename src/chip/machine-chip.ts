@@ -8,8 +8,18 @@ import { Observed, type Machine } from '../engine/machine.js';
 import type { StateCell } from '../engine/state-cell.js';
 import { UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
+import { Rank, type DigitalWire } from '../wires/digital-wire.js';
+import { Fabric } from '../wires/fabric.js';
+import { BoardConnection } from '../wires/pins/board-connection.js';
+import { ModuleInput } from '../wires/pins/module-input.js';
+import type { ModuleOutput } from '../wires/pins/module-output.js';
+import { PinRouter } from '../wires/pins/pin-router.js';
+import { functionName } from '../wires/pins/pinout.js';
+import type { EdgeListener } from '../wires/signals.js';
+import type { Voltage } from '../wires/voltage.js';
+import { WireSelector } from '../wires/wire-selector.js';
 import { BoundRegister, type Undo } from './bound-register.js';
-import type { Alarm, Chip, PowerListener, PowerMode, Register, State } from './chip.js';
+import type { Alarm, Chip, InputOptions, PowerListener, PowerMode, Register, State } from './chip.js';
 import { ChipClock } from './clock.js';
 import { perDevice } from '../devices/per-device.js';
 import { InterruptSources, type InterruptSource } from './interrupt-sources.js';
@@ -36,6 +46,10 @@ export class MachineChip implements Chip {
   readonly device: Device;
   readonly clock: ChipClock;
   readonly warnings: Warnings;
+  readonly wires: Fabric;
+  readonly pins: PinRouter;
+  /** False between runs, when only the test can be looking. */
+  isRunning: () => boolean = () => true;
   private readonly interruptSources = new InterruptSources();
   private readonly resetValues = new Map<number, number>();
   private readonly bound: BoundRegister[] = [];
@@ -51,6 +65,8 @@ export class MachineChip implements Chip {
   ) {
     this.warnings = new Warnings(() => machine.scheduler.now, allowedWarnings);
     this.device = machine.image.device;
+    this.wires = new Fabric(machine);
+    this.pins = new PinRouter(this.wires, this.device);
     this.clock = new ChipClock(this, fcy);
     // The engine must look up, as the end of a run that was given as a time has moved.
     this.clock.onChange(() => (machine.cpu.deadline = 0));
@@ -180,9 +196,46 @@ export class MachineChip implements Chip {
     for (const name of names) {
       const irq = (findVector(this.device, name)?.vector ?? 0) - FIRST_INTERRUPT_VECTOR;
       if (this.machine.cpu.interrupts.hasRequest(irq))
-        return new RequestLine(this.machine, irq, this.interruptSources.add(irq, undo));
+        return new RequestLine(this, irq, this.interruptSources.add(irq, undo));
     }
     return undefined;
+  }
+
+  pin(name: string): BoardConnection {
+    return new BoardConnection(this.pins, functionName(name), Rank.Module);
+  }
+
+  analog(anyName: string): Voltage {
+    const name = functionName(anyName);
+    return this.wires.voltage(this.pins.pinout.pins.get(name) ?? name);
+  }
+
+  output(name: string): ModuleOutput {
+    return this.pins.output(name);
+  }
+
+  input(name: string, listener: EdgeListener, { startsUnused = false }: InputOptions = {}): ModuleInput {
+    return new ModuleInput(this.pins, functionName(name), listener, Rank.Module, startsUnused);
+  }
+
+  wire(name: string): DigitalWire {
+    if (/^R[A-K]\d+$/.test(name))
+      throw new UsageError(`${name} is a pin, and no wire inside the chip. Use chip.pin('${name}').`);
+    if (!name.endsWith('Interrupt')) return this.wires.wire(name);
+    const vector = findVector(this.device, name);
+    if (vector !== undefined) return this.interruptWire(vector.vector - FIRST_INTERRUPT_VECTOR);
+    const known = this.device.vectors.map((entry) => entry.name);
+    throw new UsageError(`The ${this.device.name} has no interrupt ${name}.${didYouMean(name, known)}`);
+  }
+
+  /** Pulses at each event of the source with that request number. Listening to it makes no model a source. */
+  interruptWire(irq: number): DigitalWire {
+    return this.wires.wire(`IRQ${irq}`);
+  }
+
+  /** Modules that hear one event do so in the order of `module`. */
+  selector(listener: EdgeListener, module?: string): WireSelector {
+    return new WireSelector(this.wires, { rank: Rank.Module, module, listener });
   }
 
   state<T>(initial: () => T, { keepOnReset = false } = {}): State<T> {

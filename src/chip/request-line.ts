@@ -1,19 +1,37 @@
 import type { PortModel } from '../cpu/sfr-bus.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import type { Machine } from '../engine/machine.js';
+import type { DigitalWire } from '../wires/digital-wire.js';
 import type { InterruptLine } from './chip.js';
 import type { InterruptSource } from './interrupt-sources.js';
+import type { MachineChip } from './machine-chip.js';
 
 /** An interrupt request, with what built-in models can learn of it besides. */
 export class RequestLine implements InterruptLine {
+  private readonly machine: Machine;
+  private events: DigitalWire | undefined = undefined;
+
   constructor(
-    private readonly machine: Machine,
+    private readonly chip: MachineChip,
     private readonly irq: number,
     private readonly source: InterruptSource,
-  ) {}
+  ) {
+    this.machine = chip.machine;
+  }
+
+  /** Pulses each time that the line is raised. */
+  get wire(): DigitalWire {
+    return (this.events ??= this.chip.interruptWire(this.irq));
+  }
+
+  /** Whether raising it now would make a difference. If not, its source can rest until `onDemand`. */
+  get isWanted(): boolean {
+    return !this.isRaised || this.wire.isHeard;
+  }
 
   raise(): void {
     this.machine.cpu.interrupts.request(this.irq, this.machine.scheduler.now);
+    this.wire.pulse();
   }
 
   get isRaised(): boolean {
@@ -34,9 +52,10 @@ export class RequestLine implements InterruptLine {
     return cpu.bus.port((findSfr(image.device, row)!.address >> 1) + (this.irq >> 4)).model();
   }
 
-  /** Before anyone reads or writes the register with the flag. */
-  beforeAccess(listener: () => void): void {
+  /** Before anyone reads or writes the register with the flag, or begins to listen to the wire. */
+  onDemand(listener: () => void): void {
     this.hooksIn('IFS0').refresh.push(listener);
+    this.wire.onDemand(listener);
   }
 
   afterClearing(listener: () => void): void {

@@ -1,9 +1,21 @@
 import type { FaultKind, ResetCause } from '../cpu/halt.js';
 import type { Device } from '../devices/device.js';
 import { checkChoice } from '../support/checks.js';
+import type { AnalogWire, BoardPin, EdgeListener, Input, Output, Selector, Wire } from '../wires/signals.js';
 import type { Undo } from './bound-register.js';
-import type { Alarm, Chip, Clock, InterruptLine, PowerListener, PowerMode, Register, State } from './chip.js';
+import type {
+  Alarm,
+  Chip,
+  Clock,
+  InputOptions,
+  InterruptLine,
+  PowerListener,
+  PowerMode,
+  Register,
+  State,
+} from './chip.js';
 import type { MachineChip } from './machine-chip.js';
+import { UserModelWires } from './user-model-wires.js';
 import { WARNING_KINDS, type WarningKind } from './warnings.js';
 
 /** The Chip that a user's model gets. It notes all that the model hooks into, so that it can be taken off again. */
@@ -12,11 +24,13 @@ export class UserModelChip implements Chip {
   readonly clock: Clock;
   private readonly undo: Undo = [];
   private readonly resetListeners: ((cause: ResetCause) => void)[] = [];
+  private readonly wires: UserModelWires;
   private isAttached = true;
 
   constructor(private readonly chip: MachineChip) {
     const { clock } = chip;
     this.device = chip.device;
+    this.wires = new UserModelWires(chip, this.undo);
     this.clock = {
       get hz(): number | undefined {
         return clock.hz;
@@ -53,6 +67,30 @@ export class UserModelChip implements Chip {
 
   findInterrupt(...names: string[]): InterruptLine | undefined {
     return this.chip.bindInterrupt(names, this.undo);
+  }
+
+  pin(name: string): BoardPin {
+    return this.wires.pin(name);
+  }
+
+  analog(name: string): AnalogWire {
+    return this.wires.analog(name);
+  }
+
+  output(name: string): Output {
+    return this.wires.output(name);
+  }
+
+  input(name: string, listener: EdgeListener, options?: InputOptions): Input {
+    return this.wires.input(name, listener, options);
+  }
+
+  wire(name: string): Wire {
+    return this.wires.wire(name);
+  }
+
+  selector(listener: EdgeListener): Selector {
+    return this.wires.selector(listener);
   }
 
   state<T>(initial: () => T, options?: { readonly keepOnReset?: boolean }): State<T> {

@@ -42,6 +42,10 @@ export class Machine {
   readonly scheduler: Scheduler;
   readonly hooks: CodeHooks;
   readonly skipper: LoopSkipper;
+  /** Called while everything is still as it was. */
+  readonly beforeResetListeners: (() => void)[] = [];
+  /** Called once the state of a snapshot is back. */
+  readonly restoreListeners: (() => void)[] = [];
   /** Called after the core and the SFRs have their reset values. */
   readonly resetListeners: ((cause: ResetCause) => void)[] = [];
   /** Called when the CPU enters or leaves Sleep or Idle, with the cycle from which that holds. */
@@ -74,6 +78,7 @@ export class Machine {
   /** RAM keeps its contents, and the cycle count goes on. */
   reset(cause: ResetCause): void {
     const { cpu } = this;
+    for (const listener of this.beforeResetListeners) listener();
     this.scheduler.dropInternalEvents();
     cpu.words.fill(0, Reg.FirstPeripheral, cpu.ramStart / 2);
     for (const { address, bytes, reset } of this.image.device.sfrs) {
@@ -117,5 +122,6 @@ export class Machine {
     for (let index = 0; index < cells.length; index++) {
       cells[index].restore(index < snapshot.cells.length ? snapshot.cells[index] : cells[index].initial());
     }
+    for (const listener of this.restoreListeners) listener();
   }
 }

@@ -75,6 +75,7 @@ export class Emulator {
     this.ram = new RamChecks(machine, options.uninitialisedReads === 'throw');
     this.preserved = new PreservedRegisters(machine.cpu);
     this.chip = new MachineChip(machine, options.fcy, options.allow);
+    this.chip.isRunning = () => this.isRunning;
     this.builtIns = attachBuiltIns(this.chip, options);
     this.doubts = new Doubts(this);
     this.suspension = new Suspension(machine);

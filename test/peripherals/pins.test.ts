@@ -179,6 +179,13 @@ describe('change notification', () => {
     ]);
   });
 
+  test('of a dsPIC33E sets its flag three cycles after the edge', () => {
+    const mcu = digital(s.DSPIC33E, { CNENB: 1 << 5 });
+    const edge = mcu.cycles + 10;
+    mcu.schedule(edge, () => mcu.pin('RB5').drive(1));
+    expect(s.flagCycles(mcu, 'CN', 20)).toEqual([edge + 3]);
+  });
+
   test.each([
     [s.DSPIC33C, 'CNB', 'CNFB', { CNEN1B: 1 << 5, CNCONB: 0x8800 }],
     [s.PIC24F_GA7, 'IOC', 'IOCFB', { IOCNB: 1 << 5, PADCON: 0x8000 }],

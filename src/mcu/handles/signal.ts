@@ -1,8 +1,10 @@
 import type { ClockEra } from '../../chip/clock.js';
-import { EDGE_LIMIT, type Edge, type Level, type Wire } from '../../peripherals/pins/edge-log.js';
 import { checkFunction } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped } from '../../support/format.js';
+import { Rank, type Detach, type DigitalWire } from '../../wires/digital-wire.js';
+import { EDGE_LIMIT } from '../../wires/edge-log.js';
+import type { Edge, Level } from '../../wires/signals.js';
 import type { Emulator } from '../emulator.js';
 
 export interface Recording {
@@ -18,13 +20,28 @@ export interface Recording {
 export class Signal {
   readonly name: string;
   readonly #emulator: Emulator;
-  readonly #wire: Wire;
+  readonly #wire: DigitalWire;
+  readonly #whyUnknown: () => string | undefined;
+  readonly #listeners: Detach[] = [];
 
   /** @internal */
-  constructor(emulator: Emulator, wire: Wire) {
+  constructor(emulator: Emulator, wire: DigitalWire, whyUnknown: () => string | undefined) {
     this.name = wire.name;
     this.#emulator = emulator;
     this.#wire = wire;
+    this.#whyUnknown = whyUnknown;
+  }
+
+  /** @internal */
+  static clearListeners(signal: Signal): void {
+    for (const detach of signal.#listeners.splice(0)) detach();
+  }
+
+  /** The present level, with the log brought up to date. */
+  #look(): Level {
+    const problem = this.#whyUnknown();
+    if (problem !== undefined) throw new UsageError(problem);
+    return this.#wire.level;
   }
 
   /** @internal The last period is known even after the log has overflowed. */
@@ -37,12 +54,12 @@ export class Signal {
 
   /** Its level now. */
   get level(): Level {
-    return this.#wire.look();
+    return this.#look();
   }
 
   /** Every change of level since power-on or `clearEdges`, oldest first. */
   get edges(): readonly Edge[] {
-    this.#wire.look();
+    this.#look();
     if (!this.#wire.log.overflowed) return this.#wire.log.edges();
     throw new UsageError(
       `${this.name} has had more than ${grouped(EDGE_LIMIT)} edges, which is all that a log keeps. ` +
@@ -52,16 +69,19 @@ export class Signal {
 
   /** Empties `edges`. */
   clearEdges(): this {
-    this.#wire.look();
-    this.#wire.log.clear();
+    this.#look();
+    this.#wire.log.clear(this.#emulator.chip.now);
     return this;
   }
 
   /** Calls `listener` at each edge, until `clearMocks`. */
   onEdge(listener: (edge: Edge) => void): this {
     checkFunction('onEdge', listener);
-    this.#wire.look();
-    this.#wire.log.listeners.push(this.#emulator.callbackErrors.guard(listener));
+    this.#look();
+    const guarded = this.#emulator.callbackErrors.guard(listener);
+    this.#listeners.push(
+      this.#wire.attach({ rank: Rank.Test, listener: (level, cycle) => guarded({ cycle, level }) }),
+    );
     return this;
   }
 }

@@ -4,25 +4,23 @@ import { findSfr } from '../../devices/sfr-lookup.js';
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
+import { isPinName } from '../../wires/pins/find-pin.js';
 import type { Emulator } from '../emulator.js';
 import type { Mcu } from '../mcu.js';
 import { Sfr } from './sfr.js';
 import { Signal } from './signal.js';
 
-/** The pins and PWM outputs that may have had an edge. */
-export function loggedSignalNames({ builtIns: { pins } }: Emulator): string[] {
-  pins.wake();
-  return [
-    ...[...pins.ports.values()].flatMap(({ letter, logs }) =>
-      logs.flatMap((log, bit) => (log ? `R${letter}${bit}` : [])),
-    ),
-    ...pins.outputs.keys(),
-  ];
+/** The pins and PWM outputs that have had an edge. */
+export function loggedSignalNames({ chip: { pins } }: Emulator): string[] {
+  pins.catchUp();
+  const pads = [...pins.banks.values()].flatMap((bank) => bank.pads);
+  const outputs = [...pins.outputs.values()].map(({ wire }) => wire);
+  return [...pads, ...outputs].flatMap((wire) => (wire?.hasEdges ? wire.name : []));
 }
 
 /** Throws where the signal is not modelled, or has had more edges than its log keeps. */
 export function signalTrace(mcu: Mcu, emulator: Emulator, name: string): Trace {
-  const signal = emulator.builtIns.pins.outputs.has(name) ? mcu.pwm(name) : mcu.pin(name);
+  const signal = emulator.chip.pins.outputs.has(name) ? mcu.pwm(name) : mcu.pin(name);
   const { edges, level, since } = Signal.recordingOf(signal, true);
   const first = { cycle: since, value: edges.length === 0 ? level : 1 - edges[0].level };
   return { name, bits: 1, changes: [first, ...edges.map(({ cycle, level: value }) => ({ cycle, value }))] };
@@ -45,10 +43,11 @@ export function vcdOf(mcu: Mcu, emulator: Emulator, names: readonly string[]): s
     throw new UsageError(`toVcd takes a list of names such as ['RB3', 'OC1', 'LATB'], not ${shown(names)}.`);
   }
   const { device, cycles } = mcu;
-  const { outputs } = emulator.builtIns.pins;
+  const { outputs } = emulator.chip.pins;
   const traces = [...new Set(names)].map((name) => {
     if (findSfr(device, name) !== undefined) return registerTrace(mcu.sfr(name), cycles);
-    if (outputs.has(name) || /^R([A-K]|PI?)\d+$/i.test(name)) return signalTrace(mcu, emulator, name);
+    if (isPinName(emulator.chip.pins, name) || /^R([A-K]|PI?)\d+$/i.test(name))
+      return signalTrace(mcu, emulator, name);
     const known = [...outputs.keys(), ...device.sfrs.map((sfr) => sfr.name)];
     throw new UsageError(
       `The ${device.name} has no pin, PWM output or SFR named ${name}.${didYouMean(name, known)}`,

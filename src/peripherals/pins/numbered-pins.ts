@@ -1,6 +1,7 @@
 // The registers of earlier parts that go by CN or AN number, and not by port.
-import type { Chip, Register, State } from '../../chip/chip.js';
-import type { PinPlace, Port } from './port.js';
+import type { Register, State } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Port } from './port.js';
 
 /** The functions whose bits are set in a row of registers, such as `CN17`. */
 function setIn(registers: readonly Register[], prefix: string, flip = 0): string[] {
@@ -17,16 +18,14 @@ export class NumberedPins {
   /** By port letter, the pins whose CN input is enabled. */
   private readonly notifying: State<Record<string, number>>;
 
-  /** `wake` runs ahead of any change. */
   constructor(
-    chip: Chip,
-    private readonly ports: ReadonlyMap<string, Port>,
-    private readonly placeOf: (name: string) => PinPlace | undefined,
-    wake: () => void,
+    private readonly chip: MachineChip,
+    private readonly ports: readonly Port[],
   ) {
+    const wake = (): void => chip.pins.catchUp();
     const apply = (): void => {
       this.spread();
-      for (const port of ports.values()) port.update();
+      for (const { bank } of ports) bank.update();
     };
     const bind = (names: string[][]): Register[] =>
       names.flatMap(
@@ -61,20 +60,18 @@ export class NumberedPins {
     const down = this.masksByPort(setIn(this.rows.pullDown, 'CN'));
     const analog = this.masksByPort(setIn(this.rows.digital, 'AN', 0xffff));
     this.notifying.value = this.masksByPort(this.enabledNotifications);
-    for (const [letter, { overlay }] of this.ports) {
-      Object.assign(overlay.value, {
-        pullUp: up[letter] ?? 0,
-        pullDown: down[letter] ?? 0,
-        analog: analog[letter] ?? 0,
-      });
+    for (const { bank, byNumber } of this.ports) {
+      if (byNumber.pullUp) byNumber.pullUp.value = up[bank.letter] ?? 0;
+      if (byNumber.pullDown) byNumber.pullDown.value = down[bank.letter] ?? 0;
+      if (byNumber.analog) byNumber.analog.value = analog[bank.letter] ?? 0;
     }
   }
 
   private masksByPort(functions: readonly string[]): Record<string, number> {
     const masks: Record<string, number> = {};
     for (const name of functions) {
-      const place = this.placeOf(name);
-      if (place !== undefined) masks[place.port.letter] = (masks[place.port.letter] ?? 0) | (1 << place.bit);
+      const pin = this.chip.pins.pinout.pins.get(name);
+      if (pin !== undefined) masks[pin[1]] = (masks[pin[1]] ?? 0) | (1 << Number(pin.slice(2)));
     }
     return masks;
   }

@@ -1,6 +1,8 @@
 // Peripheral pin select: RPINRx, RPORx and their lock (DS70000598C).
 import { perDevice } from '../../devices/per-device.js';
-import type { Chip, Field, Register } from '../../chip/chip.js';
+import type { Field, Register } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { PinSelect } from '../../wires/pins/pin-router.js';
 import { fieldBits, fieldIndex } from '../../chip/find-registers.js';
 import { generationOf } from '../system/generation.js';
 
@@ -8,16 +10,13 @@ const inputFields = fieldIndex(/^RPINR\d+$/);
 const outputFields = fieldIndex(/^RPOR\d+$/);
 const selectRegisters = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^RP(INR|OR)\d+$/.test(name)));
 
-export class Remapping {
+export class Remapping implements PinSelect {
+  private readonly selectors = new Map<string, Field | undefined>();
   private readonly outputRegisters = new Map<string, Register>();
   private outputsByPin: Map<string, Field> | undefined = undefined;
 
-  /** `before` runs ahead of any change, and `after` follows one to an output. */
-  constructor(
-    private readonly chip: Chip,
-    before: () => void,
-    after: () => void,
-  ) {
+  constructor(private readonly chip: MachineChip) {
+    const before = (): void => chip.pins.catchUp();
     const lock =
       chip.findRegister('RPCON')?.findField('IOLOCK') ?? chip.findRegister('OSCCON')?.findField('IOLOCK');
     // The number that ties an input low is the highest on earlier parts, and zero on later ones.
@@ -27,9 +26,9 @@ export class Remapping {
       const isOutput = sfr.name.startsWith('RPOR');
       if (isOutput) this.outputRegisters.set(sfr.name, register);
       else register.resetsTo(sfr.reset ?? (unmappedIsZero ? 0 : fieldBits(sfr)));
-      register.afterWrite((_value, previous) => {
+      register.afterWrite((value, previous) => {
         if (lock?.value) register.value = previous;
-        else if (isOutput) after();
+        else if (value !== previous) chip.pins.remap();
       });
     }
   }
@@ -51,9 +50,14 @@ export class Remapping {
     )?.name;
   }
 
-  /** The field that holds the number of the pin for an input such as `INT1`, if that input is remappable. */
-  selector(input: string): Field | undefined {
-    const register = inputFields(this.chip.device).get(`${input}R`);
-    return register === undefined ? undefined : this.chip.register(register).field(`${input}R`);
+  inputNumber(name: string): number | undefined {
+    if (!this.selectors.has(name)) this.selectors.set(name, this.findSelector(name));
+    return this.selectors.get(name)?.value;
+  }
+
+  private findSelector(name: string): Field | undefined {
+    const fields = inputFields(this.chip.device);
+    const field = [`${name}R`, `${name}INR`].find((spelling) => fields.has(spelling));
+    return field === undefined ? undefined : this.chip.register(fields.get(field)!).field(field);
   }
 }

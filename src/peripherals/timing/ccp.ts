@@ -2,9 +2,8 @@
 import type { Field, Register, State } from '../../chip/chip.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { Input } from '../pins/input.js';
-import type { Output } from '../pins/output.js';
-import type { Pins } from '../pins/pins.js';
+import type { Input } from '../../wires/signals.js';
+import { CompareOutput } from './compare-output.js';
 import { SECONDARY_HZ } from '../system/clock-trees.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
 import { Counter, CounterPair } from './counter.js';
@@ -33,7 +32,7 @@ const SETTINGS = {
 type SettingName = (typeof SETTINGS)[keyof typeof SETTINGS][number];
 
 class Ccp {
-  private readonly output: Output;
+  private readonly output: CompareOutput;
   private readonly settings = {} as Record<SettingName, Setting>;
   private readonly periods: readonly [Register, Register];
   private readonly edges: readonly [Register | undefined, Register | undefined];
@@ -49,7 +48,6 @@ class Ccp {
   constructor(
     private readonly chip: MachineChip,
     number: number,
-    pins: Pins,
   ) {
     const name = `CCP${number}`;
     const control = chip.register(`${name}CON1L`);
@@ -60,7 +58,7 @@ class Ccp {
     this.edges = [chip.findRegister(`${name}RA`, `${name}RAL`), chip.findRegister(`${name}RB`, `${name}RBL`)];
     this.applied = chip.state(() => ({ mode: 0, period: 0 }));
     this.unmodelled = new UnmodelledMode(chip, name, [timerLine, line]);
-    this.output = pins.output(name, this.unmodelled);
+    this.output = new CompareOutput(chip, name, this.unmodelled);
     this.reconfiguration = new Reconfiguration(chip, name, control.findField('CCPSIDL'), () => this.apply());
     const registers = [...this.periods, ...this.edges];
     for (const [suffix, fields] of Object.entries(SETTINGS)) {
@@ -87,11 +85,15 @@ class Ccp {
     lowValue?.afterRead(() => this.unmodelled.stopFirmware());
     const upper = highValue && { register: highValue, isWide: () => low.isWide };
     this.buffer = lowValue && new CaptureBuffer(chip, status, lowValue, line, upper);
-    this.input = pins.input(`ICM${number}`, (level) => {
-      const { MOD, OPS } = this.settings;
-      if (this.reconfiguration.isClocked())
-        this.buffer?.edge(level, EDGES[MOD.value], low.value, OPS.value + 1);
-    });
+    this.input = chip.input(
+      `ICM${number}`,
+      (level) => {
+        const { MOD, OPS } = this.settings;
+        if (this.reconfiguration.isClocked())
+          this.buffer?.edge(level, EDGES[MOD.value], low.value, OPS.value + 1);
+      },
+      { startsUnused: true },
+    );
   }
 
   /** Pulses a cycle, or undefined for a source that is not modelled. */
@@ -173,12 +175,12 @@ class Ccp {
   }
 }
 
-export function attachCcps(chip: MachineChip, pins: Pins): void {
+export function attachCcps(chip: MachineChip): void {
   for (let number = 1; number <= 9; number++) {
     const name = `CCP${number}`;
     if (!chip.hasFields(`${name}CON1L`, 'CCPON', 'MOD')) continue;
     if (['TMRL', 'TMRH', 'PRL', 'PRH'].every((suffix) => chip.hasFields(name + suffix))) {
-      new Ccp(chip, number, pins);
+      new Ccp(chip, number);
     }
   }
 }

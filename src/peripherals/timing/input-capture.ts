@@ -2,7 +2,6 @@
 import { moduleDisableRegister, resetsToUnlessStated } from '../../chip/find-registers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { Pins } from '../pins/pins.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
 import { DedicatedTimer, type TimeBases } from './dedicated-timer.js';
 import { Reconfiguration } from './reconfiguration.js';
@@ -14,7 +13,7 @@ const WAKE_UP_MODE = 7;
 const CLOCKS = [3, 2, 4, 5, 1, undefined, undefined, 'system'] as const;
 const REGISTERS = ['CON', 'CON1', 'CON2', 'BUF', 'TMR'];
 
-function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases, pins: Pins): void {
+function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases): void {
   const control = chip.register(`${name}CON1`, `${name}CON`);
   const control2 = chip.findRegister(`${name}CON2`);
   const mode = control.field('ICM');
@@ -31,18 +30,22 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases, p
   reconfiguration.after(control, control2);
   control.afterWrite(() => mode.value === 0 && buffer.clear());
 
-  const input = pins.input(name, (level) => {
-    if (mode.value === WAKE_UP_MODE && level === 1 && chip.power !== 'run') line?.raise();
-    const edges = EDGES[mode.value];
-    if (edges === undefined || !reconfiguration.isClocked()) return;
-    const counter = dedicated?.counter ?? bases.timers.get(clock?.value ? 2 : 3)?.counter;
-    buffer.edge(
-      level,
-      edges,
-      (counter?.value ?? 0) % 0x10000,
-      edges === 'both' ? 1 : (perInterrupt?.value ?? 0) + 1,
-    );
-  });
+  const input = chip.input(
+    name,
+    (level) => {
+      if (mode.value === WAKE_UP_MODE && level === 1 && chip.power !== 'run') line?.raise();
+      const edges = EDGES[mode.value];
+      if (edges === undefined || !reconfiguration.isClocked()) return;
+      const counter = dedicated?.counter ?? bases.timers.get(clock?.value ? 2 : 3)?.counter;
+      buffer.edge(
+        level,
+        edges,
+        (counter?.value ?? 0) % 0x10000,
+        edges === 'both' ? 1 : (perInterrupt?.value ?? 0) + 1,
+      );
+    },
+    { startsUnused: true },
+  );
 
   function apply(): void {
     const { isPowered } = reconfiguration;
@@ -56,7 +59,7 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases, p
   }
 }
 
-export function attachInputCaptures(chip: MachineChip, bases: TimeBases, pins: Pins): void {
+export function attachInputCaptures(chip: MachineChip, bases: TimeBases): void {
   for (let number = 1; number <= 16; number++) {
     const name = `IC${number}`;
     const hasControl = chip.hasFields(`${name}CON1`, 'ICM') || chip.hasFields(`${name}CON`, 'ICM');
@@ -65,7 +68,7 @@ export function attachInputCaptures(chip: MachineChip, bases: TimeBases, pins: P
     resetsToUnlessStated(chip, `${name}CON2`, 0x000d);
     chip.defer(
       REGISTERS.map((suffix) => name + suffix),
-      () => attachInputCapture(chip, name, bases, pins),
+      () => attachInputCapture(chip, name, bases),
     );
   }
 }

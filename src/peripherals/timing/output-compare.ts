@@ -3,8 +3,7 @@ import type { Field, Register, State } from '../../chip/chip.js';
 import { moduleDisableRegister, resetsToUnlessStated } from '../../chip/find-registers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { Output } from '../pins/output.js';
-import type { Pins } from '../pins/pins.js';
+import { CompareOutput } from './compare-output.js';
 import type { Counter } from './counter.js';
 import { DedicatedTimer, type TimeBases } from './dedicated-timer.js';
 import { Reconfiguration } from './reconfiguration.js';
@@ -51,7 +50,7 @@ class OutputCompare {
 
   constructor(
     private readonly chip: MachineChip,
-    private readonly output: Output,
+    private readonly output: CompareOutput,
     private readonly bases: TimeBases,
   ) {
     const { name } = output;
@@ -187,7 +186,6 @@ class OutputCompare {
 export function attachOutputCompares(
   chip: MachineChip,
   bases: TimeBases & { readonly compares: Map<number, () => Counter | undefined> },
-  pins: Pins,
 ): void {
   for (let number = 1; number <= 16; number++) {
     const name = `OC${number}`;
@@ -197,7 +195,7 @@ export function attachOutputCompares(
     if (!(isDedicated || isShared) || !chip.hasFields(`${name}R`) || !chip.hasFields(`${name}RS`)) continue;
     moduleDisableRegister(chip, name);
     resetsToUnlessStated(chip, `${name}CON2`, 0x000c);
-    const output = pins.output(name, new UnmodelledMode(chip, name, [chip.findInterrupt(name)]));
+    const output = new CompareOutput(chip, name, new UnmodelledMode(chip, name, [chip.findInterrupt(name)]));
     const module = chip.defer(
       REGISTERS.map((suffix) => name + suffix),
       () => new OutputCompare(chip, output, bases),

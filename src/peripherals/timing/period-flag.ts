@@ -51,14 +51,14 @@ export class PeriodFlag {
 
   private rest(): void {
     this.isDormant.value = true;
-    if (!this.hasRested) for (const line of this.lines) line?.beforeAccess(() => this.wake());
+    if (!this.hasRested) for (const line of this.lines) line?.onDemand(() => this.wake());
     this.hasRested = true;
   }
 
   /** Returns whether that made a difference to anyone. */
   signal(): boolean {
     const line = this.rules.line();
-    const isNews = line?.isRaised === false;
+    const isNews = line?.isWanted === true;
     if (isNews) line.raise();
     return (this.rules.announce?.() ?? false) || isNews;
   }

@@ -4,8 +4,7 @@ import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
 import type { PeriodMatches } from '../period-matches.js';
-import type { Input } from '../pins/input.js';
-import type { Pins } from '../pins/pins.js';
+import type { Input } from '../../wires/signals.js';
 import { SECONDARY_HZ } from '../system/clock-trees.js';
 import { Counter, CounterPair } from './counter.js';
 import { PeriodFlag, whyNoMatch } from './period-flag.js';
@@ -48,7 +47,6 @@ export class Timer {
     private readonly chip: MachineChip,
     readonly number: number,
     private readonly upper: Timer | undefined,
-    pins: Pins,
     matches: PeriodMatches,
   ) {
     const control = chip.register(`T${number}CON`);
@@ -64,7 +62,7 @@ export class Timer {
     this.line = chip.findInterrupt(`T${number}`);
     this.counter = new Counter(chip);
     this.unmodelled = new UnmodelledMode(chip, `Timer${number}`, [this.line]);
-    this.input = pins.input(`T${number}CK`, (level) => this.pinChanged(level));
+    this.input = chip.input(`T${number}CK`, (level) => this.pinChanged(level), { startsUnused: true });
     this.reconfiguration = new Reconfiguration(chip, `T${number}`, control.findField('TSIDL', 'SIDL'), () =>
       this.apply(),
     );
@@ -207,11 +205,7 @@ export class Timer {
 }
 
 /** The timers that the device has, by number. */
-export function attachTimers(
-  chip: MachineChip,
-  pins: Pins,
-  matches: PeriodMatches,
-): ReadonlyMap<number, Timer> {
+export function attachTimers(chip: MachineChip, matches: PeriodMatches): ReadonlyMap<number, Timer> {
   const timers = new Map<number, Timer>();
   const exists = (number: number): boolean =>
     chip.hasFields(`T${number}CON`, 'TON', 'TCKPS') &&
@@ -220,7 +214,7 @@ export function attachTimers(
   for (let number = 9; number >= 1; number--) {
     if (!exists(number)) continue;
     const upper = number % 2 === 0 ? timers.get(number + 1) : undefined;
-    const timer = new Timer(chip, number, upper, pins, matches);
+    const timer = new Timer(chip, number, upper, matches);
     const isUpper = number % 2 === 1 && exists(number - 1);
     if (upper === undefined && !isUpper) timer.bindAlone();
     timers.set(number, timer);

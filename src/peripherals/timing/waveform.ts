@@ -1,7 +1,7 @@
 import type { Alarm, Chip, State } from '../../chip/chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
-import type { Level } from '../pins/edge-log.js';
-import type { Output } from '../pins/output.js';
+import type { Level } from '../../wires/signals.js';
+import type { CompareOutput } from './compare-output.js';
 import type { Count } from './count.js';
 import type { Counter } from './counter.js';
 
@@ -53,7 +53,7 @@ export class Waveform {
   constructor(
     private readonly chip: Chip,
     private readonly owner: WaveformOwner,
-    private readonly output: Output,
+    private readonly output: CompareOutput,
   ) {
     this.progress = chip.state<Progress>(() => ({
       shape: undefined,
@@ -68,7 +68,7 @@ export class Waveform {
       isDormant: false,
     }));
     this.alarm = chip.alarm(() => this.advance());
-    output.wake = () => this.wake();
+    output.onDemand(() => this.wake());
   }
 
   get shape(): Shape | undefined {
@@ -104,7 +104,7 @@ export class Waveform {
 
   private follow(counter: Counter): void {
     if (this.followed.has(counter)) return;
-    if (this.followed.size === 0) this.owner.line?.beforeAccess(() => this.interrupts && this.wake());
+    if (this.followed.size === 0) this.owner.line?.onDemand(() => this.interrupts && this.wake());
     this.followed.add(counter);
     const isMine = (): boolean => this.shape !== undefined && this.owner.counter() === counter;
     counter.listen({ before: () => isMine() && this.advance(), after: () => isMine() && this.resume() });
@@ -165,7 +165,7 @@ export class Waveform {
   }
 
   private isUnobserved({ steadyPeriods, flatPeriods }: Progress): boolean {
-    if (steadyPeriods < SETTLED || (this.interrupts && this.owner.line?.isRaised === false)) return false;
+    if (steadyPeriods < SETTLED || (this.interrupts && this.owner.line?.isWanted)) return false;
     return flatPeriods >= SETTLED || this.output.isUnobserved;
   }
 
@@ -190,7 +190,7 @@ export class Waveform {
       progress.flatPeriods = 0;
       this.output.set(progress.level, count.cycleOf(tick));
     }
-    if (interrupts && this.owner.line?.isRaised === false) this.owner.line.raise();
+    if (interrupts && this.owner.line?.isWanted) this.owner.line.raise();
   }
 
   private beginPeriod(progress: Progress): void {

@@ -1,0 +1,155 @@
+// The wires as a user's model gets them: what it passes in is checked, and what it hooks into can be undone.
+import { checkChoice, checkFunction, checkOptionNames, shown } from '../support/checks.js';
+import { UsageError } from '../support/errors.js';
+import { Rank } from '../wires/digital-wire.js';
+import { BoardConnection } from '../wires/pins/board-connection.js';
+import { isPinName, noSuchPin } from '../wires/pins/find-pin.js';
+import { ModuleInput } from '../wires/pins/module-input.js';
+import { functionName } from '../wires/pins/pinout.js';
+import type {
+  AnalogWire,
+  BoardPin,
+  EdgeListener,
+  Input,
+  Level,
+  Output,
+  Selector,
+  Wire,
+} from '../wires/signals.js';
+import { WireSelector } from '../wires/wire-selector.js';
+import type { Undo } from './bound-register.js';
+import type { InputOptions } from './chip.js';
+import type { MachineChip } from './machine-chip.js';
+
+function checkName(method: string, name: unknown): string {
+  if (typeof name === 'string' && name !== '') return name;
+  throw new UsageError(`${method} takes the name of a signal, not ${shown(name)}.`);
+}
+
+function checkLevel(name: string, level: unknown): Level {
+  if (level === 0 || level === 1) return level;
+  return checkChoice(`The level of ${name}`, level, [0, 1, false, true]) ? 1 : 0;
+}
+
+export class UserModelWires {
+  constructor(
+    private readonly chip: MachineChip,
+    private readonly undo: Undo,
+  ) {}
+
+  private checkCycle(name: string, cycle: number | undefined): number | undefined {
+    if (cycle === undefined || (cycle >= 0 && cycle <= this.chip.wires.now)) return cycle;
+    throw new UsageError(
+      `An edge of ${name} must lie at or before chip.now, not at ${shown(cycle)}. Make a later one from an alarm.`,
+    );
+  }
+
+  wire(name: string): Wire {
+    const wire = this.chip.wire(checkName('wire', name));
+    return {
+      name: wire.name,
+      get level(): Level {
+        return wire.level;
+      },
+      get isHeard(): boolean {
+        return wire.isHeard;
+      },
+      set: (level, cycle) => wire.set(checkLevel(name, level), this.checkCycle(name, cycle)),
+      pulse: (cycle) => wire.pulse(this.checkCycle(name, cycle)),
+      listen: (listener) =>
+        void this.undo.push(
+          wire.attach({ rank: Rank.UserModel, listener: checkFunction('listen', listener) }),
+        ),
+      onDemand: (catchUp) => void this.undo.push(wire.onDemand(checkFunction('onDemand', catchUp))),
+    };
+  }
+
+  selector(listener: EdgeListener): Selector {
+    checkFunction('selector', listener);
+    const selector = new WireSelector(this.chip.wires, { rank: Rank.UserModel, listener });
+    this.undo.push(() => selector.detach());
+    return {
+      get level(): Level {
+        return selector.level;
+      },
+      select: (name) =>
+        selector.selectWire(name === undefined ? name : this.chip.wire(checkName('select', name))),
+    };
+  }
+
+  output(name: string): Output {
+    const { outputs } = this.chip.pins;
+    const isNew = !outputs.has(functionName(checkName('output', name)));
+    const output = this.chip.output(name);
+    let hasTaken = false;
+    this.undo.push(() => {
+      if (hasTaken) output.releasePins();
+      if (isNew) outputs.delete(output.name);
+    });
+    return {
+      name: output.name,
+      get level(): Level {
+        return output.level;
+      },
+      get isHeard(): boolean {
+        return output.isHeard;
+      },
+      get isRecorded(): boolean {
+        return output.isRecorded;
+      },
+      set: (level, cycle) => output.set(checkLevel(name, level), this.checkCycle(name, cycle)),
+      takePins(drive = 'push-pull'): void {
+        output.takePins(checkChoice('The drive of a pin', drive, ['push-pull', 'open-drain', 'floating']));
+        hasTaken = true;
+      },
+      releasePins: () => output.releasePins(),
+      onDemand: (catchUp) => void this.undo.push(output.onDemand(checkFunction('onDemand', catchUp))),
+    };
+  }
+
+  input(name: string, listener: EdgeListener, options: InputOptions = {}): Input {
+    checkOptionNames('input', options, ['startsUnused']);
+    const input = new ModuleInput(
+      this.chip.pins,
+      functionName(checkName('input', name)),
+      checkFunction('input', listener),
+      Rank.UserModel,
+      options.startsUnused === true,
+    );
+    this.undo.push(() => input.detach());
+    return input;
+  }
+
+  pin(name: string): BoardPin {
+    const { pins } = this.chip;
+    if (typeof name !== 'string' || !isPinName(pins, name)) throw noSuchPin(pins, name);
+    const pin = new BoardConnection(pins, functionName(name), Rank.UserModel);
+    this.undo.push(() => pin.detach());
+    return {
+      get level(): Level {
+        return pin.level;
+      },
+      get isFloating(): boolean {
+        return pin.isFloating;
+      },
+      get isHeard(): boolean {
+        return pin.isHeard;
+      },
+      listen: (listener) => pin.listen(checkFunction('listen', listener)),
+      onDemand: (catchUp) => pin.onDemand(checkFunction('onDemand', catchUp)),
+      drive: (level, cycle) => pin.drive(checkLevel(name, level), this.checkCycle(name, cycle)),
+      pull: (level, cycle) => pin.pull(checkLevel(name, level), this.checkCycle(name, cycle)),
+      release: () => pin.release(),
+    };
+  }
+
+  analog(name: string): AnalogWire {
+    const voltage = this.chip.analog(checkName('analog', name));
+    return {
+      get volts(): number | undefined {
+        return voltage.volts;
+      },
+      supply: (read) => void this.undo.push(voltage.supply(checkFunction('supply', read), Rank.UserModel)),
+    };
+  }
+}

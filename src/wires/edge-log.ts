@@ -1,0 +1,75 @@
+import type { Machine } from '../engine/machine.js';
+import type { StateCell } from '../engine/state-cell.js';
+import type { Edge, Level } from './signals.js';
+
+export const EDGE_LIMIT = 50_000;
+/** Enough for the last whole period. */
+const KEPT_AFTER_OVERFLOW = 4;
+
+interface Progress {
+  /** The cycle of each edge, in a list that only grows. A snapshot copies no function, so snapshots share the list. */
+  cycles: () => number[];
+  count: number;
+  /** After an overflow, a ring of the latest cycles. */
+  readonly latest: number[];
+  level: Level;
+  since: number;
+}
+
+function emptyAt(since: number): Progress {
+  const cycles: number[] = [];
+  return { cycles: () => cycles, count: 0, latest: [], level: 0, since };
+}
+
+/** The edges of one signal. A restore takes them back to the snapshot, and a reset keeps them. */
+export class EdgeLog {
+  private readonly progress: StateCell<Progress>;
+
+  constructor(machine: Machine) {
+    this.progress = machine.state(() => emptyAt(0));
+  }
+
+  get count(): number {
+    return this.progress.value.count;
+  }
+
+  get overflowed(): boolean {
+    return this.count > EDGE_LIMIT;
+  }
+
+  /** The cycle from which it has every edge, unless it has overflowed. */
+  get since(): number {
+    return this.progress.value.since;
+  }
+
+  add(level: Level, cycle: number): void {
+    const progress = this.progress.value;
+    const index = progress.count++;
+    progress.level = level;
+    if (index >= EDGE_LIMIT) progress.latest[index % KEPT_AFTER_OVERFLOW] = cycle;
+    else if (progress.cycles().length === index) progress.cycles().push(cycle);
+    else this.branchOff(progress, index).push(cycle);
+  }
+
+  /** After a restore, the rest of the list may belong to a later snapshot. */
+  private branchOff(progress: Progress, length: number): number[] {
+    const cycles = progress.cycles().slice(0, length);
+    progress.cycles = () => cycles;
+    return cycles;
+  }
+
+  /** Oldest first. After an overflow, only the last few. */
+  edges(): Edge[] {
+    const { cycles, count, latest, level } = this.progress.value;
+    const edges: Edge[] = [];
+    for (let index = this.overflowed ? count - KEPT_AFTER_OVERFLOW : 0; index < count; index++) {
+      const cycle = index < EDGE_LIMIT ? cycles()[index] : latest[index % KEPT_AFTER_OVERFLOW];
+      edges.push({ cycle, level: (level ^ ((count - 1 - index) & 1)) as Level });
+    }
+    return edges;
+  }
+
+  clear(now: number): void {
+    this.progress.value = emptyAt(now);
+  }
+}

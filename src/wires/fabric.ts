@@ -1,0 +1,51 @@
+import type { Machine } from '../engine/machine.js';
+import type { StateCell } from '../engine/state-cell.js';
+import { DigitalWire, type Tap } from './digital-wire.js';
+import type { Level } from './signals.js';
+import { Voltage } from './voltage.js';
+
+/** The signals of one chip. Each is made when its name is first used, by its source or by a listener. */
+export class Fabric {
+  /** By id. */
+  readonly wires: DigitalWire[] = [];
+  /** By the id of the wire. */
+  readonly levels: StateCell<(Level | undefined)[]>;
+  /** By the id of the selector, the id of its wire. */
+  readonly choices: StateCell<(number | undefined)[]>;
+  selectorCount = 0;
+  /** The listeners of tests and of users' models. They outlive a restore, which may bring back a source at rest. */
+  readonly heardFromOutside = new Map<Tap, DigitalWire>();
+  private readonly named = new Map<string, DigitalWire>();
+  private readonly voltages = new Map<string, Voltage>();
+
+  constructor(readonly machine: Machine) {
+    this.levels = machine.state<(Level | undefined)[]>(() => []);
+    this.choices = this.resettingState<(number | undefined)[]>(() => []);
+    machine.restoreListeners.push(() => {
+      for (const wire of this.heardFromOutside.values()) wire.catchUp();
+    });
+  }
+
+  get now(): number {
+    return this.machine.scheduler.now;
+  }
+
+  /** To be called before the models are attached, as they expect it to be fresh when they hear of a reset. */
+  resettingState<T>(initial: () => T): StateCell<T> {
+    const cell = this.machine.state(initial);
+    this.machine.resetListeners.push(() => (cell.value = initial()));
+    return cell;
+  }
+
+  wire(name: string): DigitalWire {
+    let wire = this.named.get(name);
+    if (wire === undefined) this.named.set(name, (wire = new DigitalWire(this, name)));
+    return wire;
+  }
+
+  voltage(name: string): Voltage {
+    let voltage = this.voltages.get(name);
+    if (voltage === undefined) this.voltages.set(name, (voltage = new Voltage(this, name)));
+    return voltage;
+  }
+}

@@ -1,0 +1,60 @@
+import type { StateCell } from '../../engine/state-cell.js';
+import type { Rank } from '../digital-wire.js';
+import type { EdgeListener, Input, Level } from '../signals.js';
+import { WireSelector } from '../wire-selector.js';
+import type { PinRouter } from './pin-router.js';
+
+/** An input function, which listens to whichever pin has it. */
+export class ModuleInput implements Input {
+  /** Whether an edge could change anything now. Call `catchUp` before the answer becomes true. */
+  cares: () => boolean = () => true;
+  /** Whether firmware that uses it depends on its edges, so that its pin must be known. */
+  isAwaited: () => boolean = () => true;
+  private readonly selector: WireSelector;
+  /** Undefined until the model says. */
+  private used: StateCell<boolean | undefined> | undefined = undefined;
+
+  constructor(
+    private readonly router: PinRouter,
+    readonly name: string,
+    listener: EdgeListener,
+    rank: Rank,
+    private readonly startsUnused: boolean,
+  ) {
+    const cares = (): boolean => this.cares();
+    this.selector = new WireSelector(router.fabric, { rank, module: name, listener, cares });
+    if (!startsUnused) router.addFollower(this);
+  }
+
+  get isUsed(): boolean {
+    return this.used?.value ?? !this.startsUnused;
+  }
+
+  get level(): Level {
+    return (this.selector.wire ?? this.router.inputWire(this.name))?.level ?? 0;
+  }
+
+  use(isUsed: boolean): void {
+    if (isUsed === this.isUsed) return;
+    this.used ??= this.router.fabric.machine.state<boolean | undefined>(() => undefined);
+    this.used.value = isUsed;
+    this.router.addFollower(this);
+  }
+
+  catchUp(): void {
+    this.selector.wire?.catchUp();
+  }
+
+  follow(): void {
+    this.selector.selectWire(this.isUsed ? this.router.inputWire(this.name) : undefined);
+  }
+
+  reset(): void {
+    if (this.used !== undefined) this.used.value = undefined;
+  }
+
+  detach(): void {
+    this.router.removeFollower(this);
+    this.selector.detach();
+  }
+}

@@ -1,0 +1,193 @@
+// The levels on the pins of one port (DS70000598C, figure 1-1).
+import type { StateCell } from '../../engine/state-cell.js';
+import type { Fabric } from '../fabric.js';
+import type { Level, PinDrive } from '../signals.js';
+import { InputBuffer, Pad } from './pad.js';
+
+interface Bits {
+  value: number;
+}
+
+/** What firmware has set, with a bit for each pin. `inputs` gets what the input buffers see. */
+export type PortBits = Readonly<
+  Record<'direction' | 'latch' | 'openDrain' | 'analog' | 'pullUp' | 'pullDown' | 'inputs', Bits>
+>;
+
+/** A module that watches a whole port, as change notification does. */
+export interface PortWatcher {
+  /** The pins whose edges matter to it now. */
+  watched(): number;
+  onChange(changed: number, levels: number): void;
+}
+
+/** A bit for each pin. */
+interface Drivers {
+  /** By the outputs of modules. */
+  taken: number;
+  takenHigh: number;
+  takenOpenDrain: number;
+  takenFloating: number;
+  /** By the board. */
+  driven: number;
+  drivenHigh: number;
+  pulled: number;
+  pulledHigh: number;
+  /** The result, and how far the listeners have been told of it. */
+  levels: number;
+  told: number;
+}
+
+const NO_DRIVERS = (): Drivers => ({
+  taken: 0,
+  takenHigh: 0,
+  takenOpenDrain: 0,
+  takenFloating: 0,
+  driven: 0,
+  drivenHigh: 0,
+  pulled: 0,
+  pulledHigh: 0,
+  levels: 0,
+  told: 0,
+});
+
+const merged = (bits: number, mask: number, values: number): number => (bits & ~mask) | (values & mask);
+const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
+
+export class PinBank {
+  readonly pads: (Pad | undefined)[] = [];
+  watcher: PortWatcher | undefined = undefined;
+  private readonly buffers: (InputBuffer | undefined)[] = [];
+  private buffered = 0;
+  private readonly drivers: StateCell<Drivers>;
+  /** Whatever has ever driven one of these pins, and may be at rest. */
+  private readonly sources: { catchUp(): void }[] = [];
+
+  /** `implemented` is the bits that have a pin, and `inputOnly` those of them that have no driver. */
+  constructor(
+    private readonly fabric: Fabric,
+    readonly letter: string,
+    readonly registers: PortBits,
+    readonly implemented: number,
+    private readonly inputOnly: number,
+  ) {
+    this.drivers = fabric.machine.state(NO_DRIVERS);
+  }
+
+  pad(bit: number): Pad {
+    return (this.pads[bit] ??= new Pad(this.fabric, this, bit));
+  }
+
+  buffer(bit: number): InputBuffer {
+    this.buffered |= 1 << bit;
+    return (this.buffers[bit] ??= new InputBuffer(this.fabric, this.pad(bit)));
+  }
+
+  get levels(): number {
+    return this.drivers.value.levels;
+  }
+
+  /** The pins that are outputs, open-drain ones included. */
+  get outputs(): number {
+    const { taken, takenFloating } = this.drivers.value;
+    return (~this.registers.direction.value | taken) & ~(takenFloating | this.inputOnly) & 0xffff;
+  }
+
+  private get data(): number {
+    const { taken, takenHigh } = this.drivers.value;
+    return merged(this.registers.latch.value, taken, takenHigh);
+  }
+
+  private get drivenByChip(): number {
+    return this.outputs & ~((this.registers.openDrain.value | this.drivers.value.takenOpenDrain) & this.data);
+  }
+
+  get drivenByBoard(): number {
+    return this.drivers.value.driven;
+  }
+
+  get floating(): number {
+    const { driven, pulled } = this.drivers.value;
+    const { pullUp, pullDown } = this.registers;
+    return ~(this.drivenByChip | driven | pulled | pullUp.value | pullDown.value);
+  }
+
+  isHeardInside(bit: number): boolean {
+    return ((this.watcher?.watched() ?? 0) & (1 << bit)) !== 0 || this.buffers[bit]?.isHeard === true;
+  }
+
+  addSource(source: { catchUp(): void }): void {
+    if (!this.sources.includes(source)) this.sources.push(source);
+  }
+
+  /** To be called before anyone looks at the pins, and before anything changes how a module's level gets to them. */
+  catchUp(): void {
+    const { sources } = this;
+    for (let index = 0; index < sources.length; index++) sources[index].catchUp();
+  }
+
+  /** Gives every pin back to the port. Like `take`, it shows with the next `update`. */
+  releaseTaken(): void {
+    const drivers = this.drivers.value;
+    drivers.taken = drivers.takenOpenDrain = drivers.takenFloating = 0;
+  }
+
+  take(mask: number, drive: PinDrive, level: Level): void {
+    const drivers = this.drivers.value;
+    drivers.taken |= mask;
+    drivers.takenHigh = merged(drivers.takenHigh, mask, -level);
+    if (drive === 'open-drain') drivers.takenOpenDrain |= mask;
+    if (drive === 'floating') drivers.takenFloating |= mask;
+  }
+
+  carry(mask: number, level: Level, cycle: number): void {
+    const drivers = this.drivers.value;
+    drivers.takenHigh = merged(drivers.takenHigh, mask, -level);
+    this.update(cycle);
+  }
+
+  drive(mask: number, levels: number, cycle?: number): void {
+    const drivers = this.drivers.value;
+    drivers.driven |= mask;
+    drivers.drivenHigh = merged(drivers.drivenHigh, mask, levels);
+    this.update(cycle);
+  }
+
+  pull(mask: number, levels: number, cycle?: number): void {
+    const drivers = this.drivers.value;
+    drivers.pulled |= mask;
+    drivers.pulledHigh = merged(drivers.pulledHigh, mask, levels);
+    this.update(cycle);
+  }
+
+  release(driven: number, pulled = 0): void {
+    const drivers = this.drivers.value;
+    drivers.driven &= ~driven;
+    drivers.pulled &= ~pulled;
+    this.update();
+  }
+
+  /** The chip's drivers win over the board's, those over its resistors, and those over the chip's. A floating pin is low. */
+  update(cycle = this.fabric.now): void {
+    const drivers = this.drivers.value;
+    const { pullUp, analog, inputs } = this.registers;
+    const pulled = merged(pullUp.value, drivers.pulled, drivers.pulledHigh);
+    const applied = merged(pulled, drivers.driven, drivers.drivenHigh);
+    const levels = (drivers.levels = merged(applied, this.drivenByChip, this.data) & this.implemented);
+    const seen = levels & ~analog.value;
+    const changed = seen ^ inputs.value;
+    if (changed !== 0) {
+      inputs.value = seen;
+      this.watcher?.onChange(changed, seen);
+      for (let rest = changed & this.buffered; rest !== 0; rest &= rest - 1) {
+        const bit = lowestBit(rest);
+        this.buffers[bit]!.announce(((seen >> bit) & 1) as Level, cycle);
+      }
+    }
+    // A listener can change this port again, so what is left to tell is looked up each time.
+    for (let rest; (rest = drivers.levels ^ drivers.told) !== 0;) {
+      const bit = lowestBit(rest);
+      drivers.told ^= 1 << bit;
+      this.pad(bit).announce(((drivers.told >> bit) & 1) as Level, cycle);
+    }
+  }
+}

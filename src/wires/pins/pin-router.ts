@@ -1,0 +1,220 @@
+import type { Device } from '../../devices/device.js';
+import type { StateCell } from '../../engine/state-cell.js';
+import type { DigitalWire } from '../digital-wire.js';
+import type { Fabric } from '../fabric.js';
+import type { PinDrive } from '../signals.js';
+import { ModuleOutput } from './module-output.js';
+import { Pad } from './pad.js';
+import type { PinBank } from './pin-bank.js';
+import { functionName, type Pinout } from './pinout.js';
+
+/** What the registers of peripheral pin select say now. */
+export interface PinSelect {
+  /** The number of the remappable pin of an input such as `INT1`, or undefined if that input is not remappable. */
+  inputNumber(name: string): number | undefined;
+  /** The code of the function of each remappable pin, by its name: `RP3`. */
+  readonly outputs: ReadonlyMap<string, { readonly value: number }>;
+}
+
+/** Something that is on the pin of a function, and must move when that does. */
+export interface Follower {
+  follow(): void;
+  /** Before it follows the pins of a chip that has been reset. */
+  reset?(): void;
+}
+
+interface Routing {
+  /** By name, how each output that has taken its pins drives them. */
+  readonly drives: Record<string, PinDrive | undefined>;
+  /** By the id of an output's wire, the ids of the pins that it has. */
+  routes: (number[] | undefined)[];
+  /** The functions that have moved from their usual pin to that of another name, such as SCL1 to ASCL1. */
+  readonly alternates: Record<string, string | undefined>;
+}
+
+const NOWHERE: readonly number[] = [];
+const NO_REMAPPING: PinSelect = { inputNumber: () => undefined, outputs: new Map() };
+
+/** Knows which pin has which function now, and connects the modules and the board accordingly. */
+export class PinRouter {
+  readonly banks = new Map<string, PinBank>();
+  readonly outputs = new Map<string, ModuleOutput>();
+  /** In the order in which they joined. One that has left leaves a gap. */
+  readonly followers: (Follower | undefined)[] = [];
+  select = NO_REMAPPING;
+  pinout: Pinout = { pins: new Map(), outputs: new Map() };
+  private readonly routing: StateCell<Routing>;
+  /** How many followers the state of the chip knows of. A restore leaves the later ones on no pin. */
+  private readonly joined: StateCell<number>;
+  /** Each output and virtual pin that have ever been connected. */
+  private readonly inside = new Set<string>();
+
+  constructor(
+    readonly fabric: Fabric,
+    readonly device: Device,
+  ) {
+    const { machine } = fabric;
+    this.routing = fabric.resettingState<Routing>(() => ({ drives: {}, routes: [], alternates: {} }));
+    this.joined = machine.state(() => 0);
+    machine.beforeResetListeners.push(() => this.catchUp());
+    machine.restoreListeners.push(() => this.follow(this.joined.value));
+  }
+
+  /** To be called once the registers of the ports have their reset values. */
+  reset(): void {
+    for (const bank of this.banks.values()) {
+      bank.releaseTaken();
+      bank.update();
+    }
+    for (const output of this.outputs.values()) output.set(0);
+    for (const follower of this.followers) follower?.reset?.();
+    this.follow();
+  }
+
+  /** Brings every waveform up to date. */
+  catchUp(): void {
+    for (const bank of this.banks.values()) bank.catchUp();
+    for (const { wire } of this.outputs.values()) wire.catchUp();
+  }
+
+  /** The pin with a name such as `RB3`. */
+  portPin(name: string | undefined): Pad | undefined {
+    if (name === undefined) return undefined;
+    const [, letter, bit] = /^R([A-K])(\d|1[0-5])$/.exec(name) ?? [];
+    const bank = this.banks.get(letter);
+    return bank && (bank.implemented >> Number(bit)) & 1 ? bank.pad(Number(bit)) : undefined;
+  }
+
+  fixedPin(name: string): Pad | undefined {
+    return this.portPin(this.pinout.pins.get(this.routing.value.alternates[name] ?? name));
+  }
+
+  isRemappableOutput(name: string): boolean {
+    for (const output of this.pinout.outputs.values()) if (output === name) return true;
+    return false;
+  }
+
+  /** The names of the remappable pins that are set to an output. */
+  remappedTo(name: string): string[] {
+    const pins: string[] = [];
+    for (const [pin, { value }] of this.select.outputs)
+      if (value !== 0 && this.pinout.outputs.get(value) === name) pins.push(pin);
+    return pins;
+  }
+
+  /** The pin that has a port name or a function now. Of several, the first. */
+  pinOf(anyName: string): Pad | undefined {
+    const name = functionName(anyName);
+    const number = this.select.inputNumber(name);
+    const remapped = [...this.remappedTo(name), ...(number === undefined ? [] : [`RP${number}`])];
+    return (
+      this.portPin(name) ?? remapped.flatMap((pin) => this.fixedPin(pin) ?? [])[0] ?? this.fixedPin(name)
+    );
+  }
+
+  /** The same, but where the data of the part lacks the fixed pin of an output, the board gets the output itself. */
+  boardWire(name: string): DigitalWire | undefined {
+    return this.pinOf(name) ?? (this.isRemappableOutput(name) ? undefined : this.outputs.get(name)?.wire);
+  }
+
+  /** What an input listens to. A number with no pin is a connection inside the chip: the wire `RP176`. */
+  inputWire(name: string): DigitalWire | undefined {
+    const number = this.select.inputNumber(name);
+    const pad = this.fixedPin(number === undefined ? name : `RP${number}`);
+    if (pad !== undefined) return pad.bank.buffer(pad.bit);
+    return number === undefined ? undefined : this.fabric.wire(`RP${number}`);
+  }
+
+  output(anyName: string): ModuleOutput {
+    const name = functionName(anyName);
+    let output = this.outputs.get(name);
+    if (output === undefined)
+      this.outputs.set(name, (output = new ModuleOutput(this, this.fabric.wire(name))));
+    return output;
+  }
+
+  routesOf({ wire }: ModuleOutput): readonly number[] {
+    return this.routing.value.routes[wire.id] ?? NOWHERE;
+  }
+
+  /** The output that has taken a pin. */
+  outputOn({ id }: Pad): ModuleOutput | undefined {
+    return [...this.outputs.values()].find((output) => this.routesOf(output).includes(id));
+  }
+
+  setDrive({ name }: ModuleOutput, drive: PinDrive | undefined): void {
+    if (this.routing.value.drives[name] === drive) return;
+    this.catchUp();
+    this.routing.value.drives[name] = drive;
+    this.reroute();
+  }
+
+  /** Until the next reset, a fixed function is on the pin of `alternate`. */
+  useAlternate(name: string, alternate: string | undefined): void {
+    if (this.routing.value.alternates[name] === alternate) return;
+    this.catchUp();
+    this.routing.value.alternates[name] = alternate;
+    this.remap();
+  }
+
+  /** To be called after a function may have moved to another pin, and `catchUp` before. */
+  remap(): void {
+    this.reroute();
+    this.follow();
+  }
+
+  /** Where two outputs want one pin, a remapped one wins, and then the first by name. */
+  private reroute(): void {
+    const routing = this.routing.value;
+    const names = Object.keys(routing.drives).filter((name) => routing.drives[name] !== undefined);
+    const owners = new Map<DigitalWire, string>();
+    for (const name of names.sort().reverse()) {
+      const pad = this.fixedPin(name);
+      if (pad !== undefined) owners.set(pad, name);
+    }
+    for (const name of names)
+      for (const pin of this.remappedTo(name)) owners.set(this.fixedPin(pin) ?? this.fabric.wire(pin), name);
+
+    const left = routing.routes.flatMap((ids) => ids ?? []).map((id) => this.fabric.wires[id]);
+    routing.routes = [];
+    for (const bank of this.banks.values()) bank.releaseTaken();
+    for (const [pin, name] of owners) {
+      const wire = this.fabric.wire(name);
+      (routing.routes[wire.id] ??= []).push(pin.id);
+      if (pin instanceof Pad) {
+        pin.bank.addSource(wire);
+        pin.bank.take(pin.mask, routing.drives[name]!, wire.lastLevel);
+      }
+    }
+    for (const pin of [...left, ...owners.keys()]) {
+      if (pin instanceof Pad) pin.bank.update();
+      else this.connectInside(pin, owners.get(pin));
+    }
+  }
+
+  /** A virtual pin is a plain wire, which must wake its output as a pad does. */
+  private connectInside(pin: DigitalWire, name: string | undefined): void {
+    const wire = name === undefined ? undefined : this.fabric.wire(name);
+    if (wire !== undefined && !this.inside.has(`${name} ${pin.name}`)) {
+      this.inside.add(`${name} ${pin.name}`);
+      pin.onDemand(() => wire.catchUp());
+    }
+    pin.set(wire?.lastLevel ?? 0);
+  }
+
+  addFollower(follower: Follower): void {
+    if (!this.followers.includes(follower)) this.joined.value = this.followers.push(follower);
+    follower.follow();
+  }
+
+  removeFollower(follower: Follower): void {
+    const { followers } = this;
+    if (followers.includes(follower)) followers[followers.indexOf(follower)] = undefined;
+  }
+
+  private follow(first = 0): void {
+    const { followers } = this;
+    for (let index = first; index < followers.length; index++) followers[index]?.follow();
+    this.joined.value = followers.length;
+  }
+}
