@@ -8,6 +8,7 @@ const layers = [
   'src/devices',
   'src/image',
   'src/cpu',
+  'src/lowering',
   'src/engine',
   'src/wires',
   'src/chip',
