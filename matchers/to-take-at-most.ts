@@ -3,6 +3,7 @@ import { secondsOf, shownTime, type Time } from '../src/support/duration.js';
 import { UsageError } from '../src/support/errors.js';
 import { counted } from '../src/support/format.js';
 import { announceBudget, cycleBreakdown } from './support/budgets.js';
+import { refuseFixedLength } from './support/fixed-length.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
 import { asMeasured } from './support/subjects.js';
 
@@ -27,6 +28,7 @@ export function toTakeAtMost(
   options: { readonly fcy?: number } = {},
 ): Verdict {
   const run = asMeasured('toTakeAtMost', received);
+  refuseFixedLength('toTakeAtMost', received);
   if (typeof time !== 'string') {
     throw new UsageError(
       `toTakeAtMost needs a time such as '20us', not ${shown(time)}. For cycles, use toTakeAtMostCycles.`,

@@ -12,6 +12,7 @@ export const WARNING_KINDS = [
   'overclock',
   'no-config',
   'stale-image',
+  'doubtful-image',
   'wrong-part',
   'custom',
 ] as const;
@@ -44,6 +45,8 @@ export function checkWarningKinds(name: string, kinds: unknown): void {
 export class Warnings {
   /** Whether the test has let the firmware run by itself, and not only called its functions. */
   hasTimePassed = false;
+  /** Hears of each warning as it is raised, so that a report has it even after `clear`. */
+  listener: ((warning: Warning) => void) | undefined = undefined;
   private readonly clearListeners: (() => void)[] = [];
   private readonly raised = new Map<string, Warning>();
   private readonly checks: WarningCheck[] = [];
@@ -56,6 +59,8 @@ export class Warnings {
   /** For something that has happened. */
   raise(kind: WarningKind, message: string): void {
     this.addTo(this.raised, kind, message);
+    const warning = this.raised.get(message);
+    if (warning !== undefined) this.listener?.(warning);
   }
 
   /** For a state that may yet pass, such as a byte that is still queued. It is judged whenever someone looks. */

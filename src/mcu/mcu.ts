@@ -12,7 +12,11 @@ import { checkInteger, checkOptionNames, shown } from '../support/checks.js';
 import type { Duration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
 import { counted, programAddress } from '../support/format.js';
+import { handleClass, handleKindOf } from '../support/handle.js';
 import { callFunction } from './call/call.js';
+import { imageCheck } from './checks/image-warnings.js';
+import { chipObserver } from './chip-observer.js';
+import { variablesOf } from './values/variables.js';
 import { Watch, type WatchEvent, type WatchOptions } from './checks/watch.js';
 import { DEFAULT_MAX_CYCLES, Emulator, type RunRequest } from './emulator.js';
 import { FirmwareFault } from './faults/firmware-fault.js';
@@ -82,7 +86,9 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#flash = new Flash(emulator);
     this.#signals = new Signals(emulator);
     this.#models = new UserModels(emulator.chip, options.peripherals);
+    emulator.chip.warnings.addCheck(imageCheck(image));
     emulator.machine.reset('power-on');
+    chipObserver?.onCreate(this);
   }
 
   /** @internal */
@@ -347,10 +353,12 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#emulator.assertIdle('restore');
     const saved = this.#snapshots.get(snapshot);
     if (saved === undefined) throw new UsageError('restore takes a snapshot that this same Mcu made.');
+    const afterwards = chipObserver?.onRewind(this);
     this.#emulator.machine.restore(saved.machine);
     this.#emulator.suspension.current = saved.suspended;
     this.#emulator.functionMocks.abandonCalls();
     this.#requests.forget();
+    afterwards?.();
   }
 
   /** Resets the chip as its MCLR pin would. RAM and flash keep their contents, and the totals go on. */
@@ -362,6 +370,7 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** Removes every mock, stub, spy and watch, and empties every log. */
   clearMocks(): void {
+    const afterwards = chipObserver?.onRewind(this);
     this.#emulator.sfrMocks.clear();
     this.#signals.clearListeners();
     this.#models.detachTemporary();
@@ -370,15 +379,29 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#emulator.ram.clearWatches();
     this.#emulator.machine.cpu.bus.clearLogs();
     this.#emulator.chip.warnings.clear();
+    afterwards?.();
   }
 }
 
-/** A promise, a pin and an SFR are truthy, so they would end every run at once. */
+handleClass(Mcu, { noun: 'the chip', explain: adviceOnName });
+
+function adviceOnName({ image, device }: Mcu, name: string): string | undefined {
+  if (variablesOf(image).all.has(name))
+    return `${name} is a variable of the firmware. Use mcu.globals.${name}.`;
+  if (device.sfrs.some((sfr) => sfr.name === name)) return `${name} is an SFR. Use mcu.sfr('${name}').value.`;
+  const isCode = image.symbols.named(name).some(({ space }) => space === 'program');
+  return isCode ? `${name} is a function of the firmware. Use mcu.call('${name}').` : undefined;
+}
+
+/** A promise and a handle are truthy, so they would end every run at once. */
 function isMet(result: unknown): boolean {
   if (result instanceof Promise) throw new UsageError('The predicate of runUntil must not be async.');
-  if (result instanceof Signal || result instanceof Sfr) {
-    const property = result instanceof Sfr ? 'value' : 'level';
-    throw new UsageError(`The predicate of runUntil returned ${result.name} itself. Test its ${property}.`);
+  const kind = handleKindOf(result);
+  if (kind !== undefined) {
+    const name = result instanceof Signal || result instanceof Sfr ? result.name : kind.noun;
+    throw new UsageError(
+      `The predicate of runUntil returned ${name} itself. Test its ${kind.value ?? 'properties'}.`,
+    );
   }
   return Boolean(result);
 }

@@ -1,5 +1,6 @@
 // The commonest kind of device on an SPI or I2C bus: bytes at addresses, behind a pointer that moves on by itself.
 import { checkFunction, checkInteger, checkOptionNames } from '../support/checks.js';
+import { handleClass } from '../support/handle.js';
 import type { Chip, State } from '../chip/chip.js';
 
 /** The size and first contents of a register map. */
@@ -120,3 +121,5 @@ export class RegisterMap {
     return address;
   }
 }
+
+handleClass(RegisterMap, { noun: 'a register map', value: 'get(address)' });

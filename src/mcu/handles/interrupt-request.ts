@@ -3,6 +3,7 @@ import { findVector } from '../../chip/machine-chip.js';
 import type { Warn } from '../../chip/warnings.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { UsageError } from '../../support/errors.js';
+import { handleClass } from '../../support/handle.js';
 import { didYouMean } from '../../support/suggest.js';
 import type { Emulator } from '../emulator.js';
 import { interruptsOf, whyMasked } from '../faults/interrupt-causes.js';
@@ -53,6 +54,8 @@ export class InterruptRequest {
     return this.servedAt === undefined ? undefined : this.servedAt - this.requestedAt;
   }
 }
+
+handleClass(InterruptRequest, { noun: 'an interrupt request', value: 'servedAt' });
 
 /** Raises interrupts for a test, and notes when each is served. */
 export class InterruptRequests {

@@ -3,6 +3,7 @@ import { Observed } from '../../engine/machine.js';
 import { checkBits, checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { hex, programAddress } from '../../support/format.js';
+import { handleClass } from '../../support/handle.js';
 import { checkExtent, pointedAt, readPaged, readText, writeData } from '../values/data-access.js';
 import type { Emulator } from '../emulator.js';
 import type { Unknown } from '../typings/firmware-types.js';
@@ -130,6 +131,8 @@ export class Memory {
   }
 }
 
+handleClass(Memory, { noun: 'mcu.memory' });
+
 /** Program space as 24-bit words. A write changes this chip only, and a restore undoes it. */
 export class Flash {
   readonly #emulator: Emulator;
@@ -161,3 +164,5 @@ export class Flash {
     return constant === undefined ? codeAddress(image, where) : constant & ~1;
   }
 }
+
+handleClass(Flash, { noun: 'mcu.flash' });

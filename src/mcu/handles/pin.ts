@@ -2,6 +2,7 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Pins } from '../../peripherals/pins/pins.js';
 import { checkChoice } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
+import { handleClass } from '../../support/handle.js';
 import type { Pad } from '../../wires/pins/pad.js';
 import type { Level } from '../../wires/signals.js';
 import type { Emulator } from '../emulator.js';
@@ -57,3 +58,5 @@ export class Pin extends Signal {
     return this;
   }
 }
+
+handleClass(Pin, { noun: 'a pin', value: 'level' });

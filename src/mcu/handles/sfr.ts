@@ -8,6 +8,7 @@ import type { Image } from '../../image/image.js';
 import { checkBits, checkFunction, checkInteger } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped, hex } from '../../support/format.js';
+import { handleClass } from '../../support/handle.js';
 import { didYouMean } from '../../support/suggest.js';
 import type { Emulator } from '../emulator.js';
 import type { ReadMock, RegisterMock } from '../mocks/sfr-mocks.js';
@@ -182,3 +183,5 @@ export class Sfr<Field extends string = string> {
       .map(({ value, cycle, pc }) => ({ value: (value & this.#mask) >> this.#shift, cycle, pc }));
   }
 }
+
+handleClass(Sfr, { noun: 'an SFR', value: 'value' });

@@ -2,6 +2,7 @@ import type { ClockEra } from '../../chip/clock.js';
 import { checkFunction } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped } from '../../support/format.js';
+import { handleClass } from '../../support/handle.js';
 import { Rank, type Detach, type DigitalWire } from '../../wires/digital-wire.js';
 import { EDGE_LIMIT } from '../../wires/edge-log.js';
 import type { Edge, Level } from '../../wires/signals.js';
@@ -85,3 +86,5 @@ export class Signal {
     return this;
   }
 }
+
+handleClass(Signal, { noun: 'a signal', value: 'level' });

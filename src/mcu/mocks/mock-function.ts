@@ -3,6 +3,7 @@ import { LOG_LIMIT } from '../../cpu/access-log.js';
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped } from '../../support/format.js';
+import { handleClass, handleObject } from '../../support/handle.js';
 import type { Unknown } from '../typings/firmware-types.js';
 
 /** A call that has not returned is a `throw`, as Vitest would count Jest's `incomplete` as a return. */
@@ -61,6 +62,14 @@ function emptyLog(): Omit<MockLog, 'lastCall'> {
   return { calls: [], results: [], cycles: [], invocationCallOrder: [] };
 }
 
+class Log {
+  constructor(log: Omit<MockLog, 'lastCall'>) {
+    Object.assign(this, log, { lastCall: log.calls.at(-1) });
+  }
+}
+
+handleClass(Log, { noun: 'the log of a mock', value: 'calls' });
+
 export class MockState {
   private always: Implementation | undefined = undefined;
   private once: Implementation[] = [];
@@ -100,7 +109,7 @@ export class MockState {
 
   private checkedLog(): MockLog {
     this.assertInPlace();
-    if (this.count <= LOG_LIMIT) return { ...this.log, lastCall: this.log.calls.at(-1) };
+    if (this.count <= LOG_LIMIT) return new Log(this.log) as MockLog;
     throw new UsageError(
       `${this.name} was called ${grouped(this.count)} times, but a log keeps only ${grouped(LOG_LIMIT)} calls. ` +
         'Call mockClear() just before the part that you want to check.',
@@ -133,7 +142,7 @@ export class MockState {
       throw new UsageError(`An implementation must be a function, not ${shown(body)}.`);
     };
     Object.defineProperty(face, 'mock', { get: () => this.checkedLog() });
-    return Object.assign(face, {
+    Object.assign(face, {
       _isMockFunction: true,
       mockReturnValue: chained((value) => (this.always = returning(value))),
       mockReturnValueOnce: chained((value) => this.once.push(returning(value))),
@@ -144,6 +153,7 @@ export class MockState {
       mockRestore: () => (this.reset(), restore()),
       mockName: chained((name: string) => (this.name = name)),
       getMockName: () => this.name,
-    }) as unknown as FunctionMock;
+    });
+    return handleObject(face, { noun: 'a mock', value: 'mock.calls' }) as unknown as FunctionMock;
   }
 }

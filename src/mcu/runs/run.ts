@@ -7,6 +7,7 @@ import type { Callee } from '../call/callee.js';
 import type { Clobber } from '../checks/preserved-registers.js';
 import type { Mcu } from '../mcu.js';
 import { MEASURE, type Measured } from './measured.js';
+import { handleClass } from '../../support/handle.js';
 
 /** Why a run ended: the function returned, the firmware exited, or what the test asked for was reached. */
 export type StopReason = 'return' | 'exit' | 'cycles' | 'steps' | 'address' | 'predicate';
@@ -105,3 +106,5 @@ export class Run<Value = unknown> {
     return (this.#profile ??= buildProfile(this.#mcu.image, this.#calls, this.name));
   }
 }
+
+handleClass(Run, { noun: 'a run', value: 'value' });

@@ -4,6 +4,7 @@ import { grouped } from '../../support/format.js';
 import { didYouMean } from '../../support/suggest.js';
 import { Wrapped } from '../call/wrapped.js';
 import { isChar, WORD } from './basic-types.js';
+import { noteEnumName, noteText } from './enum-names.js';
 import { mismatch } from './mismatch.js';
 
 export type Bits = Member['bits'];
@@ -59,7 +60,7 @@ export function decodeInteger(
     value = Number(big);
   }
   if (type.kind === 'integer') return type.role === 'bool' ? value !== 0 : value;
-  for (const [name, number] of type.values) if (number === value) return name;
+  for (const [name, number] of type.values) if (number === value) return noteEnumName(type, name);
   return value;
 }
 
@@ -145,7 +146,7 @@ export function decodeCString(bytes: Uint8Array, at: number, most: number): stri
   let text = '';
   for (let index = at; index < at + most && bytes[index] !== 0; index++)
     text += String.fromCharCode(bytes[index]);
-  return text;
+  return noteText(text);
 }
 
 export function encodeText(text: string, bytes: Uint8Array, at: number): void {

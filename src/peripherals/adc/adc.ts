@@ -1,5 +1,6 @@
 import { checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
+import { handleClass } from '../../support/handle.js';
 import type { AdcConversion, AdcSample, AnalogInputs, Converter, Signal } from './inputs.js';
 
 /** An analog input: `'AN3'`, or 3. Internal sources have the number that selects them. */
@@ -85,3 +86,5 @@ export class Adc {
     return this;
   }
 }
+
+handleClass(Adc, { noun: 'the ADC', value: 'conversions' });

@@ -1,6 +1,7 @@
 import { checkBits, checkChoice, checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
+import { handleClass } from '../../support/handle.js';
 import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from '../register-map.js';
 import type { BusStep, I2cModel } from './model.js';
 
@@ -130,3 +131,5 @@ export class I2c {
     return this;
   }
 }
+
+handleClass(I2c, { noun: 'an I2C bus', value: 'transfers' });

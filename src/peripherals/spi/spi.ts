@@ -6,6 +6,7 @@ import {
   checkOptionNames,
 } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
+import { handleClass } from '../../support/handle.js';
 import type { State } from '../../chip/chip.js';
 import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from '../register-map.js';
 import type { SpiModel, SpiTransfer } from './model.js';
@@ -175,3 +176,5 @@ export class Spi {
     );
   }
 }
+
+handleClass(Spi, { noun: 'an SPI bus', value: 'sent' });

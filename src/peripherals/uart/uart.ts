@@ -1,5 +1,6 @@
 import { checkChoice, checkFunction, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
+import { handleClass } from '../../support/handle.js';
 import type { UartFrame, UartModel } from './model.js';
 import { Word } from './variant.js';
 
@@ -113,3 +114,5 @@ export class Uart {
     return this;
   }
 }
+
+handleClass(Uart, { noun: 'a UART', value: 'text' });

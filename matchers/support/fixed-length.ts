@@ -1,0 +1,22 @@
+// A gate on a run whose length the test chose would pass however slow the firmware became.
+import { Run } from '../../src/mcu/runs/run.js';
+import { UsageError } from '../../src/support/errors.js';
+
+/**
+ * `isExact` is for a check of the very count. That says how fast the clock is after `runFor('1ms')`, and how long
+ * the instructions take after `step`. So does any gate on one instruction, or on the test's own assembly code.
+ */
+export function refuseFixedLength(matcher: string, subject: unknown, isExact = false): void {
+  if (!(subject instanceof Run)) return;
+  const { stoppedBy, name, instructions, mcu } = subject;
+  const isTime = /['"]/.test(name);
+  const isFixed =
+    stoppedBy === 'cycles'
+      ? !(isExact && isTime)
+      : stoppedBy === 'steps' && !isExact && instructions > 1 && mcu.image.format !== 'assembly';
+  if (!isFixed) return;
+  throw new UsageError(
+    `${matcher} cannot judge ${name}: the test chose how long that runs, so slower firmware would pass too.\n` +
+      "Measure one piece of work: mcu.call('f'), one turn of a loop with mcu.runUntil('f'), or a handler of this run.",
+  );
+}
