@@ -1,5 +1,8 @@
+import { copyFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
+
+copyFileSync('src/devices/parts.store', 'dist/src/devices/parts.store');
 
 // Node takes several times longer to load the library's 300 modules than to load them as one. Every worker pays that.
 await build({

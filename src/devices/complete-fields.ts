@@ -1,15 +1,19 @@
 import { coreSfrs } from './core.js';
-import type { BitField, Device, SfrDefinition } from './device.js';
-import { parseFields, type Fields } from './field-notation.js';
+import type { BitField, Device } from './device.js';
+import { fieldMask, parseFields, type Fields } from './field-notation.js';
 import { ADC } from './layouts/adc.js';
 import type { Part } from './layouts/layout.js';
 import { PORTS } from './layouts/ports.js';
 import { SERIAL } from './layouts/serial.js';
 import { SYSTEM } from './layouts/system.js';
 import { TIMERS } from './layouts/timers.js';
+import { lacksFields, refielded } from './lazy-fields.js';
+import { findSfr } from './sfr-lookup.js';
 import { interruptFields } from './vectors.js';
 
-const PER_PIN = /^(?:TRIS|PORT|LAT|ODC|ANS|ANSEL|CN(?:P[UD]|EN[01]?|STAT|F)|IOC(?:[PNF]|P[UD]))([A-K])$/;
+/** The registers with a bit for each pin of a port. */
+export const PER_PIN =
+  /^(?:TRIS|PORT|LAT|ODC|ANS|ANSEL|CN(?:P[UD]|EN[01]?|STAT|F)|IOC(?:[PNF]|P[UD]))([A-K])$/;
 
 export function partOf({ name, family, sfrs }: Pick<Device, 'name' | 'family' | 'sfrs'>): Part {
   const registers = new Set(sfrs.map((sfr) => sfr.name));
@@ -33,37 +37,36 @@ function familyLayouts(part: Part): (register: string) => Fields {
   };
 }
 
-function hasFields(sfr: SfrDefinition): boolean {
-  return Object.keys(sfr.fields).length > 0;
-}
-
 /** The bits of a port register that have a pin, as far as the port's other registers tell. */
-function isPin(register: string, described: ReadonlyMap<string, Fields>): (field: BitField) => boolean {
+function isPin(register: string, device: Device): (field: BitField) => boolean {
   const port = PER_PIN.exec(register)?.[1];
-  const pins =
-    port && (described.get(`TRIS${port}`) ?? described.get(`LAT${port}`) ?? described.get(`PORT${port}`));
-  return ([bit]) =>
-    !pins || Object.values(pins).some(([lowest, width]) => bit >= lowest && bit < lowest + width);
+  const described = (port === undefined ? [] : ['TRIS', 'LAT', 'PORT'])
+    .map((kind) => findSfr(device, kind + port))
+    .find((sfr) => sfr !== undefined && !lacksFields(sfr));
+  const pins = described === undefined ? 0xffff : fieldMask(described.fields);
+  return ([bit]) => ((pins >> bit) & 1) === 1;
 }
 
-/** Gives each register whose layout is not stated the one that its family has. A stated layout stays as it is. */
-export function completeFields(device: Device): Device {
+/** The layout that its family gives each register of a device. */
+export function familyFields(device: Device): (register: string) => Fields {
   const part = partOf(device);
   const layoutOf = familyLayouts(part);
   const core = new Map(coreSfrs(device).map(({ name, fields }) => [name, fields]));
   const interrupts = interruptFields(device.vectors, part);
-  const described = new Map(device.sfrs.filter(hasFields).map(({ name, fields }) => [name, fields]));
-  const sfrs = device.sfrs.map((sfr) => {
-    if (hasFields(sfr)) return sfr;
-    const keeps = isPin(sfr.name, described);
-    const fields = Object.entries({
-      ...core.get(sfr.name),
-      ...layoutOf(sfr.name),
-      ...interrupts.get(sfr.name),
-    })
-      .filter(([, field]) => keeps(field))
-      .sort(([, a], [, b]) => a[0] - b[0]);
-    return { ...sfr, fields: Object.fromEntries(fields) };
-  });
+  return (name) => {
+    const keeps = isPin(name, device);
+    const fields = Object.entries({ ...core.get(name), ...layoutOf(name), ...interrupts.get(name) });
+    return Object.fromEntries(fields.filter(([, field]) => keeps(field)).sort(([, a], [, b]) => a[0] - b[0]));
+  };
+}
+
+/** Gives each register whose layout is not stated the one that its family has. A stated layout stays as it is. */
+export function completeFields(device: Device): Device {
+  let layoutOf: ((register: string) => Fields) | undefined;
+  const sfrs = device.sfrs.map((sfr) =>
+    lacksFields(sfr) && sfr.unimplemented !== 0xffff
+      ? refielded(sfr, () => (layoutOf ??= familyFields(device))(sfr.name), true)
+      : sfr,
+  );
   return { ...device, sfrs };
 }

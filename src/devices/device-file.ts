@@ -2,7 +2,6 @@ import type { Family } from '../isa/families.js';
 import { hex } from '../support/format.js';
 import type { AddressRange, Device, SfrDefinition } from './device.js';
 import { formatFields, parseFields } from './field-notation.js';
-import { withLazyFields } from './lazy-fields.js';
 
 export const DEVICE_FILE_FORMAT = 'fwspec-device';
 export const DEVICE_FILE_VERSION = 1;
@@ -48,13 +47,13 @@ function formatRange([start, end]: AddressRange): RangeText {
 
 function parseSfr(name: string, line: string): SfrDefinition {
   const reset = / reset=(\w+)/.exec(line)?.[1];
-  const sfr: Omit<SfrDefinition, 'fields'> = {
+  return {
     name,
     address: parseInt(line, 16),
     bytes: / byte( |$)/.test(line) ? 1 : 2,
     ...(reset !== undefined && { reset: Number(reset) }),
+    fields: parseFields(line),
   };
-  return line.includes(':') ? withLazyFields(sfr, () => parseFields(line)) : { ...sfr, fields: {} };
 }
 
 function formatSfr({ address, bytes, reset, fields }: SfrDefinition): string {

@@ -22,6 +22,8 @@ export interface SfrDefinition {
   readonly readOnly?: number;
   /** The bits that firmware can clear but not set. */
   readonly clearOnly?: number;
+  /** @internal Fields that the part does not have, but that fwspec 0.1 gave it. A test may still name them. */
+  readonly formerFields?: Readonly<Record<string, BitField>>;
 }
 
 /** One setting of a configuration word, as `#pragma config` names it. */

@@ -21,3 +21,8 @@ export function formatFields(fields: Fields): string {
     .map(([name, [lowest, width]]) => `${name}:${width > 1 ? `${lowest + width - 1}-` : ''}${lowest}`)
     .join(' ');
 }
+
+/** The bits that some fields cover. */
+export function fieldMask(fields: Fields): number {
+  return Object.values(fields).reduce((mask, [lowest, width]) => mask | (((1 << width) - 1) << lowest), 0);
+}

@@ -6,7 +6,8 @@ import type { BitField, Device, SfrDefinition, VectorDefinition } from './device
 import { isLate24F, type Part } from './layouts/layout.js';
 import { memoryMap, type SectionFacts } from './memory-map.js';
 import { canonicalPartName, familyOfPart, isSecondaryCore } from './part-name.js';
-import { FIRST_INTERRUPT, MOST_VECTORS, standardInterrupts, vectorOfFlag } from './vectors.js';
+import { withStoredFacts } from './stored-facts.js';
+import { FIRST_INTERRUPT, firstOfEach, MOST_VECTORS, standardInterrupts, vectorOfFlag } from './vectors.js';
 
 /** What a linked image says about its part. */
 interface SymbolFacts {
@@ -89,18 +90,6 @@ function flaggedInterrupts(sfrs: readonly SfrDefinition[], part: Part): VectorDe
   });
 }
 
-/** Each vector and each name once, from the first candidate that has it. */
-function firstOfEach(candidates: readonly VectorDefinition[]): VectorDefinition[] {
-  const names = new Set<string>();
-  const byVector = new Map<number, VectorDefinition>();
-  for (const candidate of candidates) {
-    if (byVector.has(candidate.vector) || names.has(candidate.name)) continue;
-    byVector.set(candidate.vector, candidate);
-    names.add(candidate.name);
-  }
-  return [...byVector.values()].sort((a, b) => a.vector - b.vector);
-}
-
 function vectorsOf(
   facts: SymbolFacts,
   part: Part,
@@ -137,7 +126,7 @@ export function deviceFromSymbols(facts: SymbolFacts): Device {
     alternateContexts: alternateContexts(name, family, absolutes),
   };
   const sfrs = registers(facts, core);
-  return completeFields({
+  const device = withStoredFacts({
     name,
     ...core,
     generic: false,
@@ -148,4 +137,5 @@ export function deviceFromSymbols(facts: SymbolFacts): Device {
     ...vectorsOf(facts, partOf({ name, family, sfrs }), sfrs),
     sfrs,
   });
+  return completeFields(device);
 }

@@ -1,13 +1,12 @@
-import { createRequire } from 'node:module';
 import { FAMILY_NAMES } from '../isa/families.js';
 import { UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
-import { BUILT_IN_NAMES } from './data/names.js';
 import type { Device } from './device.js';
-import { fromDeviceFile, type DeviceFile } from './device-file.js';
 import { genericDevice } from './generic.js';
 import { canonicalPartName, familyNamed, familyOfPart } from './part-name.js';
 import { readTextFile } from './read-file.js';
+import { findStoredPart, runnablePartNames } from './store.js';
+import { withStoredFacts } from './stored-facts.js';
 import { checkDevice, parseDeviceFile } from './validate.js';
 
 /** A part name in any usual spelling, a family name, the path of a device file, or a device object. */
@@ -25,16 +24,13 @@ function cached(name: string, load: () => Device): Device {
 
 /** The parts that need no device file. */
 export function builtInDeviceNames(): readonly string[] {
-  return BUILT_IN_NAMES;
+  return runnablePartNames();
 }
 
 /** The built-in part of that name, in any usual spelling. */
 export function findBuiltInDevice(name: string): Device | undefined {
-  const part = canonicalPartName(name);
-  if (!BUILT_IN_NAMES.includes(part)) return undefined;
-  return cached(part, () =>
-    fromDeviceFile(createRequire(import.meta.url)(`../devices/data/${part}.cjs`) as DeviceFile),
-  );
+  const part = findStoredPart(name);
+  return part?.lacks.length === 0 ? cached(part.device.name, () => part.device) : undefined;
 }
 
 /** Whether a `device` option is a path and not a name, for callers that resolve paths against their own folder. */
@@ -46,7 +42,7 @@ export function isDevicePath(spec: string): boolean {
 function unknownDevice(name: string): UsageError {
   const family = familyOfPart(name);
   const part = canonicalPartName(name);
-  const suggestion = didYouMean(part, [...BUILT_IN_NAMES, ...FAMILY_NAMES]);
+  const suggestion = didYouMean(part, [...builtInDeviceNames(), ...FAMILY_NAMES]);
   if (family === undefined) {
     return new UsageError(
       `'${name}' is not a PIC24, dsPIC30 or dsPIC33F/E/C part.${suggestion} \`fwspec devices\` lists the ` +
@@ -54,8 +50,12 @@ function unknownDevice(name: string): UsageError {
     );
   }
   const stem = part.replace(/^(ds)?PIC/, 'p');
+  const lacks = findStoredPart(part)?.lacks;
+  const cause = lacks
+    ? `${part} is not a built-in device: fwspec lacks its ${new Intl.ListFormat('en-GB').format(lacks)}.`
+    : `${part} is not a built-in device.${suggestion}`;
   return new UsageError(
-    `${part} is not a built-in device.${suggestion} An ELF describes its own part and needs no device. ` +
+    `${cause} An ELF describes its own part and needs no device. ` +
       `Otherwise run \`fwspec devices import ${stem}.gld ${stem}.h -o ${part}.json\` on the compiler's support ` +
       `files and give that file as the device, or give '${family}' for a core without peripherals.`,
   );
@@ -68,7 +68,7 @@ export function resolveDevice(spec: DeviceSpec): Device {
     checked.add(spec);
     return spec;
   }
-  if (isDevicePath(spec)) return parseDeviceFile(readTextFile(spec, 'device file'), spec);
+  if (isDevicePath(spec)) return withStoredFacts(parseDeviceFile(readTextFile(spec, 'device file'), spec));
   const family = familyNamed(spec);
   const device = family ? cached(family, () => genericDevice(family)) : findBuiltInDevice(spec);
   if (device === undefined) throw unknownDevice(spec);

@@ -32,3 +32,8 @@ export function hasSfr(device: Device, name: string, fields: readonly string[]):
 export function sfrAt(device: Device, address: number): SfrDefinition | undefined {
   return byWord(device)[address >> 1]?.reduce((best, alias) => (detail(alias) > detail(best) ? alias : best));
 }
+
+/** The fields that a test may name. */
+export function nameableFields({ fields, formerFields }: SfrDefinition): SfrDefinition['fields'] {
+  return formerFields === undefined ? fields : { ...fields, ...formerFields };
+}

@@ -109,3 +109,15 @@ export function interruptFields(vectors: readonly VectorDefinition[], part: Part
   }
   return registers;
 }
+
+/** Each vector and each name once, from the first candidate that has it. */
+export function firstOfEach(candidates: readonly VectorDefinition[]): VectorDefinition[] {
+  const names = new Set<string>();
+  const byVector = new Map<number, VectorDefinition>();
+  for (const candidate of candidates) {
+    if (byVector.has(candidate.vector) || names.has(candidate.name)) continue;
+    byVector.set(candidate.vector, candidate);
+    names.add(candidate.name);
+  }
+  return [...byVector.values()].sort((a, b) => a.vector - b.vector);
+}

@@ -2,6 +2,8 @@ import type { Device } from '../devices/device.js';
 import { deviceFromSymbols } from '../devices/from-symbols.js';
 import { resolveDevice, type DeviceSpec } from '../devices/lookup.js';
 import { canonicalPartName, familyOfPart } from '../devices/part-name.js';
+import { findStoredPart } from '../devices/store.js';
+import { linkedOverStored } from '../devices/stored-facts.js';
 import { ImageError } from '../support/errors.js';
 import { checkFit } from './device-fit.js';
 import { staticRamOf } from './layout.js';
@@ -53,6 +55,17 @@ function describedByLinker(part: string, words: ProgramWords, linkage: Linkage):
   });
 }
 
+/** The built-in part, where that has every address. Otherwise the link says more than the store. */
+function linkedPart(part: string, words: ProgramWords, linkage: Linkage, findBuiltIn: BuiltInLookup): Device {
+  const stored = findStoredPart(part);
+  const builtIn = findBuiltIn(part);
+  if (builtIn !== undefined && stored?.registersFrom === 'linker')
+    return withFieldsFromDwarf(builtIn, linkage);
+  const linked = describedByLinker(part, words, linkage);
+  const isHidden = builtIn === undefined && stored?.lacks.length === 0;
+  return stored === undefined || isHidden ? linked : linkedOverStored(linked, stored);
+}
+
 /** A family, or a device under a name of the user's own, agrees with every part of that family. */
 function checkAgreement(device: Device, part: string, label: string): void {
   const isOtherPart = familyOfPart(device.name) !== undefined && canonicalPartName(device.name) !== part;
@@ -72,10 +85,7 @@ export function chooseDevice(
   const part = linkage?.part;
   if (linkage !== undefined && part !== undefined) {
     const namesOwnPart = typeof spec === 'string' && !spec.includes('.') && canonicalPartName(spec) === part;
-    if (spec === undefined || namesOwnPart) {
-      const builtIn = findBuiltIn(part);
-      return builtIn ? withFieldsFromDwarf(builtIn, linkage) : describedByLinker(part, words, linkage);
-    }
+    if (spec === undefined || namesOwnPart) return linkedPart(part, words, linkage, findBuiltIn);
   }
   if (spec === undefined) {
     throw new ImageError(

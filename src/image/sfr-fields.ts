@@ -1,5 +1,6 @@
 import type { BitField, Device, SfrDefinition } from '../devices/device.js';
-import { lacksFields, withLazyFields } from '../devices/lazy-fields.js';
+import { fieldMask, type Fields } from '../devices/field-notation.js';
+import { hasBorrowedFields, lacksFields, refielded } from '../devices/lazy-fields.js';
 import type { DebugInfo, StructType } from './debug-info.js';
 import type { Linkage } from './linkage.js';
 
@@ -33,12 +34,22 @@ export function sfrFieldsIn(
   return fields.size > 0 ? Object.fromEntries(fields) : undefined;
 }
 
-/** Gives the registers whose layout the device lacks their fields from DWARF, when they are first asked for. */
+/** A borrowed name stays as another name for bits that the stated layout has. */
+function statedOverBorrowed(stated: Fields | undefined, borrowed: Fields): Fields {
+  if (stated === undefined) return borrowed;
+  const bits = fieldMask(stated);
+  const kept = Object.entries(borrowed).filter(
+    ([name, field]) => (fieldMask({ [name]: field }) & bits) !== 0,
+  );
+  return { ...Object.fromEntries(kept), ...stated };
+}
+
+/** Gives the registers whose layout is borrowed or unknown their fields from DWARF, when they are first asked for. */
 export function withFieldsFromDwarf(device: Device, { debug, symbols }: Linkage): Device {
   const isGap = (sfr: SfrDefinition): boolean =>
-    lacksFields(sfr) && symbols.linked(`_${sfr.name}bits`).length > 0;
+    (hasBorrowedFields(sfr) || lacksFields(sfr)) && symbols.linked(`_${sfr.name}bits`).length > 0;
   if (debug === undefined || !device.sfrs.some(isGap)) return device;
   const filled = (sfr: SfrDefinition): SfrDefinition =>
-    withLazyFields(sfr, () => sfrFieldsIn(debug, sfr.name) ?? {});
+    refielded(sfr, () => statedOverBorrowed(sfrFieldsIn(debug, sfr.name), sfr.fields), true);
   return { ...device, sfrs: device.sfrs.map((sfr) => (isGap(sfr) ? filled(sfr) : sfr)) };
 }

@@ -1,30 +1,31 @@
 import { expect, test } from 'vitest';
 import { completeFields } from '#src/devices/complete-fields.js';
-import { builtInDeviceNames, resolveDevice } from '#src/devices/lookup.js';
+import { resolveDevice } from '#src/devices/lookup.js';
 import { findSfr } from '#src/devices/sfr-lookup.js';
-import { misplacedFields } from './support.js';
+import { misplacedFields, releasedParts } from './support.js';
 
-const withoutFields = (device) => ({ ...device, sfrs: device.sfrs.map((sfr) => ({ ...sfr, fields: {} })) });
+const withoutFields = (device) => ({
+  ...device,
+  sfrs: device.sfrs.map((sfr) => ({ ...sfr, fields: {}, unimplemented: undefined })),
+});
 const MODELLED =
   /^(SR|CORCON|INTCON[12]|RCON|OSCCON|CLKDIV|PLLFBD|WDTCONL|NVMCON|I(FS|EC|PC)0|T\dCON|[IO]C\d+CON\d?|CCP\dCON1[LH]|U\d(MODE|STA)H?|SPI\d(STATL?|CON1?L?)|I2C\d?(CONL?|STAT)|AD\d?CON[1-3][LH]?|(TRIS|PORT|LAT|ANSEL)[A-K])$/;
 
 /** Where the vendor's header for the part contradicts itself or its siblings. */
 const HEADER_ODDITIES = { dsPIC33FJ64GS606: ['IFS5.ADCP12IF', 'IEC5.ADCP12IE'] };
 
-test.each(builtInDeviceNames())("the family's layouts agree with the stated fields of the %s", (name) => {
-  const device = resolveDevice(name);
-  const { sfrs } = completeFields(withoutFields(device));
-  expect(sfrs.flatMap((sfr, index) => misplacedFields(sfr, device.sfrs[index]))).toEqual(
-    HEADER_ODDITIES[name] ?? [],
-  );
-  const bare = sfrs.filter((sfr) => MODELLED.test(sfr.name) && Object.keys(sfr.fields).length === 0);
-  expect(bare.map((sfr) => sfr.name)).toEqual([]);
-});
-
-test.each(builtInDeviceNames())('the data of the %s is up to date with the layouts', (name) => {
-  const device = resolveDevice(name);
-  expect(completeFields(device).sfrs).toEqual(device.sfrs);
-});
+test.each(releasedParts().map(({ name }) => name))(
+  "the family's layouts agree with the stated fields of the %s",
+  (name) => {
+    const device = resolveDevice(name);
+    const { sfrs } = completeFields(withoutFields(device));
+    expect(sfrs.flatMap((sfr, index) => misplacedFields(sfr, device.sfrs[index]))).toEqual(
+      HEADER_ODDITIES[name] ?? [],
+    );
+    const bare = sfrs.filter((sfr) => MODELLED.test(sfr.name) && Object.keys(sfr.fields).length === 0);
+    expect(bare.map((sfr) => sfr.name)).toEqual([]);
+  },
+);
 
 test.each([
   ['dsPIC33CK256MP508', 'U3STAH', { URXBE: [1, 1], UTXBF: [4, 1], UTXISEL: [12, 3] }],

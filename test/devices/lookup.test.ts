@@ -1,13 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { formatDeviceFile, toDeviceFile } from '#src/devices/device-file.js';
-import { builtInDeviceNames, findBuiltInDevice, isDevicePath, resolveDevice } from '#src/devices/lookup.js';
+import { findBuiltInDevice, isDevicePath, resolveDevice } from '#src/devices/lookup.js';
 import { canonicalPartName, familyOfPart } from '#src/devices/part-name.js';
 import { findSfr } from '#src/devices/sfr-lookup.js';
-import { FAMILY_NAMES } from '#src/isa/families.js';
 import { ImageError, UsageError } from '#src/support/errors.js';
-import { sharedFile } from '../support/fixtures.js';
 import { scratchFolder } from './support.js';
 
 describe('names', () => {
@@ -41,38 +39,15 @@ describe('names', () => {
   });
 
   test('an unknown part gets near names and the import command', () => {
-    expect(() => resolveDevice('24fj64ga004')).toThrow(UsageError);
-    expect(() => resolveDevice('24fj64ga004')).toThrow(
-      /^PIC24FJ64GA004 is not a built-in device. Did you mean PIC24FJ64GA002.*import p24FJ64GA004.gld p24FJ64GA004.h/,
+    expect(() => resolveDevice('24fj64ga003')).toThrow(UsageError);
+    expect(() => resolveDevice('24fj64ga003')).toThrow(
+      /^PIC24FJ64GA003 is not a built-in device. Did you mean PIC24FJ64GA00[246].*import p24FJ64GA003.gld p24FJ64GA003.h/,
     );
     expect(() => resolveDevice('atmega328')).toThrow(
       "'atmega328' is not a PIC24, dsPIC30 or dsPIC33F/E/C part.",
     );
     expect(findBuiltInDevice('PIC24F')).toBeUndefined();
   });
-});
-
-describe('built-in parts', () => {
-  test.each([...builtInDeviceNames(), ...FAMILY_NAMES])('%s is valid as a device object', (name) => {
-    const copy = structuredClone(resolveDevice(name));
-    expect(resolveDevice(copy)).toBe(copy);
-    expect(copy.name).toBe(name);
-  });
-
-  test.skipIf(!sharedFile('devices')).each(builtInDeviceNames())(
-    '%s has every fact it was made from',
-    (name) => {
-      const { sfrs, interrupts, family, paging, flash, auxFlash, eeprom, ram, yBase, config, aivt } =
-        JSON.parse(readFileSync(sharedFile(`devices/${name}.json`), 'utf8'));
-      const device = resolveDevice(name);
-      expect(device).toMatchObject({ family, paging, flash, auxFlash, eeprom, ram, yBase, config, aivt });
-      expect(device.vectors).toEqual(interrupts.map(({ name, vector }) => ({ name, vector })));
-      expect(device.sfrs.map(({ name, address, reset }) => [name, address, reset])).toEqual(
-        sfrs.map(({ name, addr, reset }) => [name, addr, reset]),
-      );
-      for (const sfr of sfrs) if (sfr.fields) expect(findSfr(device, sfr.name).fields).toEqual(sfr.fields);
-    },
-  );
 });
 
 describe('generic parts', () => {

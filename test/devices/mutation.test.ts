@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatDeviceFile } from '#src/devices/device-file.js';
 import { deviceFromVendorFiles } from '#src/devices/import/import-device.js';
+import { withStoredFacts } from '#src/devices/stored-facts.js';
 import { parseDeviceFile } from '#src/devices/validate.js';
 import { ImageError } from '#src/support/errors.js';
 import { supportFiles } from './support.js';
@@ -54,7 +55,7 @@ test.for([
     read: (text) => deviceFromVendorFiles({ path: 'x', text }, header),
   },
   { name: 'header', text: header.text, read: (text) => deviceFromVendorFiles(script, { path: 'x', text }) },
-  { name: 'device file', text: deviceFile, read: (text) => parseDeviceFile(text, 'x') },
+  { name: 'device file', text: deviceFile, read: (text) => withStoredFacts(parseDeviceFile(text, 'x')) },
 ])(
   'a mutated $name gives a device that can be stored, or our own error',
   { timeout: 0 },
@@ -68,7 +69,8 @@ test.for([
         if (!(error instanceof ImageError)) throw error;
       }
       outcomes.add(device === undefined ? 'refused' : 'read');
-      if (device !== undefined) expect(parseDeviceFile(formatDeviceFile(device), 'x')).toEqual(device);
+      if (device !== undefined)
+        expect(withStoredFacts(parseDeviceFile(formatDeviceFile(device), 'x'))).toEqual(device);
     });
     fc.assert(property, { seed: 24, numRuns });
     expect([...outcomes].sort()).toEqual(['read', 'refused']);

@@ -1,6 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { brotliDecompressSync } from 'node:zlib';
 import { expect, onTestFinished } from 'vitest';
 import { findSfr } from '#src/devices/sfr-lookup.js';
 import { fixture, readFixture } from '../support/fixtures.js';
@@ -14,6 +15,11 @@ export const fixtureParts = [
   'dsPIC33EP512MU810',
   'dsPIC33CK256MP508',
 ];
+
+/** The 26 built-in parts of fwspec 0.1, as its device files of version 1. */
+export function releasedParts() {
+  return JSON.parse(brotliDecompressSync(readFileSync(fixture('devices/released-parts.json.br'))).toString());
+}
 
 /** Our own linker script and header for a part, each as `{ path, text }`. */
 export function supportFiles(part) {

@@ -64,8 +64,6 @@ const FAILING = new Set([
   'unimplemented-bits',
 
   'reset-values-33c',
-
-  'remapping-33e-gm',
 ]);
 
 function chipFor({ device, deviceChanges, source, options, inputs = {} }) {
