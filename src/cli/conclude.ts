@@ -2,13 +2,19 @@
 import { resolve } from 'node:path';
 import { shownPath } from '../runner/paths.js';
 import { closingReport } from '../runner/reports/console.js';
-import { type ReportFiles, publishReports } from '../runner/reports/publish.js';
-import { type RunResults, hasFailed, plainProblem, ranNoTest } from '../runner/results.js';
-import { resolveTyped } from '../support/paths.js';
+import { type OwedReports, writeEach } from '../runner/reports/publish.js';
+import { coverageFolderOf } from '../runner/reports/stale-reports.js';
+import {
+  type CoverageInput,
+  type RunResults,
+  hasFailed,
+  plainProblem,
+  ranNoTest,
+} from '../runner/results.js';
 import { ExitStatus } from './exit-status.js';
 
 export interface Conclusion {
-  readonly files: ReportFiles;
+  readonly reports: OwedReports;
   /** Whether it is fine that no test ran. */
   readonly mayBeIdle: boolean;
   /** A shard has only part of the coverage, so it neither reports nor judges that. */
@@ -23,6 +29,9 @@ function withIdleGate(results: RunResults, { mayBeIdle, isShard }: Conclusion): 
   return { ...results, problems: [plainProblem('Error', message)] };
 }
 
+export const coverageFolderFor = ({ root, base, settings }: CoverageInput): string =>
+  coverageFolderOf(resolve(root, base), settings.directory);
+
 export async function conclude(ran: RunResults, conclusion: Conclusion): Promise<void> {
   const gated = withIdleGate(ran, conclusion);
   const input = conclusion.isShard ? undefined : ran.coverage;
@@ -30,13 +39,14 @@ export async function conclude(ran: RunResults, conclusion: Conclusion): Promise
   const results = coverage?.results ?? gated;
   process.stdout.write(closingReport(results));
   process.exitCode = hasFailed(results) ? ExitStatus.failed : ExitStatus.passed;
-  await publishReports(results, conclusion.files);
-  if (input === undefined || coverage === undefined) return;
+  if (input === undefined || coverage === undefined) return conclusion.reports.publish(results);
 
-  const { writeCoverageReports } = await import('../runner/coverage/istanbul-reports.js');
-  const root = resolve(input.root);
-  const folder = resolveTyped(resolve(root, input.base), input.settings.directory ?? 'coverage');
-  process.stdout.write('\n');
-  writeCoverageReports(coverage.files, root, folder);
-  process.stdout.write(`The coverage reports are in ${shownPath(folder)}.\n`);
+  const folder = coverageFolderFor(input);
+  const writeCoverage = async (): Promise<void> => {
+    const { writeCoverageReports } = await import('../runner/coverage/istanbul-reports.js');
+    process.stdout.write('\n');
+    await writeCoverageReports(coverage.files, resolve(input.root), folder, input.encoding);
+    process.stdout.write(`The coverage reports are in ${shownPath(folder)}.\n`);
+  };
+  await writeEach([() => conclusion.reports.publish(results, folder), writeCoverage]);
 }

@@ -1,7 +1,5 @@
-import { existsSync, mkdirSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import writeFileAtomic from 'write-file-atomic';
 import type { AddressRange, Device } from '../devices/device.js';
 import { DEVICE_FILE_FORMAT, formatDeviceFile } from '../devices/device-file.js';
 import { formatFields } from '../devices/field-notation.js';
@@ -12,6 +10,7 @@ import { readTextFile } from '../devices/read-file.js';
 import { FAMILY_NAMES } from '../isa/families.js';
 import { UsageError } from '../support/errors.js';
 import { counted, hex, programAddress } from '../support/format.js';
+import { replaceFile } from '../support/write-file.js';
 
 type Row = readonly [label: string, text: string];
 
@@ -85,14 +84,7 @@ function save(device: Device, path: string): void {
       `${path} exists and is not a device file, so it is left as it is. Give -o another name.`,
     );
   }
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileAtomic.sync(path, formatDeviceFile(device));
-  } catch (error) {
-    throw new UsageError(
-      `Cannot write ${path} (${(error as NodeJS.ErrnoException).code}). Give -o another place.`,
-    );
-  }
+  replaceFile(path, formatDeviceFile(device));
 }
 
 function importPart(linkerScript: string, header: string | undefined, options: { output?: string }): void {

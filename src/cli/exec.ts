@@ -5,15 +5,17 @@ import { loadImage } from '../image/load-image.js';
 import { DEFAULT_MAX_CYCLES } from '../mcu/emulator.js';
 import { FirmwareFault } from '../mcu/faults/firmware-fault.js';
 import { Mcu } from '../mcu/mcu.js';
-import { junitReport } from '../runner/reports/junit.js';
-import { writeReport } from '../runner/reports/write-report.js';
+import { OwedReports, resolveReportFiles } from '../runner/reports/publish.js';
 import { hasFailed, plainProblem, type Problem } from '../runner/results.js';
 import { secondsOf, type Duration, type Time } from '../support/duration.js';
+import { counted } from '../support/format.js';
+import { decodeBytes } from '../support/text.js';
 import { UartConsole } from './exec/console.js';
 import { execute, type Ending } from './exec/execute.js';
 import { parseUnity } from './exec/unity.js';
 import { ExitStatus } from './exit-status.js';
 import { takesImage, type ImageOptions } from './image-options.js';
+import { ProgressLine } from './progress.js';
 
 interface ExecOptions extends ImageOptions {
   readonly uart: number;
@@ -69,13 +71,13 @@ function watchOtherUarts(mcu: Mcu, chosen: number): () => string | undefined {
 }
 
 /** Writes the report, and returns whether the tests passed. */
-function reportUnity(
-  path: string,
+async function reportUnity(
+  reports: OwedReports,
   imagePath: string,
   output: string,
   faults: Problem[],
   started: Date,
-): boolean {
+): Promise<boolean> {
   const { specs, problems } = parseUnity(output, basename(imagePath));
   for (const { message } of problems) tell(message);
   const results = {
@@ -86,11 +88,11 @@ function reportUnity(
     problems: [...faults, ...problems],
     warnings: [],
   };
-  writeReport(path, junitReport(results));
+  await reports.write(results);
   return !hasFailed(results);
 }
 
-async function exec(path: string, options: ExecOptions): Promise<void> {
+async function exec(path: string, options: ExecOptions, reports: OwedReports): Promise<void> {
   const started = new Date();
   const image = loadImage(path, { device: options.device, symbols: options.symbols });
   for (const warning of image.warnings) tell(`warning: ${warning}`);
@@ -98,18 +100,29 @@ async function exec(path: string, options: ExecOptions): Promise<void> {
   const resets = options.allowResets ? 'allow' : 'throw';
   const mcu = new Mcu(image, { fcy, crystalHz, config, deviceId, deviceRevision, resets });
   const output: Buffer[] = [];
-  const console = new UartConsole(mcu.uart(options.uart), (bytes) => options.junit && output.push(bytes));
+  const progress = new ProgressLine();
+  let isMidLine = false;
+  const console = new UartConsole(mcu.uart(options.uart), (bytes) => {
+    if (options.junit) output.push(bytes);
+    progress.clear();
+    isMidLine = process.stdout.isTTY && bytes.at(-1) !== 0x0a;
+  });
   const adviceOnUart = watchOtherUarts(mcu, options.uart);
 
   const timeouts = [options.maxCycles, options.maxTime].filter((limit) => limit !== undefined);
   // Someone at a terminal can end the run; anywhere else, nothing may hang.
   const isAttended = process.stdin.isTTY && options.junit === undefined;
   if (timeouts.length === 0 && options.for === undefined && !isAttended) timeouts.push(DEFAULT_MAX_CYCLES);
+  const onTurn = (): void => {
+    // The line would wipe out what the firmware has begun to print, or what the user is typing.
+    if (!isMidLine && !isAttended) progress.show(() => `Running: ${counted(mcu.cycles, 'cycle')}`);
+  };
   let ending: Ending;
   try {
     await console.open();
-    ending = await execute(mcu, console, { duration: options.for, timeouts });
+    ending = await execute(mcu, console, { duration: options.for, timeouts }, onTurn);
   } finally {
+    progress.clear();
     await console.close();
   }
 
@@ -117,7 +130,7 @@ async function exec(path: string, options: ExecOptions): Promise<void> {
   for (const message of [faults[0]?.message, adviceOnUart()]) if (message !== undefined) tell(message);
   let hasPassed = faults.length === 0;
   if (options.junit !== undefined) {
-    hasPassed = reportUnity(options.junit, path, Buffer.concat(output).toString('latin1'), faults, started);
+    hasPassed = await reportUnity(reports, path, decodeBytes(Buffer.concat(output)), faults, started);
   } else if (typeof ending === 'number' && ending !== 0 && mainReturnsValue(image)) {
     tell(`The firmware exited with status ${ending}.`);
     hasPassed = false;
@@ -144,5 +157,8 @@ export function define(command: Command): void {
     .option('--device-id <n>', 'what firmware reads at 0xFF0000', wholeNumber)
     .option('--device-revision <n>', 'what firmware reads at 0xFF0002', wholeNumber)
     .option('--allow-resets', 'let the chip reset and start again')
-    .action(exec);
+    .action((path: string, options: ExecOptions) => {
+      const reports = new OwedReports(resolveReportFiles('.', { junit: options.junit }));
+      return reports.around(() => exec(path, options, reports));
+    });
 }

@@ -1,5 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { planFirstSpec } from '../runner/init/first-spec.js';
 import { installationFor } from '../runner/init/installation.js';
@@ -8,8 +7,8 @@ import { type CiService, planWorkflow } from '../runner/init/workflow.js';
 import { configIn } from '../runner/project.js';
 import { shownPath } from '../runner/paths.js';
 import { withPathsFrom } from '../spec/image-paths.js';
-import { UsageError } from '../support/errors.js';
 import { resolveTyped } from '../support/paths.js';
+import { createFile } from '../support/write-file.js';
 import { type ImageOptions, takesImageOptions } from './image-options.js';
 
 interface InitOptions extends ImageOptions {
@@ -18,14 +17,7 @@ interface InitOptions extends ImageOptions {
 
 /** Says what became of the file. */
 function create({ path, text, advice }: PlannedFile): string {
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text, { flag: 'wx' });
-  } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
-    if (code === 'EEXIST' && syscall === 'open') return `Kept  ${shownPath(path)}, which is already there`;
-    throw new UsageError(`Cannot write ${shownPath(path)}: ${message}`);
-  }
+  if (!createFile(path, text)) return `Kept  ${shownPath(path)}, which is already there`;
   return `Wrote ${shownPath(path)}${advice === undefined ? '' : `\n${advice.replace(/^/gm, '      ')}`}`;
 }
 

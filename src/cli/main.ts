@@ -1,56 +1,12 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { FwspecError } from '../support/errors.js';
-import { version } from '../support/version.js';
-import { commands } from './commands.js';
+// It imports no library, since those of a newer Node fail with a syntax error before any check could run.
 import { ExitStatus } from './exit-status.js';
+import { nodeRefusal, withCapitalDrive } from './launch.js';
 
-function newCommand(name: string, description: string): Command {
-  return new Command(name)
-    .description(description)
-    .exitOverride()
-    .showHelpAfterError(`Run '${name} --help' for usage.`)
-    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'fwspec:')) });
-}
-
-function commandList(): string {
-  const width = Math.max(...commands.map(({ name }) => name.length));
-  const rows = commands.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`);
-  return `\nCommands (each has its own --help):\n${rows.join('\n')}`;
-}
-
-async function main(words: string[]): Promise<void> {
-  const args = words[0] === 'help' ? [...words.slice(1), '--help'] : words;
-  const entry = commands.find(({ name }) => name === args[0]);
-  if (entry === undefined) {
-    const command = newCommand('fwspec', 'Unit tests and cycle budgets for PIC24 and dsPIC firmware')
-      .version(version)
-      .addHelpText('after', commandList);
-    (await import('./test.js')).define(command);
-    await command.parseAsync(args, { from: 'user' });
-    return;
-  }
-  const command = newCommand(`fwspec ${entry.name}`, entry.summary);
-  (await entry.load()).define(command);
-  await command.parseAsync(args.slice(1), { from: 'user' });
-}
-
-// A reader that has seen enough, such as `head`, is no error.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
-}
-
-try {
-  await main(process.argv.slice(2));
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? ExitStatus.passed : ExitStatus.misuse;
-  } else if (error instanceof FwspecError) {
-    process.stderr.write(`fwspec: ${error.message}\n`);
-    process.exitCode = ExitStatus.misuse;
-  } else {
-    throw error;
-  }
+const refusal = nodeRefusal(process.versions.node);
+if (refusal === undefined) {
+  void import(withCapitalDrive(new URL('./dispatch.js', import.meta.url).href));
+} else {
+  process.stderr.write(`fwspec: ${refusal}\n`);
+  process.exitCode = ExitStatus.misuse;
 }

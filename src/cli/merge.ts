@@ -1,14 +1,27 @@
 import type { Command } from 'commander';
 import { specReport } from '../runner/reports/console.js';
-import { type ReportFiles, resolveReportFiles } from '../runner/reports/publish.js';
-import { SHARD_FOLDER, mergeShards } from '../runner/shards.js';
+import { OwedReports, type ReportFiles, resolveReportFiles } from '../runner/reports/publish.js';
+import { setCoverageAside } from '../runner/reports/stale-reports.js';
+import { SHARD_FOLDER, mergeShards, readShards } from '../runner/shards.js';
 import { UsageError } from '../support/errors.js';
-import { conclude } from './conclude.js';
+import { conclude, coverageFolderFor } from './conclude.js';
 import { writesReports } from './report-options.js';
 
 interface MergeOptions extends ReportFiles {
   readonly coverage?: boolean;
   readonly passWithNoTests?: boolean;
+}
+
+async function merge(paths: string[], options: MergeOptions, reports: OwedReports): Promise<void> {
+  const shards = readShards(paths);
+  const { coverage } = shards[0].results;
+  if (coverage !== undefined) setCoverageAside(coverageFolderFor(coverage));
+  const results = mergeShards(shards);
+  if (options.coverage && results.coverage === undefined) {
+    throw new UsageError('These shards have no coverage. Run each of them with --coverage.');
+  }
+  process.stdout.write(results.specs.map(specReport).join(''));
+  await conclude(results, { reports, mayBeIdle: options.passWithNoTests ?? false, isShard: false });
 }
 
 export function define(command: Command): void {
@@ -17,13 +30,8 @@ export function define(command: Command): void {
       SHARD_FOLDER,
     ])
     .option('--coverage', 'refuse shards without coverage; what they have is reported in any case')
-    .action(async (paths: string[], options: MergeOptions) => {
-      const files = resolveReportFiles('.', options);
-      const results = mergeShards(paths);
-      if (options.coverage && results.coverage === undefined) {
-        throw new UsageError('These shards have no coverage. Run each of them with --coverage.');
-      }
-      process.stdout.write(results.specs.map(specReport).join(''));
-      await conclude(results, { files, mayBeIdle: options.passWithNoTests ?? false, isShard: false });
+    .action((paths: string[], options: MergeOptions) => {
+      const reports = new OwedReports(resolveReportFiles('.', options));
+      return reports.around(() => merge(paths, options, reports));
     });
 }

@@ -14,6 +14,12 @@ function parseWorkers(text: string): number {
   throw new InvalidArgumentError('Give a whole number, 1 or more.');
 }
 
+function parseSeconds(text: string): number {
+  const seconds = Number(text.replace(/s$/, ''));
+  if (seconds > 0) return seconds;
+  throw new InvalidArgumentError('Give a number of seconds above 0.');
+}
+
 export function define(command: Command): void {
   command
     .argument('[patterns...]', 'files, folders, globs or parts of a path (default: every *.fwspec.ts)')
@@ -34,6 +40,7 @@ export function define(command: Command): void {
         .conflicts('watch'),
     )
     .option('--workers <count>', 'how many specs run at once (default: by the number of cores)', parseWorkers)
+    .option('--timeout <seconds>', 'stop a test after so much real time (default: 600)', parseSeconds)
     .option('-c, --config <file>', 'the config (default: the nearest fwspec.config.ts)')
     .addHelpText(
       'after',

@@ -1,10 +1,12 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
-import writeFileAtomic from 'write-file-atomic';
 import { loadImage } from '../image/load-image.js';
 import { DECLARATIONS_MARK, declarationsOf, isTypeName } from '../mcu/typings/declarations.js';
-import { FwspecError, UsageError } from '../support/errors.js';
+import { kindOfPath } from '../runner/paths.js';
+import { UsageError } from '../support/errors.js';
+import { decodeText } from '../support/text.js';
+import { replaceFile } from '../support/write-file.js';
 import { takesImage, type ImageOptions } from './image-options.js';
 
 interface TypesOptions extends ImageOptions {
@@ -19,19 +21,11 @@ function typeNameFor(stem: string): string {
 }
 
 function save(path: string, text: string): void {
-  try {
-    const existing = existsSync(path) ? readFileSync(path, 'utf8') : '';
-    if (existing !== '' && !existing.startsWith(DECLARATIONS_MARK)) {
-      throw new UsageError(`${path} exists, and fwspec types did not write it. Give -o another place.`);
-    }
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileAtomic.sync(path, text);
-  } catch (error) {
-    if (error instanceof FwspecError) throw error;
-    throw new UsageError(
-      `${path} cannot be written (${(error as NodeJS.ErrnoException).code}). Give -o another place.`,
-    );
+  const existing = kindOfPath(path) === 'file' ? decodeText(readFileSync(path)) : '';
+  if (existing !== '' && !existing.startsWith(DECLARATIONS_MARK)) {
+    throw new UsageError(`${path} exists, and fwspec types did not write it. Give -o another place.`);
   }
+  replaceFile(path, text);
 }
 
 function writeTypes(path: string, { output, name, ...options }: TypesOptions): void {

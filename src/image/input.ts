@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ImageError, UsageError } from '../support/errors.js';
+import { noteFileRead } from '../support/file-reads.js';
 import { grouped } from '../support/format.js';
 import { didYouMean } from '../support/suggest.js';
 import { LIMITS } from './limits.js';
@@ -54,6 +55,7 @@ function missing(label: string, path: string, role: Role): ImageError {
 
 function readPath(label: string, role: Role): Input {
   const path = absolutePath(label);
+  noteFileRead(path);
   try {
     const stats = statSync(path);
     if (!stats.isFile()) {

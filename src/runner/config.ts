@@ -45,6 +45,10 @@ export interface Config {
   readonly coverage?: CoverageConfig;
   /** How many specs run at once, as `--workers` does. */
   readonly workers?: number;
+  /** The seconds of real time after which a test, a hook or the loading of a spec is stopped, as `--timeout` does. */
+  readonly timeout?: number;
+  /** The code page of specs and sources that are not UTF-8, such as `'windows-1251'` or `'gbk'`. By default Windows-1252. */
+  readonly encoding?: string;
 }
 
 /** Returns its argument; it is there so that an editor can check and complete the config. */

@@ -7,8 +7,10 @@ import { UsageError } from '../support/errors.js';
 import { resolveTyped, withForwardSlashes } from '../support/paths.js';
 import type { Config } from './config.js';
 import { kindOfPath, relativePath, shownPath } from './paths.js';
+import { globsOf } from './patterns.js';
 
 const DEFAULT_INCLUDE = ['**/*.fwspec.{ts,mts,js,mjs}'];
+const NEAR_MISSES = ['**/*.fwspec.{cts,cjs,tsx,jsx,txt}', '**/*[_-]fwspec.ts'];
 const SPEC_NAME = /\.fwspec\.m?[jt]s$/;
 
 type Scope = Pick<Config, 'include' | 'exclude'>;
@@ -23,19 +25,23 @@ export class UnmatchedPatternError extends UsageError {
   }
 }
 
-/** A backslash separates folders, unless it escapes one of a glob's brackets. */
-const asGlob = (pattern: string): string => pattern.replace(/\\(?![()[\]{}])/g, '/');
+/** fast-glob leaves out what is in a folder only if the folder's name has no escapes. */
+const withContents = (glob: string): string[] =>
+  /\\[^/*?]*\/?$/.test(glob) ? [glob, `${glob.replace(/\/$/, '')}/**`] : [glob];
 
 /** Absolute paths in a fixed order. It never looks in `node_modules`, nor follows a link to a folder. */
 export function findFiles(
   folder: string,
   patterns: readonly string[],
   exclude: readonly string[] = [],
+  { inAnyCase = false } = {},
 ): string[] {
+  const globs = (typed: readonly string[]): string[] => typed.flatMap((pattern) => globsOf(pattern, folder));
   return fastGlob
-    .sync(patterns.map(asGlob), {
+    .sync(globs(patterns), {
       cwd: folder,
-      ignore: ['**/node_modules/**', ...exclude.map(asGlob)],
+      ignore: ['**/node_modules/**', ...globs(exclude).flatMap(withContents)],
+      caseSensitiveMatch: !inAnyCase,
       absolute: true,
       onlyFiles: false,
       followSymbolicLinks: false,
@@ -43,6 +49,26 @@ export function findFiles(
     })
     .filter((path) => kindOfPath(path) === 'file')
     .sort(compareNames);
+}
+
+/** The patterns of `include`, in which a folder stands for the specs below it. */
+function includesOf(root: string, { include = DEFAULT_INCLUDE }: Scope): string[] {
+  return include.map((pattern) =>
+    kindOfPath(resolveTyped(root, pattern)) === 'folder'
+      ? `${pattern.replace(/[\\/]$/, '')}/${DEFAULT_INCLUDE[0]}`
+      : pattern,
+  );
+}
+
+/** A pattern with a slip in it would turn its specs off without a word. */
+function requireEachToMatch(root: string, include: readonly string[]): void {
+  const selects = (pattern: string): boolean =>
+    findFiles(root, [pattern]).some((file) => !file.endsWith(BASELINE_SUFFIX));
+  const idle = include.find((pattern) => !pattern.startsWith('!') && !selects(pattern));
+  if (idle === undefined) return;
+  throw new UsageError(
+    `No spec matches '${idle}' of the config's include, in ${root}. Correct it or remove it.`,
+  );
 }
 
 function select(pattern: string, specs: readonly string[], root: string, scope: Scope): string[] {
@@ -66,12 +92,15 @@ function select(pattern: string, specs: readonly string[], root: string, scope: 
 
 /** The project's specs, or those that the patterns select. Each pattern must select one. */
 export function findSpecs(root: string, scope: Scope, patterns: readonly string[]): string[] {
-  const { include = DEFAULT_INCLUDE, exclude } = scope;
-  const specs = findFiles(root, include, exclude).filter((file) => !file.endsWith(BASELINE_SUFFIX));
+  const include = includesOf(root, scope);
+  const specs = findFiles(root, include, scope.exclude).filter((file) => !file.endsWith(BASELINE_SUFFIX));
+  if (specs.length > 0 && include.length > 1) requireEachToMatch(root, include);
   const searched = `Looked for ${include.join(', ')} in ${root}`;
   if (patterns.length === 0) {
     if (specs.length > 0) return specs;
-    throw new UsageError(`Found no spec. ${searched}.\nRun 'fwspec init' to write a first one.`);
+    const advice =
+      findMisnamedSpecs(root, scope, specs).join('\n') || "Run 'fwspec init' to write a first one.";
+    throw new UsageError(`Found no spec. ${searched}.\n${advice}`);
   }
   const selected = patterns.flatMap((pattern) => {
     const files = select(pattern, specs, root, scope);
@@ -84,11 +113,26 @@ export function findSpecs(root: string, scope: Scope, patterns: readonly string[
   return [...new Set(selected)].sort(compareNames);
 }
 
+/** A sentence for each file that is nearly named as a spec, as by Notepad or a drive that knows only capitals. */
+export function findMisnamedSpecs(root: string, scope: Scope, specs: readonly string[]): string[] {
+  const include = includesOf(root, scope);
+  const nearly = [
+    ...include.flatMap((pattern) => [pattern, `${pattern}.txt`]),
+    ...(scope.include === undefined ? NEAR_MISSES : []),
+  ];
+  const known = new Set(specs);
+  return findFiles(root, nearly, scope.exclude, { inAnyCase: true })
+    .filter((file) => !known.has(file) && !file.endsWith(BASELINE_SUFFIX))
+    .map(
+      (file) =>
+        `${shownPath(file)} is not run, because its name does not match ${include.join(', ')}. ` +
+        "Rename it, or add it to the config's exclude.",
+    );
+}
+
 /** A sentence for each baseline file whose spec was deleted or renamed, which turns its gates off. */
-export function findOrphanedBaselines(
-  root: string,
-  { include = DEFAULT_INCLUDE, exclude = [] }: Scope,
-): string[] {
+export function findOrphanedBaselines(root: string, scope: Scope): string[] {
+  const [include, exclude] = [includesOf(root, scope), scope.exclude ?? []];
   const ofBaselines = (patterns: readonly string[]): string[] =>
     patterns.map((each) => each + BASELINE_SUFFIX);
   return findFiles(root, ofBaselines(include), [...exclude, ...ofBaselines(exclude)]).flatMap((file) => {

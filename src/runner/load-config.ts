@@ -6,6 +6,7 @@ import { checkMcuDefaults } from '../spec/options.js';
 import { withPathsFrom } from '../spec/image-paths.js';
 import { FwspecError, UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
+import { isCodePage } from '../support/text.js';
 import type { Config, CoverageConfig, CoverageThresholds } from './config.js';
 import { shownPath } from './paths.js';
 import { problemText, toProblem } from './problems.js';
@@ -56,6 +57,18 @@ const settings = {
   coverage: group(coverage),
   workers: v.optional(
     v.custom<number>((value) => Number.isInteger(value) && Number(value) >= 1, 'must be 1 or more'),
+  ),
+  timeout: v.optional(
+    v.custom<number>(
+      (value) => typeof value === 'number' && value > 0,
+      'must be a number of seconds above 0',
+    ),
+  ),
+  encoding: v.optional(
+    v.custom<string>(
+      isCodePage,
+      "must be a code page such as 'windows-1251', 'gbk', 'shift_jis' or 'euc-kr'",
+    ),
   ),
 } satisfies Record<keyof Config, unknown>;
 

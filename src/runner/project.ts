@@ -22,6 +22,18 @@ export function configIn(folder: string): string | undefined {
   return files[0];
 }
 
+/** From the current folder up to the top of its repository. */
+function searchedFolders(): string[] {
+  const folders = ancestry(process.cwd());
+  const top = repositoryRoot(process.cwd());
+  return top === undefined ? folders : folders.slice(0, folders.indexOf(top) + 1);
+}
+
+/** Every place at which a config would be found. */
+export function configCandidates(): string[] {
+  return searchedFolders().flatMap((folder) => CONFIG_NAMES.map((name) => join(folder, name)));
+}
+
 /** Takes the config that was named, or else the nearest from the current folder up to the top of its repository. */
 export function findProject(named: string | undefined): Project {
   const here = process.cwd();
@@ -30,11 +42,9 @@ export function findProject(named: string | undefined): Project {
     if (kindOfPath(configFile) !== 'file') throw new UsageError(`There is no config file at ${configFile}.`);
     return { root: dirname(configFile), configFile };
   }
-  const top = repositoryRoot(here);
-  for (const folder of ancestry(here)) {
+  for (const folder of searchedFolders()) {
     const configFile = configIn(folder);
     if (configFile !== undefined) return { root: folder, configFile };
-    if (folder === top) break;
   }
   return { root: here, configFile: undefined };
 }

@@ -62,6 +62,8 @@ export interface CoverageInput {
   /** The project's folder, from the root. */
   readonly base: string;
   readonly settings: CoverageConfig;
+  /** The config's code page for sources that are not UTF-8. */
+  readonly encoding?: string;
   readonly codeMaps: Readonly<Record<string, CodeMap>>;
 }
 

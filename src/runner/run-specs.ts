@@ -1,28 +1,46 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { TestModule, Vitest } from 'vitest/node';
+import { BaseSequencer, type TestModule, type TestSpecification, type Vitest } from 'vitest/node';
 import { compareNames } from '../analysis/baseline.js';
 import type { CodeMap } from '../analysis/coverage/code-map.js';
 import type { WorkerSettings } from '../spec/records.js';
+import { useCodePage } from '../support/text.js';
+import { codePageWarnings } from './code-pages.js';
 import type { Config } from './config.js';
-import { findOrphanedBaselines, findSpecs } from './discovery.js';
+import { findMisnamedSpecs, findOrphanedBaselines, findSpecs } from './discovery.js';
 import { OWN_CODE, relativePath, repositoryRoot, shownPath } from './paths.js';
-import { toProblem } from './problems.js';
 import type { Project } from './project.js';
 import { type RunResults, type SpecResult, plainProblem } from './results.js';
 import { settleBaselines } from './settle-baselines.js';
+import type { Shard } from './shards.js';
+import { runQueue } from './spec-queue.js';
 import { specRecordOf, toSpecResult } from './spec-result.js';
-import { type HostOptions, startVitest } from './vitest-host.js';
+import { type Activity, DEFAULT_TIMEOUT_SECONDS, Supervisor } from './supervisor.js';
+import { type HostOptions, STOP_SIGNALS, startVitest } from './vitest-host.js';
+
+export interface RunProgress {
+  readonly specs: number;
+  readonly endedSpecs: number;
+  readonly endedTests: number;
+  /** What has been running longest. */
+  readonly activity: Activity | undefined;
+}
 
 export interface RunRequest extends HostOptions {
   readonly project: Project;
   readonly patterns: readonly string[];
+  readonly shard: Shard | undefined;
   readonly workers: number | undefined;
+  /** In seconds. */
+  readonly timeout: number | undefined;
   readonly listsUnmodelled: boolean;
   readonly measuresCoverage: boolean;
   /** The config can ask for them too. */
   readonly drawsPictures: boolean;
   /** Leaves out some of the specs that were found; for watch mode. */
   readonly skip?: (spec: string) => boolean;
+  /** Called once the config is known to be right. */
+  onConfig(config: Config): void;
+  /** Called before the first spec, with a way to ask how far the run is. What it returns is called after the last. */
+  onStart(progress: () => RunProgress): () => void;
   /** Called as each spec ends. */
   onSpec(spec: SpecResult): void;
 }
@@ -34,6 +52,8 @@ export interface RunOutcome {
   readonly found: readonly string[];
   /** For each spec that ran, the files that its result depends on. Paths are absolute. */
   readonly inputs: ReadonlyMap<string, readonly string[]>;
+  /** The signal that stopped the run early. */
+  readonly signal: NodeJS.Signals | undefined;
 }
 
 function inputsOf(module: TestModule): string[] {
@@ -49,27 +69,30 @@ async function configOf({ configFile }: Project, vitest: Vitest): Promise<Config
   return loadConfig(configFile, (file) => vitest.import(file));
 }
 
-/** Compiles the specs while the workers start, so that they need not wait for each in turn. */
-async function compileAhead(vitest: Vitest, specs: readonly string[]): Promise<void> {
-  for (const spec of specs) {
-    await nextTurn();
-    // A spec that does not compile is reported when its worker asks for it.
-    await vitest.vite.environments.ssr.transformRequest(spec).catch(() => undefined);
-  }
+/** Divides the specs as Vitest does. */
+async function shareOf(vitest: Vitest, specs: readonly string[], shard: Shard): Promise<string[]> {
+  const sequencer = new BaseSequencer({ config: { root: vitest.config.root, shard } } as Vitest);
+  const share = await sequencer.shard(specs.map((moduleId) => ({ moduleId }) as TestSpecification));
+  return share.map(({ moduleId }) => moduleId);
 }
 
 const coverageRootOf = ({ root }: Project): string => repositoryRoot(root) ?? root;
 
-function applyConfig(vitest: Vitest, config: Config, request: RunRequest): void {
+function applyConfig(vitest: Vitest, supervisor: Supervisor, config: Config, request: RunRequest): void {
   const settings: WorkerSettings = {
     baselineMode: request.baselineMode,
     tolerance: config.tolerance,
     mcu: config.mcu ?? {},
     listsUnmodelled: request.listsUnmodelled,
     drawsPictures: request.drawsPictures || config.html !== undefined,
+    encoding: config.encoding,
     coverageRoot: request.measuresCoverage ? coverageRootOf(request.project) : undefined,
   };
   vitest.provide('fwspec' as never, settings as never);
+  useCodePage(config.encoding);
+  supervisor.timeoutMs = 1000 * (request.timeout ?? config.timeout ?? DEFAULT_TIMEOUT_SECONDS);
+  const limits = { testTimeout: supervisor.timeoutMs, hookTimeout: supervisor.timeoutMs };
+  Object.assign(vitest.getRootProject().config, limits);
   const workers = request.workers ?? config.workers;
   if (workers !== undefined) vitest.getRootProject().config.maxWorkers = workers;
 }
@@ -83,39 +106,54 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
   const inputs = new Map<string, string[]>();
   const codeMaps: Record<string, CodeMap> = {};
 
-  const finish = (module: TestModule): void => {
-    if (inputs.has(module.moduleId)) return;
+  const supervisor = new Supervisor();
+  let signal: NodeJS.Signals | undefined;
+
+  const finish = (module: TestModule, isWhole: boolean): void => {
     inputs.set(module.moduleId, inputsOf(module));
     Object.assign(codeMaps, specRecordOf(module).codeMaps);
-    const spec = settleBaselines(
-      module,
-      toSpecResult(module, logs, testName),
-      baselineMode,
-      testName !== undefined,
-    );
+    const ran = toSpecResult(module, logs, testName);
+    // A worker that died took some of its records with it, and their baselines would look obsolete.
+    const spec = isWhole ? settleBaselines(module, ran, baselineMode, testName !== undefined) : ran;
     specs.push(spec);
     request.onSpec(spec);
   };
-  const vitest = await startVitest(project, request, {
-    onUserConsoleLog({ taskId = '', content }) {
-      logs.set(taskId, (logs.get(taskId) ?? '') + content);
+  const onSignal = (received: NodeJS.Signals): void => {
+    signal = received;
+    supervisor.interrupt(`The run was stopped by ${received}.`);
+  };
+  const vitest = await startVitest(
+    project,
+    request,
+    {
+      onUserConsoleLog({ taskId = '', content }) {
+        logs.set(taskId, (logs.get(taskId) ?? '') + content);
+      },
+      onTestModuleEnd: (module) => finish(module, true),
     },
-    onTestModuleEnd: finish,
-  });
+    supervisor,
+  );
 
+  let onEnd: (() => void) | undefined;
   try {
     const config = await configOf(project, vitest);
+    request.onConfig(config);
     const found = findSpecs(project.root, config, patterns);
-    applyConfig(vitest, config, request);
-    const chosen = found.filter((file) => !request.skip?.(file));
-    const [{ testModules, unhandledErrors }] = await Promise.all([
-      vitest.runTestSpecifications(chosen.map((file) => vitest.getRootProject().createSpecification(file))),
-      shard === undefined && compileAhead(vitest, chosen),
-    ]);
-    // A spec whose worker died has not ended.
-    testModules.forEach(finish);
+    applyConfig(vitest, supervisor, config, request);
+    const due = found.filter((file) => !request.skip?.(file));
+    const chosen = shard === undefined ? due : await shareOf(vitest, due, shard);
+    for (const name of STOP_SIGNALS) process.once(name, onSignal);
+    onEnd = request.onStart(() => ({
+      specs: chosen.length,
+      endedSpecs: specs.length,
+      endedTests: supervisor.endedTests.size,
+      activity: supervisor.activities.at(0),
+    }));
+    const problems = await runQueue(vitest, supervisor, chosen, {
+      hasEnded: (spec) => inputs.has(spec),
+      onCutShort: (module) => finish(module, false),
+    });
 
-    const lost = shard === undefined ? chosen.filter((file) => !inputs.has(file)) : [];
     const seesAll = patterns.length === 0 && testName === undefined && (shard?.index ?? 1) === 1;
     const orphans = seesAll ? findOrphanedBaselines(project.root, config) : [];
     const isStrict = baselineMode === 'verify';
@@ -125,6 +163,7 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
       root: shownPath(root),
       base: relativePath(root, project.root),
       settings: config.coverage ?? {},
+      encoding: config.encoding,
       codeMaps,
     };
     const results: RunResults = {
@@ -132,16 +171,18 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
       durationMs: Date.now() - started.getTime(),
       directory: relativePath(repositoryRoot(here) ?? here, here),
       specs: specs.sort((a, b) => compareNames(a.file, b.file)),
-      problems: [
-        ...unhandledErrors.map(toProblem),
-        ...lost.map((file) => plainProblem('Error', `${shownPath(file)} did not run.`)),
-        ...(isStrict ? orphans.map((message) => plainProblem('Error', message)) : []),
+      problems: [...problems, ...(isStrict ? orphans.map((message) => plainProblem('Error', message)) : [])],
+      warnings: [
+        ...(isStrict ? [] : orphans),
+        ...(seesAll ? findMisnamedSpecs(project.root, config, found) : []),
+        ...codePageWarnings(chosen),
       ],
-      warnings: isStrict ? [] : orphans,
       coverage: request.measuresCoverage ? coverage : undefined,
     };
-    return { results, config, found, inputs };
+    return { results, config, found, inputs, signal };
   } finally {
+    onEnd?.();
+    for (const name of STOP_SIGNALS) process.off(name, onSignal);
     await vitest.close();
   }
 }

@@ -1,10 +1,8 @@
-import { rmSync } from 'node:fs';
 import type { TestModule } from 'vitest/node';
-import writeFileAtomic from 'write-file-atomic';
 import { BASELINE_SUFFIX, formatBaselines, readBaselines } from '../analysis/baseline-file.js';
 import { type BaselineEvidence, type BaselineMode, reviseBaselines } from '../analysis/baseline-revision.js';
-import type { Baselines } from '../analysis/baseline.js';
 import { FwspecError } from '../support/errors.js';
+import { removeFile, removeLeftovers, replaceFile, withFileLocked } from '../support/write-file.js';
 import { shownPath } from './paths.js';
 import { type SpecResult, plainProblem } from './results.js';
 import { namedTests, testRecordOf } from './spec-result.js';
@@ -27,13 +25,21 @@ function evidenceOf(module: TestModule, spec: SpecResult, isFiltered: boolean): 
   };
 }
 
-function store(path: string, baselines: Baselines): void {
-  try {
-    if (baselines.size === 0) rmSync(path);
-    else writeFileAtomic.sync(path, formatBaselines(baselines));
-  } catch (error) {
-    throw new FwspecError(`Cannot write ${shownPath(path)}: ${(error as Error).message}`);
-  }
+type Revision = ReturnType<typeof reviseBaselines>;
+
+const isChanged = ({ recorded, updated, removed }: Revision): boolean => recorded + updated + removed > 0;
+
+/** Another run may be writing other entries of the file, so it is read again once it is this run's turn. */
+function reviseFile(path: string, revise: () => Revision): Revision {
+  removeLeftovers(path);
+  const needed = revise();
+  if (!isChanged(needed)) return needed;
+  return withFileLocked(path, () => {
+    const revision = revise();
+    if (revision.baselines.size === 0) removeFile(path);
+    else replaceFile(path, formatBaselines(revision.baselines));
+    return revision;
+  });
 }
 
 /** Brings a finished spec's baseline file up to date, and adds what came of that to its result. */
@@ -45,9 +51,10 @@ export function settleBaselines(
 ): SpecResult {
   const path = module.moduleId + BASELINE_SUFFIX;
   try {
-    const revision = reviseBaselines(readBaselines(path), evidenceOf(module, spec, isFiltered), mode);
-    const { baselines, obsolete, ...baselineWrites } = revision;
-    if (Object.values(baselineWrites).some((count) => count > 0)) store(path, baselines);
+    const evidence = evidenceOf(module, spec, isFiltered);
+    const revision = reviseFile(path, () => reviseBaselines(readBaselines(path), evidence, mode));
+    const { obsolete, recorded, updated, removed } = revision;
+    const baselineWrites = { recorded, updated, removed };
     if (obsolete.length === 0) return { ...spec, baselineWrites };
     const message = [
       `${shownPath(path)} has obsolete entries, which no test uses:`,

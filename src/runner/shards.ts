@@ -1,17 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { createHash } from 'node:crypto';
+import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { compareNames } from '../analysis/baseline.js';
 import { UsageError } from '../support/errors.js';
 import { resolveTyped } from '../support/paths.js';
 import { decodeText } from '../support/text.js';
+import { version } from '../support/version.js';
+import { replaceFile } from '../support/write-file.js';
 import { findFiles } from './discovery.js';
 import { kindOfPath, repositoryRoot, shownPath } from './paths.js';
-import { writeReport } from './reports/write-report.js';
 import type { CoverageInput, RunResults } from './results.js';
 
 const FORMAT = 'fwspec shard';
-const VERSION = 1;
+const VERSION = 2;
 
 /** Where shards leave their results, and where `fwspec merge` looks by default. */
 export const SHARD_FOLDER = 'fwspec-shards';
@@ -26,6 +28,12 @@ interface ShardContent {
   readonly shard: Shard;
   /** The specs of all shards together. */
   readonly allSpecs: readonly string[];
+  /** The options that choose tests or judge them, by their flags. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /** A digest of each file that it read, by its path. */
+  readonly inputs: Readonly<Record<string, string>>;
+  /** A digest of the machine and the folder in which it ran. */
+  readonly workspace: string;
   readonly results: RunResults;
 }
 
@@ -42,12 +50,31 @@ const digest = (content: unknown): string =>
     .update(JSON.stringify(content ?? null))
     .digest('hex');
 
-/** Stores one shard's results for `mergeShards`, and returns the path. */
-export function writeShard(content: ShardContent): string {
-  const path = resolve(join(SHARD_FOLDER, `shard-${content.shard.index}-of-${content.shard.count}.json`));
+const thisWorkspace = (): string => digest([hostname(), process.cwd()]);
+
+/** Git may give each machine its own line ends. */
+function digestOfFile(path: string): string | undefined {
+  if (kindOfPath(path) !== 'file') return undefined;
+  const bytes = readFileSync(path);
+  return digest(
+    bytes.includes(0) ? bytes.toString('base64') : bytes.toString('latin1').replaceAll('\r\n', '\n'),
+  );
+}
+
+export const shardPath = ({ index, count }: Shard): string =>
+  resolve(join(SHARD_FOLDER, `shard-${index}-of-${count}.json`));
+
+/** Stores one shard's results for `mergeShards`. `read` has the paths of the files that they depend on. */
+export function writeShard(run: Omit<ShardContent, 'inputs' | 'workspace'>, read: readonly string[]): void {
+  const digests = [...new Set(read)].map((path) => [shownPath(path), digestOfFile(path)]);
+  const content = {
+    ...run,
+    options: { ...run.options, 'the version of fwspec': version },
+    inputs: Object.fromEntries(digests),
+    workspace: thisWorkspace(),
+  };
   const file: ShardFile = { format: FORMAT, version: VERSION, sha256: digest(content), content };
-  writeReport(path, JSON.stringify(file));
-  return path;
+  replaceFile(shardPath(run.shard), JSON.stringify(file));
 }
 
 function readShard(path: string): ShardContent {
@@ -77,6 +104,33 @@ function shardFilesAt(typed: string): string[] {
   );
 }
 
+const nameOf = ({ shard }: ShardContent): string => `${shard.index}/${shard.count}`;
+
+function requireAgreement(shards: readonly ShardContent[], part: 'options' | 'inputs'): void {
+  const firstWith = new Map<string, ShardContent>();
+  for (const shard of shards) {
+    for (const [name, value] of Object.entries(shard[part])) {
+      const first = firstWith.get(name) ?? shard;
+      firstWith.set(name, first);
+      if (digest(first[part][name]) === digest(value)) continue;
+      throw new UsageError(
+        `Shards ${nameOf(first)} and ${nameOf(shard)} are from different runs: they differ in ${name}. ` +
+          `Delete ${SHARD_FOLDER}/ and run all shards again in the same way.`,
+      );
+    }
+  }
+}
+
+/** A shard that was left in this folder may be the only one to have read a file. */
+function requireFresh(shard: ShardContent): void {
+  if (shard.workspace !== thisWorkspace()) return;
+  const changed = Object.entries(shard.inputs).find(([path, then]) => (digestOfFile(path) ?? then) !== then);
+  if (changed === undefined) return;
+  throw new UsageError(
+    `Shard ${nameOf(shard)} is from an earlier run: ${changed[0]} has changed since. Run it again.`,
+  );
+}
+
 /** A verdict from some of the shards, or from different runs, could pass what should fail. */
 function requireOneWholeRun(shards: readonly ShardContent[]): void {
   const [{ shard, allSpecs }] = shards;
@@ -94,6 +148,9 @@ function requireOneWholeRun(shards: readonly ShardContent[]): void {
       throw new UsageError(`${name} is missing. Check that its job ran and kept ${SHARD_FOLDER}/.`);
     if (copies > 1) throw new UsageError(`${name} is there ${copies} times. Keep one.`);
   }
+  requireAgreement(shards, 'options');
+  requireAgreement(shards, 'inputs');
+  shards.forEach(requireFresh);
   const ran = new Set(shards.flatMap(({ results }) => results.specs.map(({ file }) => file)));
   const lost = allSpecs.filter((file) => !ran.has(file));
   if (lost.length > 0) throw new UsageError(`No shard ran ${lost.join(', ')}. Run the shards again.`);
@@ -112,9 +169,13 @@ function mergeCoverage(parts: readonly RunResults[]): CoverageInput | undefined 
   return { ...first, root: repositoryRoot(process.cwd()) ?? first.root, codeMaps };
 }
 
-/** The results of a whole run, from files and folders that hold those of all its shards. */
-export function mergeShards(paths: readonly string[]): RunResults {
-  const shards = [...new Set(paths.flatMap(shardFilesAt))].map(readShard);
+/** The shards in these files and folders. */
+export function readShards(paths: readonly string[]): ShardContent[] {
+  return [...new Set(paths.flatMap(shardFilesAt))].map(readShard);
+}
+
+/** The results of a whole run, from those of all its shards. */
+export function mergeShards(shards: ShardContent[]): RunResults {
   requireOneWholeRun(shards);
   const parts = shards.sort((a, b) => a.shard.index - b.shard.index).map(({ results }) => results);
   return {

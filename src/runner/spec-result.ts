@@ -51,8 +51,6 @@ function toTestResult(name: string, test: TestCase, logs: Logs): TestResult {
 function problemsOutsideTests(module: TestModule): Problem[] {
   const problems = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors().map(toProblem));
   if (problems.length > 0 || !module.children.allTests().next().done) return problems;
-  if (['queued', 'pending'].includes(module.state()))
-    return [plainProblem('Error', 'The worker stopped while it loaded this spec.')];
   return [plainProblem('UsageError', 'This spec has no tests. Add one with test(), or delete the file.')];
 }
 

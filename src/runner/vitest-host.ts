@@ -7,10 +7,9 @@ import { decodeText } from '../support/text.js';
 import type { BaselineMode } from '../analysis/baseline-revision.js';
 import type { Project } from './project.js';
 import { OWN_CODE, kindOfPath } from './paths.js';
-import type { Shard } from './shards.js';
+import type { Supervisor } from './supervisor.js';
 
-// Cycle limits stop firmware that hangs. This only ends a spec that waits for a promise for ever.
-const TIMEOUT_MS = 10 * 60_000;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 const DEFINE_CONFIG = 'fwspec:define-config';
 
@@ -26,7 +25,6 @@ const SNAPSHOT_UPDATES = { record: 'new', update: 'all', verify: 'none' } as con
 export interface HostOptions {
   readonly baselineMode: BaselineMode;
   readonly testName: RegExp | undefined;
-  readonly shard: Shard | undefined;
 }
 
 export function escapeRegExp(text: string): string {
@@ -68,9 +66,15 @@ function fwspecPlugin({ configFile }: Project): Vite.Plugin {
 }
 
 /** A Vitest that is set up for specs and reads none of the project's own Vite or Vitest settings. */
-export function startVitest(project: Project, options: HostOptions, reporter: Reporter): Promise<Vitest> {
-  const { baselineMode, testName, shard } = options;
-  return createVitest(
+export async function startVitest(
+  project: Project,
+  options: HostOptions,
+  reporter: Reporter,
+  supervisor: Supervisor,
+): Promise<Vitest> {
+  const { baselineMode, testName } = options;
+  const ownListeners = STOP_SIGNALS.flatMap((signal) => process.listeners(signal));
+  const vitest = await createVitest(
     'test',
     {
       config: false,
@@ -80,17 +84,14 @@ export function startVitest(project: Project, options: HostOptions, reporter: Re
       reporters: [reporter],
       runner: `${OWN_CODE}src/bundle/worker-runner.js`,
       // One thread serves many specs, so the emulator is loaded and warmed up once.
-      pool: 'threads',
+      pool: supervisor,
       isolate: false,
       // Transformed code reaches its imports through getters, which would slow the emulator many times.
       server: { deps: { external: [new RegExp(`^${escapeRegExp(OWN_CODE)}`, 'i')] } },
       // Messages go into files as well, so colour is added only when they are printed.
       env: { NO_COLOR: '1' },
-      testTimeout: TIMEOUT_MS,
-      hookTimeout: TIMEOUT_MS,
       testNamePattern: testName,
-      shard: shard && `${shard.index}/${shard.count}`,
-      // A shard may be empty. An empty spec is reported with the results.
+      // An empty spec is reported with the results.
       passWithNoTests: true,
       allowOnly: baselineMode !== 'verify',
       update: SNAPSHOT_UPDATES[baselineMode],
@@ -104,4 +105,10 @@ export function startVitest(project: Project, options: HostOptions, reporter: Re
       logLevel: 'silent',
     },
   );
+  // Vitest would exit at once, with no report.
+  for (const signal of STOP_SIGNALS) {
+    for (const listener of process.listeners(signal))
+      if (!ownListeners.includes(listener)) process.off(signal, listener);
+  }
+  return vitest;
 }

@@ -5,6 +5,7 @@ import { stampOf } from '../spec/image-paths.js';
 import { FwspecError } from '../support/errors.js';
 import { findSpecs } from './discovery.js';
 import { shownPath } from './paths.js';
+import { configCandidates } from './project.js';
 import type { CoverageInput, SpecResult } from './results.js';
 import { type RunOutcome, type RunRequest, runSpecs } from './run-specs.js';
 
@@ -13,10 +14,12 @@ const POLL_MS = 200;
 const POLLS_PER_SEARCH = 10;
 
 export interface WatchListener {
+  /** Before each run, since a config may have come or gone. */
+  request(): RunRequest;
   /** After each run; the results hold the latest of every spec. */
   onOutcome(outcome: RunOutcome): Promise<void>;
   /** A mistake that stopped a run, such as a config that does not load. */
-  onMistake(error: FwspecError): void;
+  onMistake(error: FwspecError): Promise<void>;
   onWait(): void;
   onChange(files: readonly string[]): void;
 }
@@ -55,16 +58,18 @@ class Watch {
   private codeMaps: CoverageInput['codeMaps'] = {};
   private last: RunOutcome | undefined;
 
-  constructor(
-    private readonly request: RunRequest,
-    private readonly listener: WatchListener,
-  ) {}
+  private request!: RunRequest;
+  private readonly configs = new Set(configCandidates());
 
-  /** Runs the specs that have no result yet. */
-  async run(): Promise<void> {
+  constructor(private readonly listener: WatchListener) {}
+
+  /** Runs the specs that have no result yet, and returns whether to go on. */
+  async run(): Promise<boolean> {
     const started = Date.now();
+    this.request = this.listener.request();
     const { configFile } = this.request.project;
-    if (configFile !== undefined) this.files.accept(configFile);
+    if (configFile !== undefined) this.configs.add(configFile);
+    for (const file of this.configs) this.files.accept(file);
     const outcome = await runSpecs({ ...this.request, skip: (spec) => this.inputs.has(spec) });
     this.last = outcome;
     for (const [spec, files] of outcome.inputs) {
@@ -78,6 +83,7 @@ class Watch {
     const specs = outcome.found.flatMap((file) => this.latest.get(shownPath(file)) ?? []);
     const coverage = this.withEarlierMaps(outcome.results.coverage, specs);
     await this.listener.onOutcome({ ...outcome, results: { ...outcome.results, specs, coverage } });
+    return outcome.signal === undefined;
   }
 
   /** The specs that did not run again still need the maps of their images. */
@@ -102,7 +108,7 @@ class Watch {
       if (polls % POLLS_PER_SEARCH === 0) fresh.push(...this.newSpecs());
       for (const file of fresh) changed.add(file);
     }
-    const affectsAll = changed.has(this.request.project.configFile ?? '');
+    const affectsAll = [...changed].some((file) => this.configs.has(file));
     for (const [spec, files] of this.inputs) {
       if (affectsAll || files.some((file) => changed.has(file))) this.inputs.delete(spec);
     }
@@ -124,17 +130,16 @@ class Watch {
 }
 
 /** Runs the specs, then reruns each whenever it, a module it imports, its image, its baselines or the config change. */
-export async function watchSpecs(request: RunRequest, listener: WatchListener): Promise<never> {
-  const watch = new Watch(request, listener);
-  await watch.run();
-  for (;;) {
+export async function watchSpecs(listener: WatchListener): Promise<void> {
+  const watch = new Watch(listener);
+  for (let goesOn = await watch.run(); goesOn;) {
     listener.onWait();
     listener.onChange(await watch.nextChange());
     try {
-      await watch.run();
+      goesOn = await watch.run();
     } catch (error) {
       if (!(error instanceof FwspecError)) throw error;
-      listener.onMistake(error);
+      await listener.onMistake(error);
     }
   }
 }

@@ -14,6 +14,7 @@ export interface WorkerSettings {
   readonly mcu: McuDefaults;
   readonly listsUnmodelled: boolean;
   readonly drawsPictures: boolean;
+  readonly encoding: string | undefined;
   /** The folder from which source files are named; only with `--coverage`. */
   readonly coverageRoot: string | undefined;
 }

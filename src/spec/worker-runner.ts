@@ -12,14 +12,27 @@ import { type BaselineContext, installBaselineContext } from '../../matchers/sup
 import { BASELINE_SUFFIX, readBaselines } from '../analysis/baseline-file.js';
 import type { Baselines } from '../analysis/baseline.js';
 import { observeRuns } from '../mcu/runs/run-observers.js';
+import { observeFileReads } from '../support/file-reads.js';
+import { useCodePage } from '../support/text.js';
+import { replaceFile } from '../support/write-file.js';
+import { beat } from './heartbeat.js';
 import type { PictureRecorder } from './picture-recorder.js';
-import { type SharedChip, current, noteBudget, noteCycles, noteRun, startSpec } from './recorder.js';
+import {
+  type SharedChip,
+  current,
+  noteBudget,
+  noteCycles,
+  noteInput,
+  noteRun,
+  startSpec,
+} from './recorder.js';
 import { type RecordCarrier, type SpecRecord, type TestRecord, type WorkerSettings } from './records.js';
 import { emptySpecRecord, emptyTestRecord } from './records.js';
 import { UniqueNames } from './unique-names.js';
 
 observeRuns({ onRun: noteRun, onFault: noteCycles });
 observeBudgets(noteBudget);
+observeFileReads(noteInput);
 
 /** How the fwspec command runs specs in a worker. It needs no hooks, so it adds no messages for a test. */
 export default class WorkerRunner extends TestRunner {
@@ -30,7 +43,12 @@ export default class WorkerRunner extends TestRunner {
   private baselines: Baselines | undefined;
   private Pictures: typeof PictureRecorder | undefined;
 
-  async onBeforeCollect(): Promise<void> {
+  async onBeforeCollect([spec]: string[]): Promise<void> {
+    beat({ is: 'loading', spec });
+    useCodePage(this.settings.encoding);
+    // Vitest writes snapshots in place, inline ones into the spec itself.
+    this.config.snapshotOptions.snapshotEnvironment.saveSnapshotFile = async (path, text) =>
+      replaceFile(path, text);
     const { coverageRoot, drawsPictures } = this.settings;
     if (coverageRoot !== undefined)
       current.coverage ??= new (await import('./coverage-recorder.js')).CoverageRecorder(coverageRoot);
@@ -54,6 +72,7 @@ export default class WorkerRunner extends TestRunner {
   }
 
   onBeforeRunFiles(files: RunnerTestFile[]): void {
+    beat({ is: 'in hooks', spec: files[0].filepath });
     current.isCollected = true;
     for (const file of files) this.enlist(file.tasks, '', new UniqueNames());
     // A spec whose tests are all skipped has no end to be told of, and its images must still count.
@@ -66,6 +85,7 @@ export default class WorkerRunner extends TestRunner {
   }
 
   override onBeforeTryTask(test: RunnerTask): void {
+    this.announce(test);
     super.onBeforeTryTask(test);
     this.cleanUps = this.chipsOf(test).map((chip) => chip.renew());
     current.test = emptyTestRecord();
@@ -81,6 +101,27 @@ export default class WorkerRunner extends TestRunner {
     current.test = current.pictures = undefined;
     installBaselineContext(undefined);
     if (current.coverage?.isFull) current.coverage.harvest(current.spec!);
+  }
+
+  /** A test's own timeout is for its function, and not for its hooks. */
+  async runTask(test: RunnerTestCase): Promise<void> {
+    const run = TestRunner.getTestFn(test);
+    if (test.timeout === this.config.testTimeout) return run();
+    this.announce(test, test.timeout);
+    try {
+      await run();
+    } finally {
+      this.announce(test);
+    }
+  }
+
+  override onAfterRunTask(test: RunnerTask): void {
+    super.onAfterRunTask(test);
+    beat({ is: 'after test', id: test.id, result: test.result });
+  }
+
+  private announce(test: RunnerTask, timeoutMs?: number): void {
+    beat({ is: 'in test', id: test.id, name: this.testNames.get(test)!, timeoutMs });
   }
 
   private chipsOf(task: RunnerTask): SharedChip[] {

@@ -1,7 +1,8 @@
 // Gives each source file of an image the one name under which it is reported.
 import { posix, relative, sep } from 'node:path';
 import type { Image } from '../../image/image.js';
-import { type RecordedFile, findSourceFile, recordedPath } from '../source-files.js';
+import { rereadLatin1 } from '../../support/text.js';
+import { type RecordedFile, recordedPath, sourceFinder } from '../source-files.js';
 
 export interface SourceName {
   /** From the root, with forward slashes. For a file that was not found, its project's folder and its path in that. */
@@ -22,7 +23,7 @@ function sharedEnd(first: string, second: string): number {
 function lostName(source: RecordedFile): string {
   const path = recordedPath(source);
   const above = `${posix.dirname(source.directory ?? '.')}/`;
-  return (path.startsWith(above) ? path.slice(above.length) : path)
+  return rereadLatin1(path.startsWith(above) ? path.slice(above.length) : path)
     .split('/')
     .filter((part) => !/^(\.{0,2}|[a-z]:)$/i.test(part))
     .join('/')
@@ -36,8 +37,10 @@ export function nameSources(
   root: string,
 ): (source: RecordedFile) => SourceName | undefined {
   const keyOf = ({ file, directory }: RecordedFile): string => `${directory}\n${file}`;
-  const searches = [...new Map(sources.map((source) => [keyOf(source), source]))].map(([key, source]) => {
-    const found = findSourceFile(image, source, [root]);
+  const distinct = new Map(sources.map((source) => [keyOf(source), source]));
+  const find = sourceFinder(image, [root], [...distinct.values()]);
+  const searches = [...distinct].map(([key, source]) => {
+    const found = find(source);
     return { key, source, found, likeness: found === undefined ? 0 : sharedEnd(found, recordedPath(source)) };
   });
   const foldersWithC = new Set(

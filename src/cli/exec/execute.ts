@@ -24,6 +24,7 @@ export async function execute(
   mcu: Mcu,
   console: UartConsole,
   { duration, timeouts }: Limits,
+  onTurn: () => void,
 ): Promise<Ending> {
   const emulator = Mcu.emulatorOf(mcu);
   const { machine, chip } = emulator;
@@ -33,6 +34,7 @@ export async function execute(
   let turn: RunFacts | undefined;
   for (;;) {
     await console.exchange();
+    onTurn();
     const reached = ends.findIndex(({ cycle }) => mcu.cycles >= cycle());
     if (reached === 0 && duration !== undefined) return 'duration';
     if (reached >= 0) {

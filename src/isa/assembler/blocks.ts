@@ -76,8 +76,19 @@ function passes(unit: Unit, directive: string, cursor: Cursor): number {
   );
 }
 
-function spendOn(unit: Unit, { labels, tokens }: Statement): void {
-  unit.spend(labels.length + tokens.length, tokens[0]);
+/** Whether each pass reads the same lines: nothing in the body can change what steers the blocks inside it. */
+function isSteady(body: readonly Node[]): boolean {
+  const steering = new Set<string>();
+  const others = new Set(['.', '$']);
+  const gather = (node: Node): void => {
+    if (!Array.isArray(node)) return [...node.labels, ...node.tokens].forEach(({ text }) => others.add(text));
+    for (const branch of node) {
+      for (const { kind, text } of branch.head.tokens.slice(1)) if (kind === 'name') steering.add(text);
+      branch.body.forEach(gather);
+    }
+  };
+  body.forEach(gather);
+  return ![...steering].some((name) => others.has(name));
 }
 
 /** Hands each statement to `read`, as often as the blocks around it say. */
@@ -86,19 +97,30 @@ export function expandBlocks(
   unit: Unit,
   read: (statement: Statement) => void,
 ): void {
+  let tokensRead = 0;
+  function spendOn({ labels, tokens }: Statement): void {
+    tokensRead += labels.length + tokens.length;
+    unit.spend(labels.length + tokens.length, tokens[0]);
+  }
   function visitBlock(block: Block): void {
     for (const { head, body } of block) {
-      spendOn(unit, head);
+      spendOn(head);
       const cursor = operandsOf(head);
       const count = passes(unit, directiveOf(head), cursor);
       cursor.expectKind('end', 'the end of the line');
-      for (let pass = 0; pass < count; pass++) body.forEach(visit);
+      const before = tokensRead;
+      for (let pass = 0; pass < count; pass++) {
+        // The first pass tells what the rest will cost, so a text that is too long is refused before it fills memory.
+        if (pass === 1 && isSteady(body))
+          unit.requireRoom((count - 1) * (tokensRead - before), head.tokens[0]);
+        body.forEach(visit);
+      }
       if (count > 0) return;
     }
   }
   function visit(node: Node): void {
     if (Array.isArray(node)) return visitBlock(node);
-    spendOn(unit, node);
+    spendOn(node);
     read(node);
   }
   nest(statements).forEach(visit);

@@ -36,8 +36,12 @@ export class Unit {
   }
 
   spend(work: number, at: Token): void {
+    this.requireRoom(work, at);
     this.work += work;
-    if (this.work > MOST_WORK) {
+  }
+
+  requireRoom(work: number, at: Token): void {
+    if (this.work + work > MOST_WORK) {
       throw new AssemblyError(
         at,
         `The text expands to more than ${grouped(MOST_WORK)} tokens and bytes, which is the limit.`,

@@ -1,14 +1,16 @@
 // Writes coverage as text, LCOV, Cobertura and HTML, through istanbul.
 import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import libCoverage, { type FileCoverageData, type Range } from 'istanbul-lib-coverage';
 import libReport, { type Context } from 'istanbul-lib-report';
 import reports from 'istanbul-reports';
 import type { FileCoverage } from '../../analysis/coverage/source-coverage.js';
-import { UsageError } from '../../support/errors.js';
-import { decodeText } from '../../support/text.js';
-import { shownPath } from '../paths.js';
+import { withForwardSlashes } from '../../support/paths.js';
+import { decodeText, useCodePage } from '../../support/text.js';
+import { replaceFile } from '../../support/write-file.js';
+import { writeEach } from '../reports/publish.js';
 import { escapeMarkup, printable } from '../reports/text.js';
+import { gatheringWriter } from './istanbul-writer.js';
 
 const TEXT_COLUMNS = 120;
 
@@ -24,6 +26,8 @@ function istanbulFile(path: string, file: FileCoverage): FileCoverageData {
   const [functions, branches] = [inOrder(file.functions.values()), inOrder(file.branches.values())];
   // LCOV knows a function by its name, and two builds can define one in different places.
   const isRepeated = (name: string): boolean => functions.filter((other) => other.name === name).length > 1;
+  // genhtml wants a count on a function's first line, and the line of its name often has no code.
+  const startOf = (line: number): number => (lines.find(([coded]) => coded >= line) ?? lines.at(-1)!)[0];
   return {
     path,
     statementMap: numbered(lines.map(([line]) => wholeLine(line))),
@@ -31,9 +35,9 @@ function istanbulFile(path: string, file: FileCoverage): FileCoverageData {
     fnMap: numbered(
       functions.map(({ name, line }) => ({
         name: name.replace(/[^\w$.]/g, '_') + (isRepeated(name) ? `.line${line}` : ''),
-        decl: wholeLine(line),
-        loc: wholeLine(line),
-        line,
+        decl: wholeLine(startOf(line)),
+        loc: wholeLine(startOf(line)),
+        line: startOf(line),
       })),
     ),
     f: numbered(functions.map(({ hits }) => hits)),
@@ -63,7 +67,7 @@ function sourceText(path: string, file: FileCoverage): string {
   return lines.join('\n') + '\n'.repeat(Math.max(0, Math.min(last, 100_000) - lines.length));
 }
 
-/** Cobertura's writer puts paths into XML as they are, and a folder may be called `R&D`. */
+/** Cobertura's writer puts paths into XML as they are, with backslashes on Windows, and a folder may be called `R&D`. */
 function escapePaths(typed: Context): void {
   // The published types misspell this method.
   const context = typed as Context & { getXMLWriter: Context['getXmlWriter'] };
@@ -74,7 +78,9 @@ function escapePaths(typed: Context): void {
     xml.openTag = (name, attributes) =>
       openTag(
         name,
-        attributes?.filename ? { ...attributes, filename: escapeMarkup(attributes.filename) } : attributes,
+        attributes?.filename
+          ? { ...attributes, filename: escapeMarkup(withForwardSlashes(attributes.filename)) }
+          : attributes,
       );
     xml.inlineTag = (name, attributes, text) => inlineTag(name, attributes, text && escapeMarkup(text));
     return xml;
@@ -82,7 +88,13 @@ function escapePaths(typed: Context): void {
 }
 
 /** Prints the table, and writes the files into `folder`. Paths in them start at `root`. */
-export function writeCoverageReports(files: readonly FileCoverage[], root: string, folder: string): void {
+export async function writeCoverageReports(
+  files: readonly FileCoverage[],
+  root: string,
+  folder: string,
+  encoding?: string,
+): Promise<void> {
+  useCodePage(encoding);
   const byPath = new Map(files.map((file) => [resolve(root, file.path), file]));
   const coverageMap = libCoverage.createCoverageMap();
   for (const [path, file] of byPath) coverageMap.addFileCoverage(istanbulFile(path, file));
@@ -94,11 +106,18 @@ export function writeCoverageReports(files: readonly FileCoverage[], root: strin
   escapePaths(context);
   if (files.length > 0)
     reports.create('text', { maxCols: process.stdout.columns ?? TEXT_COLUMNS }).execute(context);
-  try {
-    reports.create('lcovonly', { projectRoot: root }).execute(context);
-    reports.create('cobertura', { projectRoot: root }).execute(context);
-    reports.create('html').execute(context);
-  } catch (error) {
-    throw new UsageError(`Cannot write the coverage to ${shownPath(folder)}: ${(error as Error).message}`);
-  }
+  const written = new Map<string, string | Uint8Array>();
+  Object.defineProperty(context, 'writer', { value: gatheringWriter(folder, written) });
+  reports.create('lcovonly', { projectRoot: root }).execute(context);
+  reports.create('cobertura', { projectRoot: root }).execute(context);
+  reports.create('html').execute(context);
+  const lcov = join(folder, 'lcov.info');
+  written.set(lcov, String(written.get(lcov)).replace(/^SF:.*/gm, withForwardSlashes));
+  await writeEach(
+    [...written].map(
+      ([path, content]) =>
+        () =>
+          replaceFile(path, content),
+    ),
+  );
 }

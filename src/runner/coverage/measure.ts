@@ -1,12 +1,13 @@
 // Chooses the files that count, and holds them against the thresholds.
-import { posix } from 'node:path';
+import { posix, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { compareNames } from '../../analysis/baseline.js';
 import { type FileCoverage, sourceCoverage } from '../../analysis/coverage/source-coverage.js';
 import { groupBy } from '../../image/search.js';
-import { withForwardSlashes } from '../../support/paths.js';
 import { counted, grouped } from '../../support/format.js';
 import type { CoverageThresholds } from '../config.js';
+import { codePageWarnings } from '../code-pages.js';
+import { globsOf } from '../patterns.js';
 import { coverageShare } from '../reports/text.js';
 import { type CoverageInput, type CoverageTotals, type RunResults, plainProblem } from '../results.js';
 
@@ -19,8 +20,10 @@ export interface Measurement {
 }
 
 /** Patterns start at the config's folder, but one that begins with `**` also reaches outside it. */
-function matcher(patterns: readonly string[], base: string): (path: string) => boolean {
-  const globs = patterns.map((pattern) => posix.normalize(withForwardSlashes(pattern)).replace(/\/$/, ''));
+function matcher(patterns: readonly string[], { root, base }: CoverageInput): (path: string) => boolean {
+  const globs = patterns
+    .flatMap((pattern) => globsOf(pattern, resolve(root, base)))
+    .map((glob) => posix.normalize(glob).replace(/\/$/, ''));
   const matching = (chosen: string[]): picomatch.Matcher =>
     picomatch(
       chosen.flatMap((glob) => [glob, `${glob}/**`]),
@@ -62,13 +65,11 @@ function someOf(names: readonly string[]): string {
   return names.slice(0, MOST_NAMES).join(', ') + more;
 }
 
-export function measureCoverage(
-  results: RunResults,
-  { settings, base, codeMaps }: CoverageInput,
-): Measurement {
+export function measureCoverage(results: RunResults, input: CoverageInput): Measurement {
+  const { settings, codeMaps } = input;
   const { include, exclude = [], thresholds = {} } = settings;
-  const isExcluded = matcher(exclude, base);
-  const isIncluded = include === undefined ? (): boolean => true : matcher(include, base);
+  const isExcluded = matcher(exclude, input);
+  const isIncluded = include === undefined ? (): boolean => true : matcher(include, input);
   const records = results.specs
     .flatMap((spec) => spec.coverage ?? [])
     .filter(({ image }) => image === undefined || !isExcluded(image));
@@ -92,7 +93,17 @@ export function measureCoverage(
         ? 'There is no coverage: no spec used an image with line information.'
         : `There is no coverage: coverage.include and coverage.exclude leave none of ${someOf(everyFile.map(({ path }) => path))}.`,
     );
+  } else {
+    for (const pattern of include ?? []) {
+      const matches = matcher([pattern], input);
+      if (!everyFile.some(({ path }) => matches(path)))
+        gaps.push(
+          `'${pattern}' in coverage.include matches no source file of the images. Correct it or remove it.`,
+        );
+    }
   }
+  const found = files.filter(({ isFound }) => isFound).map(({ path }) => resolve(input.root, path));
+  const garbled = input.encoding === undefined ? codePageWarnings(found) : [];
   const lost = files.filter(({ isFound }) => !isFound).map(({ path }) => path);
   const lostWarning =
     `Coverage counts ${counted(lost.length, 'source file')} that cannot be found: ${someOf(lost)}. ` +
@@ -106,7 +117,12 @@ export function measureCoverage(
       ...results,
       coverageTotals: files.length > 0 ? totals : undefined,
       problems: [...results.problems, ...failures.map((message) => plainProblem('CoverageError', message))],
-      warnings: [...results.warnings, ...(isGated ? [] : gaps), ...(lost.length > 0 ? [lostWarning] : [])],
+      warnings: [
+        ...results.warnings,
+        ...(isGated ? [] : gaps),
+        ...(lost.length > 0 ? [lostWarning] : []),
+        ...garbled,
+      ],
     },
   };
 }

@@ -105,14 +105,16 @@ function failureSection(results: RunResults, { ids }: Outline): Content {
   );
 }
 
-function coverageSection({ coverageTotals }: RunResults): Content {
+function coverageSection({ coverageTotals }: RunResults, page: string | undefined): Content {
+  const address = page?.split('/').map(encodeURIComponent).join('/');
+  const link = address && markup`<p><a href="${address}">Annotated source</a></p>`;
   const cards = Object.entries(coverageTotals ?? {}).map(
     ([metric, tally]) => markup`<div><span>${metric}</span> <strong>${coverageShare(tally)}</strong>
       <div class="meter" aria-hidden="true"><i style="width:${percentOf(tally.covered, tally.total)}"></i></div></div>`,
   );
   return (
     cards.length > 0 &&
-    markup`<section id="coverage"><h2>Coverage</h2><div class="cards">${cards}</div></section>`
+    markup`<section id="coverage"><h2>Coverage</h2><div class="cards">${cards}</div>${link}</section>`
   );
 }
 
@@ -121,7 +123,8 @@ const FILTERS = markup`<form id="filters" role="search" hidden>
   <select name="state" aria-label="Filter tests by result"><option value="">All results</option>
     ${Object.keys(MARKS).map((state) => markup`<option>${state}</option>`)}</select><output></output></form>`;
 
-export function htmlPage(results: RunResults): string {
+/** `coveragePage` is the way from this page to the annotated source. */
+export function htmlPage(results: RunResults, coveragePage?: string): string {
   const { specs, startedAt, durationMs, warnings } = results;
   const tests = specs.flatMap((spec) => spec.tests);
   const outline: Outline = {
@@ -141,7 +144,7 @@ export function htmlPage(results: RunResults): string {
     <title>fwspec: ${counts}</title><style>${new Markup(STYLE)}</style></head><body>
     <header class="${verdict}"><h1><span class="mark" aria-hidden="true">${MARKS[verdict]}</span> ${counts}</h1>
       <p>fwspec ${version} · ${counted(specs.length, 'spec')} · ${(durationMs / 1000).toFixed(1)} s · ${startedAt.slice(0, 16).replace('T', ' ')} UTC</p></header>
-    <main>${warningList(warnings)}${failureSection(results, outline)}${cyclesSection(linked)}${coverageSection(results)}
+    <main>${warningList(warnings)}${failureSection(results, outline)}${cyclesSection(linked)}${coverageSection(results, coveragePage)}
       <section id="tests"><h2>Tests</h2>${FILTERS}${specs.map((spec) => specSection(spec, outline))}</section></main>
     <script>${new Markup(SCRIPT)}</script></body></html>`;
   return `${page.html}\n`;
