@@ -10,6 +10,7 @@ export type { Image } from './image/image.js';
 export { loadImage, type LoadOptions } from './image/load-image.js';
 export { AssemblyError } from './isa/assembler/error.js';
 export type { Family } from './isa/families.js';
+export { charBuffer, type CharBuffer } from './mcu/call/char-buffer.js';
 export { f32, i32, i64, u32, u64, type Wrapped } from './mcu/call/wrapped.js';
 export type { RamFill } from './mcu/checks/ram-fill.js';
 export type { WatchEvent, WatchOptions } from './mcu/checks/watch.js';

@@ -25,7 +25,7 @@ function summary(image: Image): string[] {
   const { device, debug } = image;
   const { flashWords, variableBytes, heap, stack } = memoryUseOf(image);
   const rows = {
-    Format: image.format === 'elf' ? 'ELF' : 'Intel HEX',
+    Format: image.format === 'hex' ? 'Intel HEX' : image.format.toUpperCase(),
     Device: `${device.name} (${device.generic ? 'any part of the family' : `${device.family} family`})`,
     Compiler: debug?.compiler ?? 'not recorded',
     Flash: share(flashWords, (device.flash[1] - device.flash[0]) / 2, 'word', image),
@@ -55,9 +55,11 @@ function described({ isStatic }: ImageSymbol, text: string): string {
 }
 
 function functionTable({ symbols, debug }: Image): string[] {
-  const rows = symbols.functions.map((symbol) => {
+  const rows = symbols.functions.map((symbol, index) => {
     const source = debug?.functionAt(symbol.address);
-    const words = symbol.size > 0 ? grouped(symbol.size / 2) : '';
+    // One whose size is not stated reaches up to the next.
+    const size = symbol.size || (symbols.functions[index + 1]?.address ?? symbol.address) - symbol.address;
+    const words = size > 0 ? grouped(size / 2) : '';
     return [
       programAddress(symbol.address),
       words,
@@ -84,7 +86,7 @@ function variableTable({ symbols, debug }: Image): string[] {
 
 function advice({ symbols, debug, format }: Image): string[] {
   if (debug !== undefined) return [];
-  if (format === 'elf')
+  if (format !== 'hex')
     return ['', 'There is no debug information. Compile with -g to get C types and source lines.'];
   const gives = symbols.all.length > 0 ? 'C types and source lines' : 'names, C types and source lines';
   return ['', `Give the ELF of this build as --symbols to get ${gives}.`];

@@ -1,4 +1,4 @@
-import type { CFunction, FunctionType } from './debug-info.js';
+import type { AddressSpace, CFunction, FunctionType } from './debug-info.js';
 
 /** Where a name goes in the spelling of a type: `int (*‸)(void)`, `char ‸[4]`, `long ‸`. */
 function split(spelling: string): [before: string, after: string] {
@@ -27,6 +27,12 @@ export function qualified(spelling: string, qualifier: string): string {
   )
     return spelling;
   return before.includes('*') ? declarationOf(spelling, qualifier) : `${qualifier} ${spelling}`;
+}
+
+/** `__eds__ const int *`. */
+export function pointerInto(space: AddressSpace | undefined, spelling: string): string {
+  const qualifier = space === 'pack_upper_byte' ? `__${space}` : `__${space}__`;
+  return pointerTo(space === undefined ? spelling : qualified(spelling, qualifier));
 }
 
 export function parameterList(parameters: readonly string[], variadic: boolean): string {

@@ -16,6 +16,8 @@ export interface IntegerType {
   readonly signed: boolean;
   /** `char` is plain char, which holds text. */
   readonly role: 'number' | 'char' | 'bool';
+  /** For `_Fract` and `_Accum`: how many of its bits lie behind the point. */
+  readonly fractionBits?: number;
 }
 
 export interface EnumType {
@@ -26,12 +28,17 @@ export interface EnumType {
   readonly values: ReadonlyMap<string, number>;
 }
 
+/** What a qualifier such as `__eds__` says. `external` is any memory outside the chip. */
+export type AddressSpace = 'psv' | 'prog' | 'eds' | 'pack_upper_byte' | 'pmp' | 'external';
+
 export interface PointerType {
   readonly kind: 'pointer';
   readonly name: string;
   readonly size: number;
   readonly target: CType;
   readonly targetIsConst: boolean;
+  /** Absent for a plain pointer, and where the image does not say. */
+  readonly space?: AddressSpace;
 }
 
 export interface ArrayType {
@@ -41,6 +48,8 @@ export interface ArrayType {
   readonly element: CType;
   /** 0 where the declaration gives none. */
   readonly length: number;
+  /** The declaration gives no length, as for a flexible array member. */
+  readonly isOpen?: boolean;
 }
 
 export interface Member {
@@ -57,6 +66,17 @@ export interface StructType {
   readonly name: string;
   readonly size: number;
   readonly members: readonly Member[];
+  /** In bytes, where a test has stated it. No image records `packed` or `aligned`. */
+  readonly alignment?: 1 | 2;
+}
+
+/** Where a function keeps a parameter, which need not be where it arrives. */
+export type ParameterHome = { readonly register: number } | { readonly frameOffset: number };
+
+export interface Parameter {
+  readonly name: string;
+  readonly type: CType;
+  readonly home?: ParameterHome;
 }
 
 export interface FunctionType {
@@ -64,7 +84,7 @@ export interface FunctionType {
   readonly name: string;
   readonly size: 0;
   readonly returns: CType;
-  readonly parameters: readonly { readonly name: string; readonly type: CType }[];
+  readonly parameters: readonly Parameter[];
   readonly variadic: boolean;
 }
 
@@ -109,7 +129,7 @@ export interface LineRange extends SourceLocation {
   readonly end: number;
 }
 
-/** What DWARF says about the C source. Each part is read when first asked for. */
+/** What DWARF or COFF says about the C source. Each part is read when first asked for. */
 export interface DebugInfo {
   /** Definitions first. Statics in different files can share a name. */
   functionsNamed(name: string): readonly CFunction[];

@@ -21,6 +21,8 @@ export interface Image {
   readonly staticRam: readonly AddressRange[];
   /** @internal Absent without usable DWARF. */
   readonly debug: DebugInfo | undefined;
+  /** @internal It says that it was built with `-fno-short-double`. */
+  readonly hasLongDoubles?: boolean;
   /** What was wrong with the file but did not stop it from loading. */
   readonly warnings: readonly string[];
 }

@@ -12,6 +12,16 @@ export interface PlacedSection {
   readonly windowAddress?: number;
 }
 
+/** `__pack_upper_byte` data has three bytes in each word, and addresses that count all three. */
+export function isPacked({ address, windowAddress }: PlacedSection): boolean {
+  // A window address has the low 15 bits of the address in flash.
+  return (
+    windowAddress !== undefined &&
+    Math.floor(windowAddress / 3) === address >> 1 &&
+    (windowAddress - address) % 0x8000 !== 0
+  );
+}
+
 const HEAP_OR_STACK = /^\.(heap|stack)$/;
 
 /** Sorted ranges that do not touch. */

@@ -11,4 +11,6 @@ export interface Linkage {
   readonly symbols: SymbolTable;
   readonly sections: readonly PlacedSection[];
   readonly debug: DebugInfo | undefined;
+  /** It says that it was built with `-fno-short-double`. */
+  readonly hasLongDoubles?: boolean;
 }

@@ -89,6 +89,7 @@ export function loadImageWith(
     symbols: linkage?.symbols ?? new SymbolTable([]),
     staticRam: staticRamOf(linkage?.sections ?? []),
     debug: linkage?.debug,
+    hasLongDoubles: linkage?.hasLongDoubles,
     warnings: warnings.list,
   };
 }

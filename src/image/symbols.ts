@@ -18,6 +18,8 @@ export interface ImageSymbol {
   readonly file?: string;
   /** For data stored in program memory (PSV constants), its program address. */
   readonly flashAddress?: number;
+  /** `__pack_upper_byte` data, whose address counts three bytes for each program word. */
+  readonly isPacked?: boolean;
 }
 
 function addressOf(symbol: ImageSymbol): number {

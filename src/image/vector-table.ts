@@ -4,6 +4,7 @@ import { AssemblyError } from '../isa/assembler/error.js';
 import type { Label } from '../isa/assembler/layout.js';
 import { programAddress } from '../support/format.js';
 import { didYouMean } from '../support/suggest.js';
+import type { Image } from './image.js';
 import type { ProgramWords } from './program-words.js';
 
 const MAIN_TABLE = 4;
@@ -94,4 +95,13 @@ export function fillVectors(device: Device, labels: readonly Label[], words: Pro
     if (device.aivt !== null)
       write(device.aivt + 2 * vector, alternate.get(vector), main.get(vector) ?? fallback);
   }
+}
+
+/** A function of a test gets an address in the vector table, which a pointer can reach and no code lies in. */
+export const CALLBACK_ADDRESSES = Array.from({ length: 60 }, (_, index) => MAIN_TABLE + index * 2);
+
+export function isCallbackAddress({ format, words }: Image, address: number): boolean {
+  const isInTable = address >= MAIN_TABLE && address < MAIN_TABLE + 2 * CALLBACK_ADDRESSES.length;
+  // Assembled code can start anywhere.
+  return isInTable && (format !== 'assembly' || words.get(address) === undefined);
 }

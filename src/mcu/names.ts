@@ -8,6 +8,7 @@ import { checkInteger } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { hex, programAddress } from '../support/format.js';
 import { didYouMean } from '../support/suggest.js';
+import { macroHint } from './macro-hint.js';
 
 /** A symbol, or an address. A static that shares its name is `'file.c:name'`. */
 export type Location = string | number;
@@ -61,7 +62,7 @@ function findSymbol(image: Image, qualified: string, space: 'program' | 'data'):
     );
   }
   const known = image.symbols.all.filter((symbol) => symbol.space === space).map((symbol) => symbol.name);
-  const hint = optimisedAway(image, name) ?? didYouMean(name, known);
+  const hint = optimisedAway(image, name) ?? macroHint(image, name) ?? didYouMean(name, known);
   throw new UsageError(`The image has no ${wanted} named ${name}.${hint}`);
 }
 

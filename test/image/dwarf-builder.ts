@@ -28,6 +28,9 @@ const reference = (number) => [number, 0x13, (id) => [{ id }, 0, 0, 0]];
 const ATTRIBUTES = {
   sibling: reference(0x01),
   location: [0x02, 0x0a, (address) => block([0x03, ...u32(address)])],
+  register: [0x02, 0x0a, (number) => block([0x50 + number])],
+  frameOffset: [0x02, 0x0a, (offset) => block([0x91, ...sleb(offset)])],
+  addressClass: unsigned(0x33),
   name: string(0x03),
   size: unsigned(0x0b),
   bitOffset: [0x0c, 0x06, u32],

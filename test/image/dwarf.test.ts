@@ -32,6 +32,51 @@ describe('types', () => {
     });
   });
 
+  test.each([
+    // uint32_t a:3, b:6, c:5, d:7, e:7, f:4, as XC16 1.25 describes it.
+    [
+      'ulong',
+      4,
+      [
+        [-2, 29, 3],
+        [-2, 23, 6],
+        [-2, 18, 5],
+        [0, 11, 7],
+        [0, 4, 7],
+        [0, 32, 4],
+      ],
+      [0, 3, 9, 14, 21, 28],
+    ],
+    // uint32_t a:4, b:20 after one word: the second crosses the unit that its offset counts in.
+    [
+      'ulong',
+      4,
+      [
+        [0, 12, 4],
+        [2, 24, 20],
+      ],
+      [16, 20],
+    ],
+    // uint64_t a:5, b:40, c:19.
+    [
+      'ulonglong',
+      8,
+      [
+        [-6, 59, 5],
+        [-2, 19, 40],
+        [0, 0, 19],
+      ],
+      [0, 5, 45],
+    ],
+  ])('bit fields of a %s are counted from the start of the struct', (type, size, fields, expected) => {
+    const members = fields.map(([offset, bitOffset, bitSize]) =>
+      member('f', type, offset >>> 0, { size, bitOffset, bitSize }),
+    );
+    const wide = { tag: 'base', id: 'ulonglong', name: 'long long unsigned int', size: 8, encoding: 7 };
+    const read = typeOf([wide, struct('s', 8, members), variable('s')]).members;
+    expect(read.map(({ offset, bits }) => 8 * offset + bits.lowest)).toEqual(expected);
+  });
+
   test('a struct can point to itself, through its typedef', () => {
     const type = typeOf([
       { tag: 'typedef', id: 'Node', name: 'Node', type: 'node' },

@@ -16,15 +16,15 @@ RAM       32 of 53,248 bytes (0.1%) in variables
 Stack     27,630 bytes from 0x1402
 
 Address   Words  Function
-0x000200         _reset
-0x000218         _psv_init
-0x000224         _data_init
+0x000200     12  _reset
+0x000218      6  _psv_init
+0x000224     57  _data_init
 0x000296      2  _DefaultInterrupt
 0x011000      3  uint16_t high_function(uint16_t x)
 0x01100C      7  static uint16_t read_flash(uint16_t index)
 0x01101A     72  uint32_t selftest(void)
 0x0110DC      2  void done(void)
-0x0110E0         int main(void)
+0x0110E0      7  int main(void)
 0x0110EE      3  void constructor(void)
 
 Address   Bytes  Variable

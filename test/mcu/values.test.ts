@@ -1,5 +1,5 @@
 // Types that no fixture has, written as the DWARF reader would give them.
-import { layOut } from '#src/mcu/call/convention.js';
+import { settledLayout } from '#src/mcu/call/struct-arguments.js';
 import { decode, encode } from '#src/mcu/values/codec.js';
 import { expect, test } from 'vitest';
 
@@ -108,7 +108,9 @@ test('text in a union does not cut off the other members', () => {
 });
 
 test('only a struct that is aligned like an integer starts at an even register', () => {
-  const first = (type) => layOut([u16, type], u16).slots[1].register;
+  const first = (type) =>
+    settledLayout({}, { type: { returns: u16, parameters: [{ type: u16 }, { type }] } }, true).slots[1]
+      .register;
   expect(
     first(
       struct(4, [

@@ -1,4 +1,5 @@
 // Branches, skips, calls, returns and the instructions that start a loop.
+import { isCallbackAddress } from '../../image/vector-table.js';
 import { signExtend } from '../../isa/form.js';
 import { pop, push, readBase, readSource, writeDestination } from '../addressing.js';
 import { Corcon, Handover, PC_MASK, Reg, Sr } from '../bits.js';
@@ -29,7 +30,9 @@ export const enum Ordering {
 export function isTailCall(program: Program, from: number, target: number): boolean {
   const { symbols } = program.image;
   const callee = symbols.functionAt(target);
-  return callee?.address === target && callee !== symbols.functionAt(from);
+  return callee?.address === target
+    ? callee !== symbols.functionAt(from)
+    : isCallbackAddress(program.image, target);
 }
 
 function enterByJump(cpu: Cpu, instruction: Instruction): void {

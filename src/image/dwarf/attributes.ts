@@ -1,6 +1,6 @@
 import { hex } from '../../support/format.js';
 import { Cursor, type DebugSection } from './cursor.js';
-import type { Entry } from './entry.js';
+import { Tag, type Entry } from './entry.js';
 
 export const Attribute = {
   sibling: 0x01,
@@ -18,6 +18,7 @@ export const Attribute = {
   prototyped: 0x27,
   upperBound: 0x2f,
   abstractOrigin: 0x31,
+  addressClass: 0x33,
   count: 0x37,
   memberLocation: 0x38,
   declFile: 0x3a,
@@ -61,6 +62,8 @@ const Form = {
 
 const OP_ADDR = 0x03;
 const OP_PLUS_UCONST = 0x23;
+const OP_REG0 = 0x50;
+const OP_FBREG = 0x91;
 /** An array of length 0 has the upper bound -1, as wide as `size_t` or as the compiler's own word. */
 const NO_ELEMENTS = [-1, 0xffff, 0xffffffff];
 
@@ -156,6 +159,7 @@ function setNumber(entry: Entry, attribute: number, value: number, form: number)
       entry.address = value;
       break;
     case Attribute.encoding:
+    case Attribute.addressClass:
     case Attribute.constValue:
     case Attribute.count:
       entry.value = value;
@@ -187,11 +191,15 @@ function setNumber(entry: Entry, attribute: number, value: number, form: number)
   }
 }
 
-/** Of all location expressions, only a member's offset and a fixed address are of use. */
+/** Of all location expressions, only a member's offset, a fixed address and the start of a parameter are of use. */
 function setLocation(entry: Entry, attribute: number, expression: Cursor): void {
   if (attribute === Attribute.memberLocation) {
     if (expression.u8() !== OP_PLUS_UCONST) throw entry.error('the offset of a member is not a constant');
     entry.address = expression.uleb();
+  } else if (attribute === Attribute.location && entry.tag === Tag.parameter && !expression.atEnd) {
+    const operation = expression.u8();
+    if (operation === OP_FBREG) entry.home = { frameOffset: expression.sleb() };
+    else if (operation >= OP_REG0 && operation < OP_REG0 + 16) entry.home = { register: operation - OP_REG0 };
   } else if (attribute === Attribute.location && expression.end - expression.offset === 5) {
     if (expression.u8() === OP_ADDR) entry.address = expression.u32();
   }

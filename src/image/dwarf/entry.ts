@@ -1,3 +1,4 @@
+import type { ParameterHome } from '../debug-info.js';
 import { lastAtOrBelow } from '../search.js';
 import { DwarfError } from './cursor.js';
 
@@ -55,7 +56,8 @@ export class Entry {
   dataBitOffset: number | undefined = undefined;
   /** A function's first instruction, a variable's fixed address, or a member's offset. */
   address: number | undefined = undefined;
-  /** A base type's encoding, an enumerator's value, or a subrange's length. */
+  home: ParameterHome | undefined = undefined;
+  /** A base type's encoding, a pointer's address class, an enumerator's value, or a subrange's length. */
   value: number | undefined = undefined;
   file: number | undefined = undefined;
   line: number | undefined = undefined;

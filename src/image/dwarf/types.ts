@@ -1,9 +1,11 @@
-import { baseTypeName, declarationOf, parameterList, pointerTo, qualified } from '../c-spelling.js';
-import type { CType, FunctionType, Member, StructType } from '../debug-info.js';
+import { baseTypeName, declarationOf, parameterList, pointerInto, qualified } from '../c-spelling.js';
+import { declaredArray, fits, fixedPointType, integerType, VOID } from '../c-types.js';
+import type { AddressSpace, CType, FunctionType, Member, StructType } from '../debug-info.js';
 import { LIMITS, PROGRAM_SPACE_END } from '../limits.js';
 import { groupBy } from '../search.js';
 import { DwarfError, type Attempt } from './cursor.js';
 import { Tag, type Entry, type EntryTree } from './entry.js';
+import { memberOf } from './members.js';
 
 /** A type where it is used. Its own name leaves out the outermost qualifiers; `spelling` has them. */
 interface QualifiedType {
@@ -14,6 +16,16 @@ interface QualifiedType {
 
 const Encoding = { boolean: 2, complex: 3, float: 4, signed: 5, signedChar: 6, signedFixed: 13 } as const;
 const SIGNED: readonly number[] = [Encoding.signed, Encoding.signedChar, Encoding.signedFixed];
+/** By address class. */
+const SPACES: Readonly<Record<number, AddressSpace>> = {
+  1: 'psv',
+  2: 'prog',
+  3: 'pmp',
+  4: 'external',
+  5: 'eds',
+  6: 'pack_upper_byte',
+  7: 'external',
+};
 const POINTER_BYTES = 2;
 const LARGEST_SCALAR = 16;
 const KEYWORDS: Readonly<Record<number, string>> = {
@@ -26,8 +38,6 @@ const KEYWORDS: Readonly<Record<number, string>> = {
 function plain(type: CType, isConst = false): QualifiedType {
   return { type, spelling: type.name, isConst };
 }
-
-const VOID = plain({ kind: 'void', name: 'void', size: 0 });
 
 function tagName(entry: Entry): string {
   return `${KEYWORDS[entry.tag]} ${entry.name ?? '{...}'}`;
@@ -60,8 +70,12 @@ function baseType(entry: Entry): CType {
     }));
     return { kind: 'struct', name, size, members };
   }
-  const role = encoding === Encoding.boolean ? 'bool' : name === 'char' ? 'char' : 'number';
-  return { kind: 'integer', name, size, signed: SIGNED.includes(encoding), role };
+  // DWARF 2 has no encoding for fixed point, so only the name tells.
+  if (/_(Fract|Accum)$/.test(name)) return fixedPointType(name, size);
+  const signed = SIGNED.includes(encoding);
+  // The compiler loses the name of a type that it qualifies with an address space.
+  const known = name === '__unknown__' ? `${signed ? '' : 'u'}int${8 * size}_t` : name;
+  return { ...integerType(known, size, signed), ...(encoding === Encoding.boolean && { role: 'bool' }) };
 }
 
 /** DWARF 2 gives no underlying type; GCC makes an enum unsigned unless it has a negative value. */
@@ -71,30 +85,6 @@ function enumType(entry: Entry): CType {
   );
   const signed = [...values.values()].some((value) => value < 0);
   return { kind: 'enum', name: tagName(entry), size: scalarSize(entry, 2), signed, values };
-}
-
-function memberOf(entry: Entry, type: CType): Member {
-  const { name = '', address: offset = 0, bitSize: width, bitOffset = 0, dataBitOffset } = entry;
-  if (width === undefined) return { name, type, offset };
-  const unitBytes = entry.byteSize ?? type.size;
-  const unitBits = 8 * unitBytes;
-  if (dataBitOffset !== undefined) {
-    const start = Math.floor(dataBitOffset / unitBits) * unitBytes;
-    return { name, type, offset: start, bits: { lowest: dataBitOffset - 8 * start, width } };
-  }
-  // C30, and XC16 up to 1.36, give a field that holds the top bit the width of the unit as its offset, instead of 0.
-  const fromTop = bitOffset === unitBits ? 0 : bitOffset;
-  return { name, type, offset, bits: { lowest: unitBits - fromTop - width, width } };
-}
-
-function fits({ type, offset, bits }: Member, size: number): boolean {
-  if (offset < 0) return false;
-  if (bits === undefined) return offset + type.size <= size;
-  const isInteger = type.kind === 'integer' || type.kind === 'enum';
-  const { lowest, width } = bits;
-  return (
-    isInteger && lowest >= 0 && width > 0 && width <= 8 * type.size && 8 * offset + lowest + width <= 8 * size
-  );
 }
 
 /** A struct whose members are still to be read. Typedefs of it share the array. */
@@ -141,7 +131,7 @@ export class TypeReader {
 
   private referredBy(entry: Entry): QualifiedType {
     const reference = this.tree.lineage(entry).find(({ type }) => type !== undefined)?.type;
-    return reference === undefined ? VOID : this.resolve(this.tree.follow(entry, reference));
+    return reference === undefined ? plain(VOID) : this.resolve(this.tree.follow(entry, reference));
   }
 
   private resolve(entry: Entry): QualifiedType {
@@ -206,7 +196,9 @@ export class TypeReader {
       case Tag.reference: {
         const { type: target, spelling, isConst: targetIsConst } = this.referredBy(entry);
         const size = scalarSize(entry, POINTER_BYTES);
-        return plain({ kind: 'pointer', name: pointerTo(spelling), size, target, targetIsConst });
+        const space = SPACES[entry.value ?? 0];
+        const name = pointerInto(space, spelling);
+        return plain({ kind: 'pointer', name, size, target, targetIsConst, ...(space && { space }) });
       }
       case Tag.array:
         return this.arrayType(entry);
@@ -223,10 +215,8 @@ export class TypeReader {
       throw entry.error('an array has impossible bounds');
     }
     return (lengths.length > 0 ? lengths : [0]).reduceRight(
-      ({ type: element, spelling, isConst }, length) => {
-        const name = declarationOf(spelling, `[${length || ''}]`);
-        return plain({ kind: 'array', name, size: length * element.size, element, length }, isConst);
-      },
+      ({ type: element, spelling, isConst }, length) =>
+        plain(declaredArray(element, length, spelling), isConst),
       this.referredBy(entry),
     );
   }
@@ -236,9 +226,13 @@ export class TypeReader {
     const returns = this.referredBy(entry).type;
     // A concrete instance can omit or reorder parameters; the entry that it stems from has them all.
     const source = lineage.findLast((candidate) => !candidate.isDeclaration) ?? entry;
+    const homes = new Map(
+      entry.childrenTagged(Tag.parameter).map(({ origin, offset, home }) => [origin ?? offset, home]),
+    );
     const parameters = source.childrenTagged(Tag.parameter).map((parameter) => ({
       name: this.tree.lineage(parameter).find(({ name }) => name !== undefined)?.name ?? '',
       type: this.referredBy(parameter).type,
+      home: homes.get(parameter.origin ?? parameter.offset),
     }));
     // `int f()` has unspecified parameters too, but passes them as a prototype would.
     const variadic =

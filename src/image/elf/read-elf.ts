@@ -2,6 +2,7 @@ import { withMendedSizes } from '../function-sizes.js';
 import type { Input } from '../input.js';
 import type { Linkage } from '../linkage.js';
 import type { ProgramWords } from '../program-words.js';
+import { SIGNATURE_SECTION, statesLongDoubles } from '../signature.js';
 import { SymbolTable } from '../symbols.js';
 import type { Warnings } from '../warnings.js';
 import { debugInfoOf } from './debug.js';
@@ -18,5 +19,10 @@ export function readElf(input: Input, warnings: Warnings): { words: ProgramWords
   const sections = placed.filter((section) => section !== undefined);
   const symbols = new SymbolTable(withMendedSizes(readSymbols(elf, placed), sections, words));
   const debug = debugInfoOf(elf, symbols, sections, warnings);
-  return { words, linkage: { label: input.label, part: partOf(elf), symbols, sections, debug } };
+  const signature = elf.sections.find(({ name }) => name === SIGNATURE_SECTION);
+  const hasLongDoubles = signature !== undefined && statesLongDoubles(elf.contents(signature));
+  return {
+    words,
+    linkage: { label: input.label, part: partOf(elf), symbols, sections, debug, hasLongDoubles },
+  };
 }

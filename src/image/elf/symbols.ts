@@ -1,4 +1,4 @@
-import { mayHoldCode, type PlacedSection } from '../layout.js';
+import { isPacked, mayHoldCode, type PlacedSection } from '../layout.js';
 import { cNameOf, isInternalName } from '../link-names.js';
 import { SymbolTable, type ImageSymbol } from '../symbols.js';
 import { ABSOLUTE_SECTION, SectionFlag, SymbolType, type ElfFile, type ElfSymbol } from './elf-file.js';
@@ -28,7 +28,10 @@ function describe(
     isStatic: symbol.isLocal,
     ...(symbol.isLocal && space !== 'absolute' && file !== undefined && { file }),
     ...(section !== undefined &&
-      window !== undefined && { flashAddress: section.address + symbol.value - window }),
+      window !== undefined &&
+      (isPacked(section)
+        ? { flashAddress: 2 * Math.floor(symbol.value / 3), isPacked: true }
+        : { flashAddress: section.address + symbol.value - window })),
   };
 }
 

@@ -1,18 +1,20 @@
 // From the values that a test passes to the words that a function finds.
 import { types } from 'node:util';
 import { Paged } from '../../cpu/bits.js';
+import { integerType, pointerType } from '../../image/c-types.js';
 import type { CType } from '../../image/debug-info.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
-import { CHAR, FLOAT, integerType, pointerType, WORD } from '../values/basic-types.js';
+import { CHAR, FLOAT, WORD } from '../values/basic-types.js';
 import { encode } from '../values/codec.js';
 import { explained, mismatch } from '../values/mismatch.js';
-import { viewAddresses } from '../values/pointers.js';
+import { doubleOf } from '../values/named-types.js';
+import { viewPositions } from '../values/pointers.js';
 import { writeInteger } from '../values/scalars.js';
 import { Buffers } from './buffers.js';
 import type { Callee } from './callee.js';
-import { layOut, layOutFunction, type Layout } from './convention.js';
+import { layOut, registersOf, withExtra, type Layout } from './convention.js';
 import { Wrapped } from './wrapped.js';
 
 /** Buffers leave this much of the stack to the function. */
@@ -52,7 +54,7 @@ export function assumedType(value: unknown): CType {
     value === null ||
     Array.isArray(value) ||
     types.isTypedArray(value) ||
-    viewAddresses.has(value as object)
+    viewPositions.has(value as object)
   )
     return WORDS;
   throw mismatch('a number, a string, an array or a typed array, as its C type is unknown', value);
@@ -69,7 +71,7 @@ function explain(error: unknown, callee: Callee, index: number): unknown {
   return explained(error, `${callee.name}: ${index < 0 ? 'the result' : name}`, callee.prototype?.signature);
 }
 
-function layoutFor(callee: Callee, args: readonly unknown[]): Layout {
+function layoutFor({ image }: Emulator, callee: Callee, args: readonly unknown[]): Layout {
   const { name, prototype } = callee;
   const named = prototype?.type.parameters.length ?? 0;
   if (prototype !== undefined && args.length === named) return prototype.layout;
@@ -84,7 +86,12 @@ function layoutFor(callee: Callee, args: readonly unknown[]): Layout {
       throw explain(error, callee, named + index);
     }
   });
-  return prototype === undefined ? layOut(extra, WORD) : layOutFunction(prototype.type, extra);
+  if (prototype === undefined) return layOut(extra, WORD);
+  // C passes a float that matches `...` as a double.
+  return withExtra(
+    prototype.layout,
+    extra.map((type) => (type === FLOAT ? doubleOf(image) : type)),
+  );
 }
 
 /**
@@ -119,32 +126,29 @@ function freeStack({ suspension, image, stackBase }: Emulator): number {
 
 /** Changes nothing of the chip. */
 export function encodeArguments(emulator: Emulator, callee: Callee, args: readonly unknown[]): Arguments {
-  const layout = layoutFor(callee, args);
+  const layout = layoutFor(emulator, callee, args);
   const stackPointer = freeStack(emulator);
   const buffers = buffersFor(emulator, stackPointer, layout, args);
   const bytes = new Uint8Array(REGISTER_BYTES + layout.stackBytes);
-  let registers = 0;
   let resultAddress = 0;
   try {
     for (let index = 0; index < args.length; index++) {
-      const { type, words, register, depth } = layout.slots[index];
+      const { type, register, depth } = layout.slots[index];
       const at = register === undefined ? bytes.length - depth : register * 2;
       buffers.argument = index;
       encode(type, args[index], bytes, at, buffers.addressFor);
-      if (register !== undefined) registers |= ((1 << words) - 1) << register;
     }
     if (layout.returnsThroughPointer) {
       const { returns } = callee.prototype!.type;
       buffers.argument = -1;
       resultAddress = buffers.start + buffers.reserve(undefined, returns, returns.size, false);
       writeInteger(bytes, 0, 2, resultAddress);
-      registers |= 1;
     }
   } catch (error) {
     throw explain(error, callee, buffers.argument);
   }
   const stackStart = buffers.start === stackPointer ? stackPointer + buffers.size : stackPointer;
-  return { layout, bytes, registers, buffers, resultAddress, stackStart };
+  return { layout, bytes, registers: registersOf(layout), buffers, resultAddress, stackStart };
 }
 
 export function placeArguments(

@@ -11,6 +11,7 @@ import {
   isRecord,
   refill,
   refillElements,
+  sizedFor,
   type AddressFor,
   type TypedArray,
   type ValueAt,
@@ -18,6 +19,7 @@ import {
 import { Mismatch, mismatch } from '../values/mismatch.js';
 import { existingAddress } from '../values/pointers.js';
 import { decodeCString, encodeText } from '../values/scalars.js';
+import { isStray, type StrayPointer } from './stray-pointers.js';
 
 export const GUARD_BYTES = 16;
 /** Neither 0, 0xFF nor ASCII, and no two alike, so that a fill, a string or a shifted copy shows. */
@@ -57,6 +59,8 @@ const staged = new Uint8Array(0x10000);
 /** The buffers of one call, one after the other with guard bytes around each. */
 export class Buffers {
   readonly placed: PlacedBuffer[] = [];
+  /** The pointers of the test that lead to no variable. */
+  readonly strays: StrayPointer[] = [];
   /** With the guards. */
   size = 0;
   /** The index of the argument that is being encoded. */
@@ -69,8 +73,12 @@ export class Buffers {
     private readonly args: readonly unknown[],
   ) {}
 
-  readonly addressFor: AddressFor = (type, value) =>
-    existingAddress(this.emulator, type, value) ?? this.start + this.place(type, value);
+  readonly addressFor: AddressFor = (type, value) => {
+    const address = existingAddress(this.emulator, type, value);
+    if (address === undefined) return this.start + this.place(type, value);
+    if (isStray(this.emulator, type, address)) this.strays.push({ type, address, argument: this.argument });
+    return address;
+  };
 
   /** Zeroed room for a value. */
   reserve(value: unknown, target: CType, size: number, isWritable: boolean): number {
@@ -92,6 +100,11 @@ export class Buffers {
   }
 
   private place(type: PointerType, value: unknown): number {
+    if (type.space !== undefined && type.space !== 'eds') {
+      const hint =
+        " A buffer would lie in RAM, which it cannot reach. For a variable, give mcu.memory.pointerTo('name').";
+      throw mismatch(`an address, null, or an array or struct of mcu.globals (${type.name})`, value, hint);
+    }
     const isWritable = !type.targetIsConst;
     if (types.isTypedArray(value)) return this.placeBytes(type, value);
     const same = typeof value === 'object' ? this.placed.find((buffer) => buffer.value === value) : undefined;
@@ -111,8 +124,9 @@ export class Buffers {
       offset = this.reserve(value, target, value.length * target.size, isWritable);
       encodeElements(target, value, staged, offset, this.addressFor);
     } else if (isRecord(value) && 'members' in target && target.size > 0) {
-      offset = this.reserve(value, target, target.size, isWritable);
-      encode(target, value, staged, offset, this.addressFor);
+      const sized = sizedFor(target, value);
+      offset = this.reserve(value, sized, sized.size, isWritable);
+      encode(sized, value, staged, offset, this.addressFor);
     } else {
       const plain =
         'members' in target ? 'an object, ' : target.size === 1 ? 'a string, an array, ' : 'an array, ';

@@ -9,6 +9,7 @@ import { argumentName, encodeArguments } from './arguments.js';
 import { GUARD_BYTES, type Buffers } from './buffers.js';
 import { resultOf, type Callee } from './callee.js';
 import { invoke } from './invoke.js';
+import { watchStray } from './stray-pointers.js';
 
 function checkGuards({ machine }: Emulator, callee: Callee, buffers: Buffers): void {
   const overrun = buffers.findOverrun(machine.cpu.bytes);
@@ -27,6 +28,9 @@ export function callFunction(mcu: Mcu, emulator: Emulator, target: Location, arg
   emulator.ensureStartedUp(mcu.maxCycles);
   const encoded = encodeArguments(emulator, callee, args);
   const { buffers } = encoded;
+  const strayChecks = buffers.strays.map((stray) =>
+    watchStray(emulator, stray, `${argumentName(callee, stray.argument)} of ${callee.name}`),
+  );
   let facts, clobbers;
   try {
     [facts, clobbers] = invoke(emulator, callee, encoded, mcu.maxCycles);
@@ -34,6 +38,8 @@ export function callFunction(mcu: Mcu, emulator: Emulator, target: Location, arg
     // A long overrun reaches the return address, and the crash that follows would hide its cause.
     if (error instanceof FirmwareFault) checkGuards(emulator, callee, buffers);
     throw error;
+  } finally {
+    for (const check of strayChecks) check();
   }
   if (buffers.size > 0) {
     checkGuards(emulator, callee, buffers);
@@ -43,6 +49,6 @@ export function callFunction(mcu: Mcu, emulator: Emulator, target: Location, arg
         args[buffer.argument] = buffers.textOf(buffer, cpu.bytes);
     }
   }
-  const value = resultOf(cpu, callee, encoded.resultAddress);
+  const value = resultOf(emulator, callee, encoded.resultAddress);
   return new Run(mcu, facts, value, { args, clobbers, returns: callee.prototype?.type.returns });
 }

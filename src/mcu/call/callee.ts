@@ -1,19 +1,20 @@
-import type { Cpu } from '../../cpu/cpu.js';
 import { signatureOf } from '../../image/c-spelling.js';
 import type { CFunction, FunctionType } from '../../image/debug-info.js';
 import type { Image } from '../../image/image.js';
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { programAddress } from '../../support/format.js';
+import type { Emulator } from '../emulator.js';
 import { codeAddress, codeName, type Location } from '../names.js';
-import { decode } from '../values/codec.js';
 import { parseDeclaration } from '../values/parse-declaration.js';
-import { layOutFunction, type Layout } from './convention.js';
+import { decodeFor } from '../values/place.js';
+import type { Layout } from './convention.js';
+import { settledLayout } from './struct-arguments.js';
 
 export interface Prototype {
   readonly type: FunctionType;
   readonly signature: string;
-  /** Of the named parameters. */
+  /** Of the named parameters. Throws where the image cannot tell. */
   readonly layout: Layout;
 }
 
@@ -27,8 +28,21 @@ export interface Callee {
   readonly prototype: Prototype | undefined;
 }
 
-export function prototypeOf(name: string, type: FunctionType): Prototype {
-  return { type, signature: signatureOf({ name, type }), layout: layOutFunction(type) };
+export function prototypeOf(
+  image: Image,
+  name: string,
+  type: FunctionType,
+  address?: number,
+  isDeclared = false,
+): Prototype {
+  let layout: Layout | undefined;
+  return {
+    type,
+    signature: signatureOf({ name, type }),
+    get layout(): Layout {
+      return (layout ??= settledLayout(image, { name, type, address }, isDeclared));
+    },
+  };
 }
 
 /** The assembler describes each routine as `void f()`, which is no prototype; a C file's declaration of it is one. */
@@ -42,9 +56,12 @@ function sourceOf(image: Image, address: number, name: string): CFunction | unde
 }
 
 /** The value of a function that has just returned. */
-export function resultOf(cpu: Cpu, { prototype }: Callee, resultAddress: number): unknown {
+export function resultOf(emulator: Emulator, { prototype }: Callee, resultAddress: number): unknown {
+  const { cpu } = emulator.machine;
   // W0 is at address 0.
-  return prototype === undefined ? cpu.words[0] : decode(prototype.type.returns, cpu.bytes, resultAddress);
+  return prototype === undefined
+    ? cpu.words[0]
+    : decodeFor(emulator, prototype.type.returns, cpu.bytes, resultAddress);
 }
 
 /** The functions of an image, each worked out once. */
@@ -72,7 +89,7 @@ export class Callees {
         name,
         address,
         source,
-        prototype: source && prototypeOf(name, source.type),
+        prototype: source && prototypeOf(image, name, source.type, address),
       }
     );
   }
@@ -84,7 +101,8 @@ export class Callees {
         `declare takes a prototype such as 'int32_t scale(int16_t value)', not ${shown(text)}.`,
       );
     }
-    const callee = { ...this.find(where ?? name), name, prototype: prototypeOf(name, type) };
+    const found = this.find(where ?? name);
+    const callee = { ...found, name, prototype: prototypeOf(this.image, name, type, found.address, true) };
     this.setDeclared(new Map(this.declared).set(name, callee).set(callee.address, callee));
   }
 

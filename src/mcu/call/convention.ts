@@ -1,5 +1,6 @@
 // Where XC16 puts arguments and results (DS50002071, "Function Call Conventions", and its output).
-import type { CType, FunctionType } from '../../image/debug-info.js';
+import { VOID } from '../../image/c-types.js';
+import type { CType, FunctionType, StructType } from '../../image/debug-info.js';
 
 const ARGUMENT_REGISTERS = 8;
 
@@ -19,27 +20,29 @@ export interface Layout {
   readonly returnsThroughPointer: boolean;
 }
 
-function isWordAligned(type: CType): boolean {
-  if (type.kind === 'array') return isWordAligned(type.element);
-  if (!('members' in type)) return type.size > 1;
-  const aligned = type.members.filter((member) => isWordAligned(member.type));
-  return aligned.length > 0 && aligned.every(({ offset }) => offset % 2 === 0);
-}
+/** Whether the compiler takes a struct for one integer, which starts at a register that suits its size. */
+export type IsInteger = (type: StructType) => boolean;
 
-/** Whether it and all its parts have the size of some integer. */
-function hasIntegerSize(type: CType): boolean {
-  if (![1, 2, 4, 8].includes(type.size)) return false;
-  return !('members' in type) || type.members.every((member) => hasIntegerSize(member.type));
+/** The register that an argument starts at is a multiple of this. */
+function stepOf(type: CType, words: number, isInteger: IsInteger): number {
+  if ('members' in type && !isInteger(type)) return 1;
+  // An _Accum has three words, and is placed as if it had four.
+  return words === 3 ? 4 : Math.max(words, 1);
 }
 
 /** Arguments from `firstStacked` on go on the stack, whatever registers are free. */
-export function layOut(types: readonly CType[], returns: CType, firstStacked = Infinity): Layout {
+export function layOut(
+  types: readonly CType[],
+  returns: CType,
+  isInteger: IsInteger = () => false,
+  firstStacked = Infinity,
+): Layout {
   const returnsThroughPointer = 'members' in returns;
   let taken = returnsThroughPointer ? 1 : 0;
   let stackBytes = 0;
   const slots = types.map((type, index): Slot => {
     const words = (type.size + 1) >> 1;
-    const step = hasIntegerSize(type) && isWordAligned(type) ? words : 1;
+    const step = stepOf(type, words, isInteger);
     for (let register = 0; index < firstStacked && register + words <= ARGUMENT_REGISTERS; register += step) {
       const wanted = ((1 << words) - 1) << register;
       if (taken & wanted) continue;
@@ -52,11 +55,29 @@ export function layOut(types: readonly CType[], returns: CType, firstStacked = I
   return { slots, stackBytes, returnsThroughPointer };
 }
 
-/** `extra` are the types of the arguments that match `...`. The last named one joins them on the stack. */
+/** In a variadic function, the last named argument joins those that match `...` on the stack. */
 export function layOutFunction(
   { parameters, returns, variadic }: FunctionType,
-  extra: readonly CType[] = [],
+  isInteger: IsInteger,
 ): Layout {
-  const types = [...parameters.map(({ type }) => type), ...extra];
-  return layOut(types, returns, variadic ? parameters.length - 1 : Infinity);
+  const types = parameters.map(({ type }) => type);
+  return layOut(types, returns, isInteger, variadic ? parameters.length - 1 : Infinity);
+}
+
+/** With the arguments that match `...`. */
+export function withExtra(named: Layout, extra: readonly CType[]): Layout {
+  const { slots, stackBytes } = layOut(extra, VOID, undefined, 0);
+  return {
+    ...named,
+    slots: [...named.slots, ...slots.map((slot) => ({ ...slot, depth: slot.depth + named.stackBytes }))],
+    stackBytes: named.stackBytes + stackBytes,
+  };
+}
+
+/** The W registers that hold arguments, one bit each. */
+export function registersOf({ slots, returnsThroughPointer }: Layout): number {
+  return slots.reduce(
+    (all, { register, words }) => (register === undefined ? all : all | (((1 << words) - 1) << register)),
+    Number(returnsThroughPointer),
+  );
 }

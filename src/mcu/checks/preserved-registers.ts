@@ -4,6 +4,7 @@ import { Reg } from '../../cpu/bits.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { Flow, Mode, type Instruction } from '../../cpu/instruction.js';
 import { dataRegisters, onlyCopies, registersIn } from '../../cpu/register-use.js';
+import { successors } from '../call/register-flow.js';
 
 const CALLEE_SAVED = 0x7f00;
 const ALL_BUT_STACK_POINTER = 0x7fff;
@@ -30,14 +31,6 @@ function usedBy(instruction: Instruction): number {
   return pointers | halfWritten | (isPush ? 0 : dataRegisters(instruction));
 }
 
-function successors(cpu: Cpu, { flow, next, target, decoded }: Instruction): number[] {
-  if (flow === Flow.Return || decoded === null || decoded.form.id === 'reset') return [];
-  if (flow === Flow.Skip) return [next, cpu.program.at(next).next];
-  if (flow !== Flow.Jump && flow !== Flow.Call) return [next];
-  const goesOn = flow === Flow.Call || !/^(bra|goto)(_w_\w+|_l)?$/.test(decoded.form.id);
-  return [...(target === 0 ? [] : [target]), ...(goesOn ? [next] : [])];
-}
-
 /** Beyond a computed jump nothing is known, except that C keeps to the convention. */
 function findMarkable(cpu: Cpu, entry: number, isC: boolean): number {
   const seen = new Map<number, number>();
@@ -55,7 +48,7 @@ function findMarkable(cpu: Cpu, entry: number, isC: boolean): number {
     written |= instruction.initialises;
     if (isRetfie(instruction)) candidates = ALL_BUT_STACK_POINTER;
     if (isTooFar) continue;
-    for (const next of successors(cpu, instruction))
+    for (const next of successors(cpu.program, instruction))
       pending.push([next, untouched & ~instruction.initialises]);
   }
   return candidates & written & ~used;

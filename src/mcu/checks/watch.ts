@@ -9,9 +9,9 @@ import type { Unknown } from '../typings/firmware-types.js';
 import { describeCode, type Location } from '../names.js';
 import { WORD } from '../values/basic-types.js';
 import { parseDeclaration } from '../values/parse-declaration.js';
+import { placeAt } from '../values/paths.js';
 import { copyOfPlace, type Place } from '../values/place.js';
 import { spanOf } from '../values/scalars.js';
-import { variablesOf } from '../values/variables.js';
 
 /** One instruction's access to what is watched. */
 export interface WatchEvent {
@@ -45,7 +45,7 @@ function watchedPlace(emulator: Emulator, where: Location, type: string | undefi
     typeof where === 'string' ? 0 : checkInteger('A data address', where, 0, Paged.ProgramLow - 1);
   const found =
     typeof where === 'string'
-      ? variablesOf(image).place(where)
+      ? placeAt(emulator, where)
       : { name: hex(address), type: WORD, address, paged: address };
   const place: Place =
     type === undefined ? found : { ...found, type: parseDeclaration(image, type).type, bits: undefined };

@@ -4,12 +4,15 @@ import { checkBits, checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { hex, programAddress } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
-import { checkExtent, pointedAt, readPaged, readText, writeData } from '../values/data-access.js';
+import { notedOrigin, noteOrigin, pointedAt } from '../values/address-spaces.js';
+import { checkExtent, readPaged, readText, writeData } from '../values/data-access.js';
 import type { Emulator } from '../emulator.js';
 import type { Unknown } from '../typings/firmware-types.js';
+import { pointerOf, type Pointer } from '../mocks/pointer.js';
 import { codeAddress, dataPlace, type Location } from '../names.js';
 import { WORD } from '../values/basic-types.js';
 import { parseDeclaration } from '../values/parse-declaration.js';
+import { placeAt } from '../values/paths.js';
 import { copyOfPlace, writePlace, type Place } from '../values/place.js';
 import { variablesOf } from '../values/variables.js';
 
@@ -28,6 +31,8 @@ export class Memory {
   /** The paged address of the first of so many bytes. */
   #locate(where: Location, length: number): number {
     const { cpu, image } = this.#emulator.machine;
+    const variable = typeof where === 'string' ? variablesOf(image).find(where) : undefined;
+    if (variable !== undefined && variable.paged >= Paged.ProgramLow) return variable.paged;
     const { address, flashAddress } = dataPlace(image, where);
     if (flashAddress !== undefined) return Paged.ProgramLow + flashAddress;
     if (address + length <= cpu.model.ramEnd) return address;
@@ -39,18 +44,39 @@ export class Memory {
 
   #place(where: Location, typeName?: string): Place {
     const { image } = this.#emulator;
-    const type = typeName === undefined ? undefined : parseDeclaration(image, typeName).type;
+    const { type, space } = typeName === undefined ? {} : parseDeclaration(image, typeName);
     if (type?.size === 0) throw new UsageError(`The type ${typeName} has no size.`);
     if (typeof where === 'string')
-      return { ...variablesOf(image).place(where), ...(type && { type, bits: undefined }) };
+      return { ...placeAt(this.#emulator, where), ...(type && { type, bits: undefined }) };
     const address = checkInteger('A pointer', where, 0, 2 ** 32 - 1);
     if (address === 0) throw new UsageError('The pointer is NULL.');
-    return { name: hex(address), type: type ?? WORD, address, paged: pointedAt(this.#emulator, address) };
+    const noted = space === undefined ? notedOrigin(this.#emulator, address) : undefined;
+    const paged = noted ?? pointedAt(this.#emulator, address, space);
+    if (paged === Paged.Nowhere && address > 0xffff && space === undefined) {
+      throw new UsageError(
+        `The pointer ${hex(address)} does not say which memory it leads into. Name that in its type, ` +
+          "as in readValue(pointer, '__prog__ char[16]').",
+      );
+    }
+    return { name: hex(address), type: type ?? WORD, address, paged };
   }
 
-  /** What `&` gives in C for a variable or a part of one, such as `'pid.history[2]'`. */
+  /** What `&` gives in C for a variable or a part of one, such as `'pid.history[2]'` or `'queue->length'`. */
   addressOf(variable: string): number {
-    return this.#place(variable).address;
+    const { address, paged } = this.#place(variable);
+    noteOrigin(this.#emulator, address, paged);
+    return address;
+  }
+
+  /**
+   * `&variable`, or a pointer with the type of what it leads to. It reads and writes the chip, and can be given for a
+   * pointer of any address space. An array gives a pointer to its first element.
+   */
+  pointerTo(where: Location, type?: string): Pointer<Unknown> & Record<string, Unknown> {
+    const place = this.#place(where, type);
+    if (place.bits !== undefined) throw new UsageError(`${place.name} is a bit field, which has no address.`);
+    const first = place.type.kind === 'array' ? { ...place, type: place.type.element } : place;
+    return pointerOf(this.#emulator, first) as Unknown;
   }
 
   /** The C string in a variable, or where a pointer leads. */

@@ -19,17 +19,45 @@ const PROBES =
 
 export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
+/** Whether a missing property is no mistake of the test. */
+export function isProbe(plain: object, name: string): boolean {
+  return name in plain || PROBES.test(name);
+}
+
+/** Plain data, but that reading a misspelt name is an error rather than `undefined`. */
+export function strictCopy<T extends object>(data: T, unknown: (name: string) => UsageError): T {
+  return new Proxy(data, {
+    get(plain, name): unknown {
+      if (typeof name === 'string' && !isProbe(plain, name)) throw unknown(name);
+      return Reflect.get(plain, name);
+    },
+  });
+}
+
+/** Listing the names must not fail for one that cannot be read, such as a variable in external memory. */
+function describe<T>(accessor: Accessor<T>): PropertyDescriptor {
+  try {
+    return { value: accessor.get(), writable: true, enumerable: true, configurable: true };
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { get: () => accessor.get(), enumerable: true, configurable: true };
+  }
+}
+
 /** An object whose properties are live, and on which a misspelt name is an error rather than `undefined`. */
 export function liveObject<T>({ names, find, unknown }: Properties<T>): Record<string, T> {
   const values = (): Record<string, T> =>
-    Object.fromEntries([...names()].map((name) => [name, find(name)!.get()]));
+    Object.defineProperties(
+      {},
+      Object.fromEntries([...names()].map((name) => [name, describe(find(name)!)])),
+    );
   const accessorOf = (name: string | symbol): Accessor<T> | undefined =>
     typeof name === 'string' ? find(name) : undefined;
   return new Proxy(Object.defineProperty({}, INSPECT, { value: values, configurable: true }), {
     get(plain, name): unknown {
       const accessor = accessorOf(name);
       if (accessor !== undefined) return accessor.get();
-      if (typeof name === 'string' && !(name in plain) && !PROBES.test(name)) throw unknown(name);
+      if (typeof name === 'string' && !isProbe(plain, name)) throw unknown(name);
       return Reflect.get(plain, name);
     },
     set(_, name, value: T): boolean {
@@ -45,7 +73,7 @@ export function liveObject<T>({ names, find, unknown }: Properties<T>): Record<s
     ownKeys: () => [...names()],
     getOwnPropertyDescriptor(_, name): PropertyDescriptor | undefined {
       const accessor = accessorOf(name);
-      return accessor && { value: accessor.get(), writable: true, enumerable: true, configurable: true };
+      return accessor && describe(accessor);
     },
   });
 }

@@ -9,14 +9,15 @@ import { FORMS } from '../../isa/forms.js';
 import { UsageError } from '../../support/errors.js';
 import { assumedType } from '../call/arguments.js';
 import type { Callee } from '../call/callee.js';
-import { bytesFrom, pointedAt, readText, writeData } from '../values/data-access.js';
+import { bytesFrom, readPaged, readText, writeData } from '../values/data-access.js';
 import type { Emulator } from '../emulator.js';
 import { isChar } from '../values/basic-types.js';
-import { decode, encode } from '../values/codec.js';
+import { encode } from '../values/codec.js';
 import { explained } from '../values/mismatch.js';
-import { copyOfPlace } from '../values/place.js';
+import { copyOfPlace, decodeFor, targetPlace, type Place } from '../values/place.js';
 import { lastingAddress } from '../values/pointers.js';
-import { pointerOf } from './pointer.js';
+import type { Lengths } from './lengths.js';
+import { pointerOf, readElements } from './pointer.js';
 
 const RETURN_ADDRESS_BYTES = 4;
 
@@ -30,10 +31,11 @@ export interface Entry {
   readonly values: readonly unknown[];
 }
 
-export function readEntry({ words, bytes }: Cpu, { prototype }: Callee): Entry {
+export function readEntry(emulator: Emulator, { prototype }: Callee): Entry {
+  const { words, bytes } = emulator.machine.cpu;
   const slot = words[Reg.StackPointer] - RETURN_ADDRESS_BYTES;
   const values = prototype?.layout.slots.map(({ type, register, depth }) =>
-    decode(type, bytes, register === undefined ? slot - depth : register * 2),
+    decodeFor(emulator, type, bytes, register === undefined ? slot - depth : register * 2),
   );
   return {
     slot,
@@ -43,7 +45,7 @@ export function readEntry({ words, bytes }: Cpu, { prototype }: Callee): Entry {
   };
 }
 
-type Follow = (name: string, type: PointerType, address: number, isReadable: boolean) => unknown;
+type Follow = (target: Place, type: PointerType, index: number) => unknown;
 
 function withPointers(
   emulator: Emulator,
@@ -56,28 +58,35 @@ function withPointers(
     if (type?.kind !== 'pointer') return value;
     if (value === 0) return null;
     if (type.target.kind === 'function') return value;
-    const isReadable =
-      bytesFrom(emulator, pointedAt(emulator, value as number)) >= Math.max(type.target.size, 1);
-    return follow(name || `argument ${index + 1}`, type, value as number, isReadable);
+    return follow(targetPlace(emulator, name || `argument ${index + 1}`, type, value as number), type, index);
   });
 }
 
 /** For `mock.calls`: copies, as the memory behind a pointer is soon used again. */
-export function recordedArguments(emulator: Emulator, callee: Callee, entry: Entry): unknown[] {
-  return withPointers(emulator, callee, entry, (name, { target }, address, isReadable) => {
-    const paged = pointedAt(emulator, address);
-    if (isReadable && isChar(target)) return readText(emulator, paged);
-    const isStruct = isReadable && 'members' in target && target.size > 0;
-    return isStruct ? copyOfPlace(emulator, { name, type: target, address, paged }) : address;
+export function recordedArguments(
+  emulator: Emulator,
+  callee: Callee,
+  entry: Entry,
+  lengths: Lengths,
+): unknown[] {
+  return withPointers(emulator, callee, entry, (place, { target }, index) => {
+    const count = lengths.get(index)?.(entry.values);
+    const isReadable = bytesFrom(emulator, place.paged) >= Math.max(target.size, 1) * (count ?? 1);
+    if (!isReadable) return place.address;
+    if (count !== undefined) {
+      return isChar(target)
+        ? Buffer.from(readPaged(emulator, place.paged, count)).toString('latin1')
+        : readElements(emulator, place, count);
+    }
+    if (isChar(target)) return readText(emulator, place.paged);
+    return 'members' in target && target.size > 0 ? copyOfPlace(emulator, place) : place.address;
   });
 }
 
 /** For an implementation, which may write through them. */
 export function liveArguments(emulator: Emulator, callee: Callee, entry: Entry): unknown[] {
-  return withPointers(emulator, callee, entry, (name, type, address) =>
-    isChar(type.target) && type.targetIsConst
-      ? readText(emulator, pointedAt(emulator, address))
-      : pointerOf(emulator, name, type, address),
+  return withPointers(emulator, callee, entry, (place, { target, targetIsConst }) =>
+    isChar(target) && targetIsConst ? readText(emulator, place.paged) : pointerOf(emulator, place),
   );
 }
 

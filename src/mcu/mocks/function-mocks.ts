@@ -1,10 +1,11 @@
 import { Handover, Reg } from '../../cpu/bits.js';
 import { checkInteger, checkOptionNames } from '../../support/checks.js';
 import type { FunctionType } from '../../image/debug-info.js';
+import { CALLBACK_ADDRESSES, isCallbackAddress } from '../../image/vector-table.js';
 import { UsageError } from '../../support/errors.js';
 import { prototypeOf, resultOf, type Callee } from '../call/callee.js';
 import type { Emulator } from '../emulator.js';
-import { isErased, type Location } from '../names.js';
+import type { Location } from '../names.js';
 import {
   encodeResult,
   liveArguments,
@@ -14,12 +15,18 @@ import {
   returnCycles,
   type Entry,
 } from './entry.js';
+import { lengthsOf, type Lengths } from './lengths.js';
 import { MockState, type FunctionMock, type Implementation, type MockResult } from './mock-function.js';
 
 /** The options of `mcu.spy`. */
 export interface SpyOptions {
   /** Accept that the compiler has copied the function into some callers, whose calls cannot be seen. */
   readonly allowInlined?: boolean;
+  /**
+   * For pointer parameters, how many elements `mock.calls` is to hold in place of the address: a number, or the name
+   * of the parameter that has it, as in `{ data: 'count' }`.
+   */
+  readonly lengths?: Readonly<Record<string, string | number>>;
 }
 
 /** The options of `mcu.stub`. */
@@ -27,9 +34,6 @@ export interface StubOptions extends SpyOptions {
   /** What each call costs, its return included. By default, just the return. */
   readonly cycles?: number;
 }
-
-/** Callbacks get addresses in the vector table, which a pointer can reach and no code lies in. */
-const CALLBACK_ADDRESSES = Array.from({ length: 60 }, (_, index) => 4 + index * 2);
 
 function checkNotInlined({ name, source }: Callee, kind: string): void {
   const { inlinedInto = [], clones = [], mayBeInlined } = source ?? {};
@@ -50,6 +54,7 @@ class Interception {
   readonly face: FunctionMock;
   isStub = false;
   cycles: number;
+  lengths: Lengths = new Map();
   private readonly state: MockState;
   private readonly unhookEntry: () => void;
   /** The calls that were let through and have not returned, by the stack address of their return address. */
@@ -70,8 +75,11 @@ class Interception {
   private enter(): void {
     const { emulator, callee } = this;
     const { cpu } = emulator.machine;
-    const entry = readEntry(cpu, callee);
-    const result = this.state.begin(() => recordedArguments(emulator, callee, entry), cpu.cycles);
+    const entry = readEntry(emulator, callee);
+    const result = this.state.begin(
+      () => recordedArguments(emulator, callee, entry, this.lengths),
+      cpu.cycles,
+    );
     const body = this.state.nextImplementation();
     if (body === undefined && !this.isStub) return this.awaitReturn(entry, result);
     try {
@@ -104,7 +112,7 @@ class Interception {
     this.open.delete(call.entry.slot);
     Object.assign(call.result, {
       type: 'return',
-      value: resultOf(cpu, this.callee, call.entry.resultAddress),
+      value: resultOf(this.emulator, this.callee, call.entry.resultAddress),
     });
   }
 
@@ -126,11 +134,16 @@ export class FunctionMocks {
 
   constructor(private readonly emulator: Emulator) {}
 
-  private intercept(target: Location, kind: string, { allowInlined }: SpyOptions): Interception {
+  private intercept(target: Location, kind: string, { allowInlined, lengths }: SpyOptions): Interception {
     const callee = this.emulator.callees.find(target);
     const existing = this.byAddress.get(callee.address);
     if (existing === undefined && !allowInlined) checkNotInlined(callee, kind);
-    return existing ?? this.add(callee);
+    const checked = lengths === undefined ? undefined : lengthsOf(callee, lengths);
+    // A prototype that cannot be laid out is refused here, at the test's line, and not at the first call.
+    void callee.prototype?.layout;
+    const interception = existing ?? this.add(callee);
+    interception.lengths = checked ?? interception.lengths;
+    return interception;
   }
 
   private add(callee: Callee): Interception {
@@ -142,8 +155,7 @@ export class FunctionMocks {
   /** An address at which the firmware can call a function of the test. */
   callbackAddress(body: Implementation, type: FunctionType): number {
     const { image } = this.emulator;
-    const isFree = (at: number): boolean =>
-      !this.byAddress.has(at) && (image.format !== 'assembly' || isErased(image, at));
+    const isFree = (at: number): boolean => !this.byAddress.has(at) && isCallbackAddress(image, at);
     const address = this.callbacks.get(body) ?? CALLBACK_ADDRESSES.find(isFree);
     if (address === undefined) {
       throw new UsageError(
@@ -155,7 +167,7 @@ export class FunctionMocks {
         name: 'callback',
         address,
         source: undefined,
-        prototype: prototypeOf('callback', type),
+        prototype: prototypeOf(image, 'callback', type),
       });
       stub.isStub = true;
       stub.face.mockImplementation(body);
@@ -165,7 +177,7 @@ export class FunctionMocks {
   }
 
   stub(target: Location, options: StubOptions): FunctionMock {
-    checkOptionNames('stub', options, ['cycles', 'allowInlined']);
+    checkOptionNames('stub', options, ['cycles', 'allowInlined', 'lengths']);
     if (options.cycles !== undefined) checkInteger('The cycles of a stub', options.cycles, 1);
     const interception = this.intercept(target, 'stub', options);
     interception.isStub = true;
@@ -174,7 +186,7 @@ export class FunctionMocks {
   }
 
   spy(target: Location, options: SpyOptions): FunctionMock {
-    checkOptionNames('spy', options, ['allowInlined']);
+    checkOptionNames('spy', options, ['allowInlined', 'lengths']);
     return this.intercept(target, 'spy', options).face;
   }
 

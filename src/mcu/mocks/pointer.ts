@@ -1,18 +1,18 @@
 import { types } from 'node:util';
-import type { PointerType } from '../../image/debug-info.js';
+import { arrayType } from '../../image/c-types.js';
 import { checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
-import { pointedAt, readPaged, readText } from '../values/data-access.js';
+import { readPaged, readText } from '../values/data-access.js';
 import type { Emulator } from '../emulator.js';
 import { liveObject, type Accessor } from '../handles/strict-object.js';
-import { arrayType, BYTE, isChar } from '../values/basic-types.js';
-import { refillElements } from '../values/codec.js';
+import { BYTE, isChar } from '../values/basic-types.js';
+import { bytesOf } from '../values/codec.js';
 import { membersOf } from '../values/members.js';
-import { memberPlace, noMember, offsetPlace, writePlace, type Place } from '../values/place.js';
-import { viewAddresses } from '../values/pointers.js';
+import { decodeFor, memberPlace, noMember, offsetPlace, writePlace, type Place } from '../values/place.js';
+import { viewPositions } from '../values/pointers.js';
 import { accessorOf, indexIn } from '../values/view.js';
 
-/** A pointer argument as a stub gets it. `pointer[0]` is `*pointer`; for a struct, `pointer.x` is `pointer->x`. */
+/** A pointer as a stub gets it, or as `mcu.memory.pointerTo` gives it. `pointer[0]` is `*pointer`; for a struct, `pointer.x` is `pointer->x`. */
 export interface Pointer<Element = unknown> {
   [index: number]: Element;
   /** The address that it holds. */
@@ -21,24 +21,27 @@ export interface Pointer<Element = unknown> {
   read(count: number): Element[];
   /** The C string that it leads to. */
   readString(): string;
-  /** Stores elements, or a string with its NUL. */
+  /** Stores elements, or a string with its NUL. A `void *` takes the bytes of any typed array. */
   write(values: ArrayLike<unknown>): void;
 }
 
-export function pointerOf(
-  emulator: Emulator,
-  name: string,
-  { target }: PointerType,
-  address: number,
-): Pointer {
-  const type = target.size === 0 ? BYTE : target;
-  const first: Place = { name, type, address, paged: pointedAt(emulator, address) };
+/** A copy of so many elements from this one on; bytes, where they have no size. */
+export function readElements(emulator: Emulator, { type, paged }: Place, count: number): unknown[] {
+  const element = type.size === 0 ? BYTE : type;
+  const bytes = readPaged(emulator, paged, count * element.size);
+  return Array.from({ length: count }, (_, index) =>
+    decodeFor(emulator, element, bytes, index * element.size),
+  );
+}
+
+export function pointerOf(emulator: Emulator, target: Place): Pointer {
+  const { name, address } = target;
+  const isUntyped = target.type.size === 0;
+  const type = isUntyped ? BYTE : target.type;
+  const first: Place = { ...target, type };
   const tools: Record<string, unknown> = {
     address,
-    read(count: number): unknown[] {
-      const bytes = readPaged(emulator, first.paged, checkInteger('A count', count, 0) * type.size);
-      return refillElements(type, new Array(count), bytes, 0, undefined);
-    },
+    read: (count: number) => readElements(emulator, first, checkInteger('A count', count, 0)),
     readString: () => readText(emulator, first.paged),
     write(values: ArrayLike<unknown>): void {
       if (values?.length === undefined)
@@ -48,7 +51,7 @@ export function pointerOf(
       writePlace(
         emulator,
         { ...first, type: { ...arrayType(type, length), ...(types.isTypedArray(values) && { size }) } },
-        values,
+        isUntyped && types.isTypedArray(values) ? bytesOf(values) : values,
       );
     },
   };
@@ -76,6 +79,6 @@ export function pointerOf(
     },
     unknown,
   });
-  viewAddresses.set(pointer, address);
+  viewPositions.set(pointer, first);
   return pointer as unknown as Pointer;
 }

@@ -38,6 +38,11 @@ function comment(text: string): string {
   return `/** \`${text.replaceAll('*/', '* /')}\` */`;
 }
 
+function described(type: CType): string {
+  const scale = type.kind === 'integer' ? type.fractionBits : undefined;
+  return scale === undefined ? type.name : `${type.name}, times 2 ** ${scale}`;
+}
+
 function block(opening: string, lines: readonly string[]): string[] {
   return [`${opening} {`, ...lines.map((line) => `  ${line}`), '}'];
 }
@@ -113,11 +118,13 @@ class TypeWriter {
     }
   }
 
-  private pointerInput({ target }: PointerType): string {
+  private pointerInput({ target, space }: PointerType): string {
     if (target.kind === 'function') {
       const parameters = target.parameters.map(({ type }, index) => `_${index + 1}: ${this.received(type)}`);
       return `((${parameters.join(', ')}) => unknown) | string | number | null`;
     }
+    // No buffer can be made outside RAM: it takes a view of a variable, a Pointer or an address.
+    if (space !== undefined && space !== 'eds') return 'object | number | null';
     if (target.size === 0) return 'object | string | number | null';
     const whole = 'members' in target ? `${this.nameOf(target)}Input | ` : '';
     return `${whole}PointerArgument<${this.input(target)}>${textFor(target)}`;
@@ -137,8 +144,8 @@ class TypeWriter {
   /** A property that reads as one type can often be set from others. */
   property(name: string, type: CType): string[] {
     const [key, output, input] = [keyOf(name), this.output(type), this.input(type)];
-    if (input === output) return [comment(type.name), `${key}: ${output};`];
-    return [comment(type.name), `get ${key}(): ${output};`, `set ${key}(value: ${input});`];
+    if (input === output) return [comment(described(type)), `${key}: ${output};`];
+    return [comment(described(type)), `get ${key}(): ${output};`, `set ${key}(value: ${input});`];
   }
 
   private definition(name: string, type: StructType | EnumType): string[] {

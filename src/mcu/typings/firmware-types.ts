@@ -1,5 +1,6 @@
 // How the declarations that `fwspec types` writes reach the methods of an Mcu.
 import type { Wrapped } from '../call/wrapped.js';
+import type { Pointer } from '../mocks/pointer.js';
 
 /** The type of whatever comes from an image that has no declarations. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -16,10 +17,11 @@ export interface Firmware {
 }
 
 /** What can be passed where the C type is unknown. */
-export type UntypedArgument = number | bigint | string | null | Wrapped | readonly number[] | ArrayBufferView;
+export type UntypedArgument =
+  number | bigint | string | null | Wrapped | readonly number[] | ArrayBufferView | Pointer;
 
-/** What can be passed for a pointer to `Element`: elements, raw bytes, an address or NULL. */
-export type PointerArgument<Element> = readonly Element[] | ArrayBufferView | number | null;
+/** What can be passed for a pointer to `Element`: elements, raw bytes, a `Pointer`, an address or NULL. */
+export type PointerArgument<Element> = readonly Element[] | ArrayBufferView | Pointer | number | null;
 
 type Part<F, Key extends keyof Firmware, Default> = 0 extends 1 & F
   ? Default

@@ -1,9 +1,11 @@
 // JavaScript values to and from the bytes of any C type.
 import { isDeepStrictEqual, types } from 'node:util';
 import type { ArrayType, CType, PointerType, StructType } from '../../image/debug-info.js';
+import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
+import { strictCopy } from '../handles/strict-object.js';
 import { isChar } from './basic-types.js';
-import { lacksMember, membersOf } from './members.js';
+import { filling, flexibleMemberOf, lacksMember, membersOf } from './members.js';
 import { Mismatch, mismatch, within } from './mismatch.js';
 import {
   decodeFloat,
@@ -21,7 +23,7 @@ import {
 export type AddressFor = (type: PointerType, value: unknown) => number;
 
 /** The value for a pointer that was read back, where `previous` had been given. */
-export type ValueAt = (address: number, previous: unknown) => unknown;
+export type ValueAt = (address: number, previous: unknown, type: PointerType) => unknown;
 
 export type TypedArray = NodeJS.TypedArray;
 type Fields = Record<string, unknown>;
@@ -48,6 +50,18 @@ export function checkElements(element: CType, array: TypedArray): void {
     `holds ${element.name}, which the elements of this ${array.constructor.name} are not. ` +
       'Give a plain array, or a Uint8Array of the raw bytes.',
   );
+}
+
+/** A struct that ends in a flexible array, with room for the elements that a value has for it. */
+export function sizedFor(type: CType, value: unknown): CType {
+  const flexible = flexibleMemberOf(type);
+  if (flexible === undefined || !isRecord(value) || !Object.hasOwn(value, flexible.name)) return type;
+  const elements = value[flexible.name];
+  let bytes = 0;
+  if (typeof elements === 'string') bytes = elements.length + 1;
+  else if (types.isTypedArray(elements)) bytes = elements.byteLength;
+  else if (Array.isArray(elements)) bytes = elements.length * flexible.type.element.size;
+  return filling(type, flexible.offset + bytes);
 }
 
 function encodeArray(
@@ -174,18 +188,24 @@ export function refillElements(
 
 function refillStruct(
   type: StructType,
-  fields: Fields,
+  previous: Fields | undefined,
   bytes: Uint8Array,
   at: number,
   valueAt?: ValueAt,
 ): Fields {
   const { byName, overlap } = membersOf(type);
+  const fields = previous ?? {};
+  const flexible = flexibleMemberOf(type);
   for (const [name, member] of byName) {
-    const value = refill(member.type, fields[name], bytes, at + member.offset, valueAt, member.bits);
-    if (!Object.is(value, fields[name])) fields[name] = value;
+    if (member === flexible) continue;
+    const held = name in fields ? fields[name] : undefined;
+    const value = refill(member.type, held, bytes, at + member.offset, valueAt, member.bits);
+    if (!Object.is(value, held)) fields[name] = value;
   }
-  if (overlap) unionBytes.set(fields, bytes.slice(at, at + type.size));
-  return fields;
+  const struct =
+    previous ?? strictCopy(fields, (name) => new UsageError(`${type.name} ${lacksMember(type, name)}`));
+  if (overlap) unionBytes.set(struct, bytes.slice(at, at + type.size));
+  return struct;
 }
 
 /** Decodes into the arrays and objects of `previous`, where it has them, so that they keep their identity. */
@@ -205,7 +225,7 @@ export function refill(
       return decodeFloat(type, bytes, at);
     case 'pointer': {
       const address = readUnsigned(bytes, at, type.size);
-      return valueAt === undefined ? address : valueAt(address, previous);
+      return valueAt === undefined ? address : valueAt(address, previous, type);
     }
     case 'void':
     case 'function':
@@ -216,7 +236,7 @@ export function refill(
     return previous;
   }
   if (type.kind !== 'array')
-    return refillStruct(type, isRecord(previous) ? previous : {}, bytes, at, valueAt);
+    return refillStruct(type, isRecord(previous) ? previous : undefined, bytes, at, valueAt);
   const isText = typeof previous === 'string' || (previous === undefined && isChar(type.element));
   if (isText) return decodeCString(bytes, at, type.length);
   const values = Array.isArray(previous) ? previous : [];

@@ -1,5 +1,4 @@
 // A test's reads and writes of data space. Addresses are paged: SFRs, RAM or, from `Paged.ProgramLow` up, flash.
-import { throughWindow } from '../../cpu/addressing.js';
 import { Paged } from '../../cpu/bits.js';
 import { psvWord } from '../../cpu/data-space.js';
 import { Observed } from '../../engine/machine.js';
@@ -7,15 +6,13 @@ import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 
-/** Where a pointer leads if the firmware follows it now. */
-export function pointedAt({ machine }: Emulator, pointer: number): number {
-  // An __eds__ pointer has its page in the high word.
-  if (pointer > 0xffff) return (pointer >>> 16) * Paged.Window + (pointer & Paged.Offset);
-  return throughWindow(pointer, machine.cpu.readWindow);
-}
+/** Above the paged addresses of the CPU: flash with three bytes in each word, as `__pack_upper_byte` has it. */
+export const PACKED_FLASH = 2 * Paged.Nowhere;
+const PACKED_BYTES = 3 * 0x400000;
 
 /** How many bytes can be read from here on. */
 export function bytesFrom({ machine }: Emulator, start: number): number {
+  if (start >= PACKED_FLASH) return Math.max(PACKED_FLASH + PACKED_BYTES - start, 0);
   const end = start < Paged.ProgramLow ? machine.cpu.model.ramEnd : Paged.Nowhere;
   return Math.max(end - start, 0);
 }
@@ -38,6 +35,10 @@ export function readPaged(emulator: Emulator, start: number, length: number): Ui
   return Uint8Array.from({ length }, (_, offset) => {
     const address = start + offset;
     if (address >= cpu.ramStart && address < Paged.ProgramLow) return cpu.bytes[address];
+    if (address >= PACKED_FLASH) {
+      const index = address - PACKED_FLASH;
+      return cpu.program.read(2 * Math.floor(index / 3)) >> (8 * (index % 3));
+    }
     const word = address < cpu.ramStart ? cpu.bus.peek(address >> 1) : psvWord(cpu, address);
     return word >> ((address & 1) * 8);
   });

@@ -1,54 +1,25 @@
 // C declarations that a test writes, for code and data that the image has no types for.
 import { declarationOf, parameterList } from '../../image/c-spelling.js';
-import type { CType, FunctionType } from '../../image/debug-info.js';
+import { declaredArray, fixedPointType, integerType, pointerType, VOID } from '../../image/c-types.js';
+import type { AddressSpace, CType, FunctionType } from '../../image/debug-info.js';
 import type { Image } from '../../image/image.js';
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
-import { arrayType, CHAR, FLOAT, integerType, pointerType, VOID } from './basic-types.js';
+import { FLOAT, LONG_DOUBLE } from './basic-types.js';
+import { doubleOf, namedTypes } from './named-types.js';
 
 const IGNORED = /^(volatile|restrict|extern|static|inline|register)$/;
-const SPECIFIER = /^(signed|unsigned|char|short|int|long|float|double|void)$/;
-const BOOL: CType = { ...integerType('bool', 1, false), role: 'bool' };
-const STANDARD_TYPES = [8, 16, 32, 64]
-  .flatMap((bits): CType[] => [
-    integerType(`int${bits}_t`, bits / 8, true),
-    integerType(`uint${bits}_t`, bits / 8, false),
-  ])
-  .concat(
-    BOOL,
-    { ...BOOL, name: '_Bool' },
-    integerType('size_t', 2, false),
-    integerType('fractional', 2, true),
-  );
+const SPECIFIER = /^(signed|unsigned|char|short|int|long|float|double|void|_Sat|_Fract|_Accum)$/;
+const SPACE = /^__(?:(psv|prog|eds)__|(pack_upper_byte))$/;
 
-const typesByImage = new WeakMap<Image, Map<string, CType>>();
-
-/** The standard types, and every type that a function or a variable of the image uses. */
-function namedTypes(image: Image): ReadonlyMap<string, CType> {
-  let named = typesByImage.get(image);
-  if (named !== undefined) return named;
-  typesByImage.set(image, (named = new Map(STANDARD_TYPES.map((type) => [type.name, type]))));
-  const seen = new Set<CType>(
-    [...(image.debug?.functions ?? []), ...(image.debug?.variables ?? [])].map(({ type }) => type),
-  );
-  for (const type of seen) {
-    if (/^(\w+ )?\w+$/.test(type.name) && !named.get(type.name)?.size) named.set(type.name, type);
-    if (type.kind === 'pointer') seen.add(type.target);
-    else if (type.kind === 'array') seen.add(type.element);
-    else if (type.kind === 'function')
-      for (const part of [type.returns, ...type.parameters.map((each) => each.type)]) seen.add(part);
-    else if ('members' in type) for (const member of type.members) seen.add(member.type);
-  }
-  return named;
-}
-
-/** `double` has 32 bits, as XC16 has it by default. */
-function builtIn(words: readonly string[]): CType {
+function builtIn(image: Image, words: readonly string[]): CType {
   const name = words.join(' ');
   const longs = words.filter((word) => word === 'long').length;
-  if (name === 'void' || name === 'char') return name === 'void' ? VOID : CHAR;
-  if (/float|double/.test(name)) return { ...FLOAT, name, size: longs > 0 ? 8 : 4 } as CType;
+  if (name === 'void' || name === 'float') return name === 'void' ? VOID : FLOAT;
+  if (words.includes('double')) return longs > 0 ? LONG_DOUBLE : doubleOf(image);
+  if (words.includes('_Accum')) return fixedPointType(name, 6);
+  if (words.includes('_Fract')) return fixedPointType(name, longs > 0 ? 4 : 2);
   return integerType(name, words.includes('char') ? 1 : 2 << Math.min(longs, 2), !words.includes('unsigned'));
 }
 
@@ -57,6 +28,15 @@ export interface Declaration {
   readonly name: string;
   readonly type: CType;
   readonly isConst: boolean;
+  /** The memory that it lies in. */
+  readonly space?: AddressSpace;
+}
+
+/** What stands around a type. */
+interface Qualifiers {
+  isConst: boolean;
+  space?: AddressSpace;
+  alignment?: 1 | 2;
 }
 
 type Derive = (declaration: Declaration) => Declaration;
@@ -86,10 +66,26 @@ class Parser {
     this.refuse(`expected ${what}, not ${this.tokens.length === 0 ? 'the end' : `'${this.tokens[0]}'`}.`);
   }
 
-  private takeQualifiers(): boolean {
-    let isConst = false;
-    for (let word; (word = this.take('const') ?? this.take(IGNORED));) isConst ||= word === 'const';
-    return isConst;
+  /** The rest of `__attribute__((packed))` or `__attribute__((aligned(2)))`. */
+  private alignment(): 1 | 2 {
+    const need = (...tokens: (string | RegExp)[]): void => {
+      for (const token of tokens) if (!this.take(token)) this.expected('((packed)) or ((aligned(2)))');
+    };
+    need('(', '(');
+    const isPacked = this.take('packed') !== undefined;
+    if (!isPacked) need('aligned', '(', /^(2|4|8)$/, ')');
+    need(')', ')');
+    return isPacked ? 1 : 2;
+  }
+
+  private takeQualifiers(qualifiers: Qualifiers = { isConst: false }): Qualifiers {
+    for (let word; (word = this.take(/^(const|__attribute__)$/) ?? this.take(SPACE) ?? this.take(IGNORED));) {
+      const space = SPACE.exec(word);
+      if (space !== null) qualifiers.space = (space[1] ?? space[2]) as AddressSpace;
+      else if (word === '__attribute__') qualifiers.alignment = this.alignment();
+      else qualifiers.isConst ||= word === 'const';
+    }
+    return qualifiers;
   }
 
   private namedType(): CType {
@@ -102,19 +98,20 @@ class Parser {
 
   declaration(): Declaration {
     const words: string[] = [];
-    let isConst = this.takeQualifiers();
-    for (let word; (word = this.take(SPECIFIER)); isConst = this.takeQualifiers() || isConst)
-      words.push(word);
-    const type = words.length > 0 ? builtIn(words) : this.namedType();
-    isConst = this.takeQualifiers() || isConst;
-    return this.declarator()({ name: '', type, isConst });
+    const qualifiers = this.takeQualifiers();
+    for (let word; (word = this.take(SPECIFIER)); this.takeQualifiers(qualifiers)) words.push(word);
+    const base = words.length > 0 ? builtIn(this.image, words) : this.namedType();
+    const { isConst, space, alignment } = this.takeQualifiers(qualifiers);
+    const type = alignment !== undefined && 'members' in base ? { ...base, alignment } : base;
+    return this.declarator()({ name: '', type, isConst, space });
   }
 
   private declarator(): Derive {
     if (this.take('*')) {
-      const isConst = this.takeQualifiers();
+      const { isConst, space } = this.takeQualifiers();
       const rest = this.declarator();
-      return (target) => rest({ name: '', type: pointerType(target.type, target.isConst), isConst });
+      return (target) =>
+        rest({ name: '', type: pointerType(target.type, target.isConst, target.space), isConst, space });
     }
     let inner: Derive;
     if (this.tokens[1] === '*' && this.take('(')) {
@@ -134,7 +131,7 @@ class Parser {
   private bounds(): (element: CType) => CType {
     const length = Number(this.take(/^(\d+|0x[\da-f]+)$/i) ?? 0);
     if (!this.take(']')) this.expected("a number or ']'");
-    return (element) => arrayType(element, length);
+    return (element) => declaredArray(element, length);
   }
 
   private parameters(): (returns: CType) => FunctionType {
@@ -145,10 +142,10 @@ class Parser {
       if (variadic || (parameters.length > 0 && !this.take(','))) this.expected("')'");
       variadic = this.take('...') !== undefined;
       if (variadic) continue;
-      const { name, type, isConst } = this.declaration();
+      const { name, type, isConst, space } = this.declaration();
       const target = type.kind === 'array' ? type.element : type;
       const decays = type.kind === 'array' || type.kind === 'function';
-      parameters.push({ name, type: decays ? pointerType(target, isConst) : type });
+      parameters.push({ name, type: decays ? pointerType(target, isConst, space) : type });
     }
     const list = parameterList(
       parameters.map(({ type }) => type.name),

@@ -1,23 +1,22 @@
-import type { ArrayType, CType, StructType } from '../../image/debug-info.js';
+import type { ArrayType, CType, PointerType, StructType } from '../../image/debug-info.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
-import { readPaged, writeData } from './data-access.js';
+import { noteOrigin, pointedAt, type Position } from './address-spaces.js';
+import { isChar, isOpenArray } from './basic-types.js';
+import { readPaged, readText, writeData } from './data-access.js';
 import type { Emulator } from '../emulator.js';
-import { decode, encode } from './codec.js';
+import { encode, refill, sizedFor, type ValueAt } from './codec.js';
 import { lacksMember, membersOf } from './members.js';
 import { explained } from './mismatch.js';
+import { refuseMembersOf } from './number-members.js';
 import { lastingAddress } from './pointers.js';
 import { spanOf, type Bits } from './scalars.js';
 
 /** A C object in memory. */
-export interface Place {
+export interface Place extends Position {
   /** As C would write it: `pid.history[2]`. */
   readonly name: string;
   readonly type: CType;
-  /** What `&` gives in C. */
-  readonly address: number;
-  /** Where its bytes are (see data-access.ts). */
-  readonly paged: number;
   readonly bits?: Bits;
 }
 
@@ -35,8 +34,8 @@ export function noMember({ name, type }: Place, member: string): UsageError {
 }
 
 export function elementPlace(place: Place, index: number): Place {
-  const { element, length } = place.type as ArrayType;
-  if (index >= length) {
+  const { element, length, isOpen } = place.type as ArrayType;
+  if (index >= length && !isOpen) {
     throw new UsageError(
       `${place.name} has ${counted(length, 'element')}, so there is no ${place.name}[${index}].`,
     );
@@ -44,12 +43,52 @@ export function elementPlace(place: Place, index: number): Place {
   return offsetPlace(place, `${place.name}[${index}]`, element, index * element.size);
 }
 
-/** The value as plain data, which does not follow later changes. */
-export function copyOfPlace(emulator: Emulator, { type, paged, bits }: Place): unknown {
-  return decode(type, readPaged(emulator, paged, spanOf(type, bits)), 0, bits);
+/** What a pointer leads to. */
+export function targetPlace(
+  emulator: Emulator,
+  name: string,
+  { target, space }: PointerType,
+  address: number,
+): Place {
+  return { name, type: target, address, paged: pointedAt(emulator, address, space) };
 }
 
-export function writePlace(emulator: Emulator, { name, type, paged, bits }: Place, value: unknown): void {
+export function unknownLength({ name, type }: Place): UsageError {
+  return new UsageError(
+    `The image does not say how long ${name} (${type.name}) is. Take its elements by index.`,
+  );
+}
+
+/** A value for the test, who may go on to follow the pointers in it. */
+export function decodeFor(
+  emulator: Emulator,
+  type: CType,
+  bytes: Uint8Array,
+  at: number,
+  bits?: Bits,
+): unknown {
+  const noted: ValueAt = (address, _, pointer) => {
+    if (pointer.target.kind === 'function') return address;
+    refuseMembersOf(address, pointer);
+    if (address !== 0) noteOrigin(emulator, address, pointedAt(emulator, address, pointer.space));
+    return address;
+  };
+  return refill(type, undefined, bytes, at, noted, bits);
+}
+
+/** The value as plain data, which does not follow later changes. */
+export function copyOfPlace(emulator: Emulator, place: Place): unknown {
+  const { type, paged, bits } = place;
+  if (!isOpenArray(type))
+    return decodeFor(emulator, type, readPaged(emulator, paged, spanOf(type, bits)), 0, bits);
+  if (isChar((type as ArrayType).element)) return readText(emulator, paged);
+  throw unknownLength(place);
+}
+
+export function writePlace(emulator: Emulator, place: Place, value: unknown): void {
+  const { name, paged, bits } = place;
+  if (isOpenArray(place.type)) throw unknownLength(place);
+  const type = sizedFor(place.type, value);
   const bytes =
     bits === undefined ? new Uint8Array(type.size) : readPaged(emulator, paged, spanOf(type, bits));
   try {

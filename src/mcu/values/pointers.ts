@@ -1,4 +1,5 @@
 // What can stand for a pointer without a buffer being made for it.
+import { Paged } from '../../cpu/bits.js';
 import type { PointerType } from '../../image/debug-info.js';
 import type { Image } from '../../image/image.js';
 import { UsageError } from '../../support/errors.js';
@@ -6,13 +7,14 @@ import { hex, programAddress } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 import type { Implementation } from '../mocks/mock-function.js';
 import { codeAddress } from '../names.js';
-import { Mismatch, mismatch } from './mismatch.js';
+import { notedOrigin, pointerBits, type Position } from './address-spaces.js';
+import { mismatch } from './mismatch.js';
 
 const GOTO = 0x04;
 const POINTER_REACH = 0x10000;
 
-/** The data address of each live view of a variable. Given for a pointer, a view stands for its address. */
-export const viewAddresses = new WeakMap<object, number>();
+/** Where each live view of a variable is. Given for a pointer, a view stands for its address. */
+export const viewPositions = new WeakMap<object, Position>();
 
 /** A 16-bit pointer reaches high flash through a GOTO that the linker puts in low flash. */
 function functionPointer(image: Image, name: string): number {
@@ -30,13 +32,22 @@ function functionPointer(image: Image, name: string): number {
   );
 }
 
+/** `addressOf` a constant is not what a wide pointer to it holds, so it is converted as C would convert it. */
+function fromNumber(emulator: Emulator, type: PointerType, address: number): number {
+  const isConvertible = type.space === 'psv' || type.space === 'prog' || type.space === 'eds';
+  const paged = isConvertible ? notedOrigin(emulator, address) : undefined;
+  return paged === undefined || paged === Paged.Nowhere
+    ? address
+    : pointerBits(emulator, type, { address, paged });
+}
+
 /** The address that a number, `null`, a function, its name or a view stands for; undefined for anything else. */
 export function existingAddress(emulator: Emulator, type: PointerType, value: unknown): number | undefined {
   const { image } = emulator;
   if (value === null) return 0;
   if (typeof value === 'number') {
     const most = 2 ** (type.size * 8) - 1;
-    if (Number.isInteger(value) && value >= 0 && value <= most) return value;
+    if (Number.isInteger(value) && value >= 0 && value <= most) return fromNumber(emulator, type, value);
     throw mismatch(`an address from 0 to ${hex(most)} (${type.name})`, value);
   }
   if (type.target.kind === 'function') {
@@ -46,14 +57,8 @@ export function existingAddress(emulator: Emulator, type: PointerType, value: un
       throw mismatch(`a function, or the name or address of one (${type.name})`, value);
     return type.size > 2 ? codeAddress(image, value) : functionPointer(image, value);
   }
-  const address = typeof value === 'object' ? viewAddresses.get(value) : undefined;
-  if (address === undefined || address < 0x8000) return address;
-  if (type.size === 4 && address < image.device.ram[1]) {
-    // An __eds__ pointer is a page and an offset into the window.
-    return (address >> 15) * 0x10000 + (address & 0x7fff) + 0x8000;
-  }
-  if (address < POINTER_REACH) return address;
-  throw new Mismatch(`lies at ${hex(address)}, beyond the reach of ${type.name}.`);
+  const position = typeof value === 'object' ? viewPositions.get(value) : undefined;
+  return position && pointerBits(emulator, type, position);
 }
 
 /** For a pointer that outlives the statement, where there is no call to hold a buffer. */

@@ -42,6 +42,15 @@ export function spanOf(type: CType, bits: Bits): number {
   return bits === undefined ? type.size : (bits.lowest + bits.width + 7) >> 3;
 }
 
+/** An `_Accum` has the 40 bits of an accumulator, and the compiler leaves its sixth byte to chance. */
+function widthOf(type: IntegerType | EnumType): number {
+  return isFixedPoint(type) ? Math.min(type.size * 8, 40) : type.size * 8;
+}
+
+function isFixedPoint(type: IntegerType | EnumType): type is IntegerType & { fractionBits: number } {
+  return type.kind === 'integer' && type.fractionBits !== undefined;
+}
+
 export function decodeInteger(
   type: IntegerType | EnumType,
   bytes: Uint8Array,
@@ -50,8 +59,9 @@ export function decodeInteger(
 ): unknown {
   let value: number;
   if (bits === undefined && type.size <= WIDEST_NUMBER) {
-    const range = POWERS[type.size * 8];
-    value = readUnsigned(bytes, at, type.size);
+    const width = widthOf(type);
+    const range = POWERS[width];
+    value = readUnsigned(bytes, at, width >> 3);
     if (type.signed && value >= range / 2) value -= range;
   } else {
     const shifted = readBig(bytes, at, spanOf(type, bits)) >> BigInt(bits?.lowest ?? 0);
@@ -82,10 +92,15 @@ function numberFor(type: IntegerType | EnumType, value: unknown): unknown {
   );
 }
 
+function hintFor(type: IntegerType | EnumType): string {
+  if (isFixedPoint(type)) return ` Give its bits: the value times 2 ** ${type.fractionBits}, rounded.`;
+  return type === WORD ? ' Its C type is unknown: wrap it in u32, i32, u64, i64 or f32.' : '';
+}
+
 function checkedInteger(type: IntegerType | EnumType, given: unknown, width: number): number | bigint {
   const value = typeof given === 'number' ? given : numberFor(type, given);
   const isBool = type.kind === 'integer' && type.role === 'bool';
-  const eitherSign = type === WORD || isChar(type);
+  const eitherSign = type === WORD || isChar(type) || (isFixedPoint(type) && type.signed);
   const least = type.signed || eitherSign ? -POWERS[width - 1] : 0;
   const end = isBool ? 2 : POWERS[type.signed && !eitherSign ? width - 1 : width];
   const isExact = typeof value === 'bigint' || Number.isSafeInteger(value);
@@ -96,12 +111,12 @@ function checkedInteger(type: IntegerType | EnumType, given: unknown, width: num
     throw mismatch('a bigint, to be exact at this size', given);
   const limits =
     width > 53 ? `${BigInt(least)}n to ${BigInt(end) - 1n}n` : `${grouped(least)} to ${grouped(end - 1)}`;
-  const spelling = width === type.size * 8 ? type.name : `${type.name} : ${width}`;
-  const hint =
-    type === WORD && typeof value === 'number'
-      ? ' Its C type is unknown: wrap it in u32, i32, u64, i64 or f32.'
-      : '';
-  throw mismatch(`a whole number from ${limits} (${spelling})`, given, hint);
+  const spelling = width === widthOf(type) ? type.name : `${type.name} : ${width}`;
+  throw mismatch(
+    `a whole number from ${limits} (${spelling})`,
+    given,
+    typeof value === 'number' ? hintFor(type) : '',
+  );
 }
 
 export function encodeInteger(
@@ -111,7 +126,7 @@ export function encodeInteger(
   at: number,
   bits?: Bits,
 ): void {
-  const value = checkedInteger(type, given, bits?.width ?? type.size * 8);
+  const value = checkedInteger(type, given, bits?.width ?? widthOf(type));
   if (bits !== undefined) {
     const span = spanOf(type, bits);
     const mask = ((1n << BigInt(bits.width)) - 1n) << BigInt(bits.lowest);

@@ -1,15 +1,19 @@
 // The variables of an image, by the names that a test uses.
 import { Paged } from '../../cpu/bits.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
+import { arrayType, integerType } from '../../image/c-types.js';
 import type { CType, CVariable } from '../../image/debug-info.js';
 import type { Image } from '../../image/image.js';
 import type { ImageSymbol } from '../../image/symbols.js';
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
 import { didYouMean } from '../../support/suggest.js';
+import { macroHint } from '../macro-hint.js';
 import { baseName, isInFile } from '../names.js';
-import { arrayType, BYTE, integerType, WORD } from './basic-types.js';
-import { elementPlace, memberPlace, noMember, type Place } from './place.js';
+import { BYTE, WORD } from './basic-types.js';
+import { PACKED_FLASH } from './data-access.js';
+import { filling } from './members.js';
+import type { Place } from './place.js';
 
 export interface Variable extends Place {
   readonly isStatic: boolean;
@@ -24,19 +28,21 @@ function typeBySize(size: number): CType {
   return size === 1 || size === 4 ? integerType(`uint${size * 8}_t`, size, false) : arrayType(BYTE, size);
 }
 
+function pagedAddressOf({ space, address, flashAddress, isPacked }: ImageSymbol): number {
+  if (isPacked) return PACKED_FLASH + address;
+  const inFlash = space === 'program' ? address : flashAddress;
+  return inFlash === undefined ? address : Paged.ProgramLow + inFlash;
+}
+
 function variableOf(symbol: ImageSymbol, source: CVariable | undefined): Variable {
   const { name, address, size, isStatic } = symbol;
-  let type = source?.type ?? typeBySize(size);
-  if (type.kind === 'array' && type.length === 0 && type.element.size > 0) {
-    type = arrayType(type.element, Math.floor(size / type.element.size));
-  }
-  const flashAddress = symbol.space === 'program' ? address : symbol.flashAddress;
-  const paged = flashAddress === undefined ? address : Paged.ProgramLow + flashAddress;
+  const declared = source?.type ?? typeBySize(size);
   return {
     name,
-    type,
+    // The size of a struct's symbol can leave out its flexible array.
+    type: size > declared.size ? filling(declared, size) : declared,
     address,
-    paged,
+    paged: pagedAddressOf(symbol),
     isStatic,
     file: source?.location?.file ?? symbol.file,
     scope: source?.scope,
@@ -131,27 +137,12 @@ export class Variables {
     }
     const sfr = findSfr(image.device, name.replace(/bits$/, ''));
     if (sfr !== undefined) return new UsageError(`${name} is a register. Use mcu.sfr('${sfr.name}').`);
-    let hint = didYouMean(name, this.all.keys());
+    let hint = macroHint(image, name) ?? didYouMean(name, this.all.keys());
     if (image.symbols.all.length === 0)
       hint = ' It has no symbols: give its ELF or map as the option symbols.';
     else if (image.symbols.named(name).some(({ space }) => space === 'program')) hint = ' That is code.';
     else if (image.debug?.variablesNamed(name).length) hint = ' The compiler or the linker left it out.';
     return new UsageError(`The image has no variable named ${name}.${hint}`);
-  }
-
-  /** A variable or a part of one: `pid.history[2]`. */
-  place(path: string): Place {
-    const [, name, steps] = /^((?:.*:)?[^.[]*)(.*)$/s.exec(path)!;
-    let place: Place | undefined = this.find(name);
-    if (place === undefined) throw this.unknown(name);
-    for (const [step, member, index] of steps.matchAll(/\.(\w+)|\[(\d+)\]|.+/gs)) {
-      const whole: Place = place;
-      if (index !== undefined && whole.type.kind === 'array') place = elementPlace(whole, Number(index));
-      else if (member !== undefined && 'members' in whole.type) place = memberPlace(whole, member);
-      else throw new UsageError(`${whole.name} is of the type ${whole.type.name}, so it has no ${step}.`);
-      if (place === undefined) throw noMember(whole, member);
-    }
-    return place;
   }
 }
 

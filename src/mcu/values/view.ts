@@ -5,8 +5,16 @@ import type { Emulator } from '../emulator.js';
 import { INSPECT, liveObject, type Accessor } from '../handles/strict-object.js';
 import { isChar } from './basic-types.js';
 import { membersOf } from './members.js';
-import { copyOfPlace, elementPlace, memberPlace, noMember, writePlace, type Place } from './place.js';
-import { viewAddresses } from './pointers.js';
+import {
+  copyOfPlace,
+  elementPlace,
+  memberPlace,
+  noMember,
+  unknownLength,
+  writePlace,
+  type Place,
+} from './place.js';
+import { viewPositions } from './pointers.js';
 
 export function indexIn(key: string | symbol): number | undefined {
   return typeof key === 'string' && /^(0|[1-9]\d*)$/.test(key) ? Number(key) : undefined;
@@ -28,12 +36,18 @@ function structView(emulator: Emulator, place: Place): object {
 }
 
 function arrayView(emulator: Emulator, place: Place): object {
-  const { length } = place.type as ArrayType;
+  const { length, isOpen } = place.type as ArrayType;
   const holds = (key: string | symbol): boolean => (indexIn(key) ?? length) < length;
   const element = (key: string | symbol): unknown => viewOf(emulator, elementPlace(place, Number(key)));
-  const printed = { value: () => copyOfPlace(emulator, place), configurable: true };
+  const printed = {
+    value: () => (isOpen ? place.type.name : copyOfPlace(emulator, place)),
+    configurable: true,
+  };
   return new Proxy(Object.defineProperty(new Array(length), INSPECT, printed), {
-    get: (plain, key) => (indexIn(key) === undefined ? Reflect.get(plain, key) : element(key)),
+    get(plain, key): unknown {
+      if (isOpen && key === 'length') throw unknownLength(place);
+      return indexIn(key) === undefined ? Reflect.get(plain, key) : element(key);
+    },
     set(_, key, value): boolean {
       const index = indexIn(key);
       if (index === undefined)
@@ -58,6 +72,6 @@ function viewOf(emulator: Emulator, place: Place): unknown {
   const isArray = type.kind === 'array' && !isChar(type.element);
   if (!isArray && !('members' in type)) return copyOfPlace(emulator, place);
   const view = isArray ? arrayView(emulator, place) : structView(emulator, place);
-  viewAddresses.set(view, place.address);
+  viewPositions.set(view, place);
   return view;
 }
