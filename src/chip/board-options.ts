@@ -7,9 +7,9 @@ import { isPinFunction } from '../wires/pins/pinout.js';
 export interface BoardOptions {
   /** The frequency of the crystal or clock on the primary oscillator. It is needed only to turn a time into cycles. */
   readonly crystalHz?: number;
-  /** Configuration words by name, such as `{ FWDT: 0xff7f }`. They replace those of the image. */
-  readonly config?: Readonly<Record<string, number>>;
-  /** What firmware reads at 0xFF0000. The default is 0. */
+  /** Settings as `#pragma config` names them, `{ FWDTEN: 'OFF' }`, or whole words, `{ FWDT: 0xff7f }`. They replace those of the image. */
+  readonly config?: Readonly<Record<string, number | string>>;
+  /** What firmware reads at 0xFF0000. The default is the ID of the part, or 0 where that is not known. */
   readonly deviceId?: number;
   /** What firmware reads at 0xFF0002. The default is 0. */
   readonly deviceRevision?: number;

@@ -8,6 +8,15 @@ import { SharedState } from './shared-state.js';
 /** A frequency in hertz. Or else why it is unknown and what the user can do, as sentences, and a lower bound. */
 export type Frequency = number | { readonly whyUnknown: string; readonly atLeast: number };
 
+/**
+ * The clocks that modules can take. FP is that of the peripherals. FVCODIV is FVCO after VCODIV, and the names with an A
+ * are those of the dsPIC33C's auxiliary PLL. ACLK is the auxiliary clock of the other families, after its divider.
+ */
+// prettier-ignore
+export type ClockName =
+  | 'FP' | 'FOSC' | 'FRC' | 'LPRC' | 'POSC' | 'SOSC' | 'FPLLO' | 'FVCO' | 'FVCODIV'
+  | 'AFPLLO' | 'AFVCO' | 'AFVCODIV' | 'ACLK' | 'REFCLK';
+
 const NO_OSCILLATOR: Frequency = {
   whyUnknown: 'The oscillator of this device is not modelled. Give the option fcy, in hertz.',
   atLeast: 500_000,
@@ -67,14 +76,20 @@ export class ChipClock implements Clock {
   /** Whether a time has been turned into cycles or back since this was last cleared. */
   wasUsed = false;
   private readonly noteUse = (): void => void (this.wasUsed = true);
+  /** Set by the oscillator model. */
+  ticksOfSource: (name: ClockName) => number | undefined = (name) => ({ FP: 1, FOSC: 0.5 })[name as string];
   private readonly eras: SharedState<ClockEra>;
+  /** What `ticksIn` has worked out since the last change. A snapshot shares it along with the registers that it is right for. */
+  private readonly periods: SharedState<Map<ClockName, number | undefined>>;
+  private readonly sourceListeners: (() => void)[] = [];
   private readonly listeners: (() => void)[] = [];
 
   /** `fcy` is the user's figure, which wins over the oscillator's. */
   constructor(
     private readonly chip: Chip,
-    private readonly fcy: number | undefined,
+    readonly fcy: number | undefined,
   ) {
+    this.periods = new SharedState(chip, new Map(), { keepOnReset: true });
     this.eras = new SharedState(chip, new ClockEra(0, fcy ?? NO_OSCILLATOR, 1, this.noteUse), {
       keepOnReset: true,
     });
@@ -105,13 +120,42 @@ export class ChipClock implements Clock {
     this.listeners.push(listener);
   }
 
+  /**
+   * Ticks of the peripheral clock in one period of another. Undefined if that one is off, if the part has none, or if
+   * it takes a frequency that the user has not given. Clocks from one crystal need none.
+   */
+  ticksIn(name: ClockName): number | undefined {
+    const periods = this.periods.value;
+    if (!periods.has(name)) periods.set(name, this.ticksOfSource(name));
+    return periods.get(name);
+  }
+
+  /** The frequency of a clock, where both that and the instruction clock are known. */
+  hzOf(name: ClockName): number | undefined {
+    const { frequency } = this.era;
+    const ticks = this.ticksIn(name);
+    return ticks === undefined || typeof frequency !== 'number' ? undefined : frequency / ticks;
+  }
+
+  /** After any clock may have changed, the instruction clock included. */
+  onSourcesChange(listener: () => void): void {
+    this.sourceListeners.push(listener);
+  }
+
+  sourcesChanged(): void {
+    this.periods.value = new Map();
+    for (const listener of this.sourceListeners) listener();
+  }
+
   set(oscillator: Frequency, doze: number): void {
     const { era } = this;
     const frequency = this.fcy ?? oscillator;
-    if (doze === era.doze && (frequency === era.frequency || isDeepStrictEqual(frequency, era.frequency)))
-      return;
-    this.eras.value = new ClockEra(Math.max(this.chip.now, era.start), frequency, doze, this.noteUse, era);
-    for (const listener of this.listeners) listener();
+    const isSame =
+      doze === era.doze && (frequency === era.frequency || isDeepStrictEqual(frequency, era.frequency));
+    if (!isSame)
+      this.eras.value = new ClockEra(Math.max(this.chip.now, era.start), frequency, doze, this.noteUse, era);
+    this.sourcesChanged();
+    if (!isSame) for (const listener of this.listeners) listener();
   }
 
   /** The cycle at which `duration` from now will be over. Ask again as the chip runs: a change of clock moves it. */

@@ -2,8 +2,8 @@ import { Reg } from '../cpu/bits.js';
 import type { FaultKind, ResetCause } from '../cpu/halt.js';
 import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
 import { PortModel } from '../cpu/sfr-bus.js';
-import type { Device, VectorDefinition } from '../devices/device.js';
-import { findSfr, hasSfr } from '../devices/sfr-lookup.js';
+import type { Device, SfrDefinition, VectorDefinition } from '../devices/device.js';
+import { accessMasksAt, findSfr, hasSfr } from '../devices/sfr-lookup.js';
 import { Observed, type Machine } from '../engine/machine.js';
 import type { StateCell } from '../engine/state-cell.js';
 import { UsageError } from '../support/errors.js';
@@ -34,6 +34,13 @@ const INTERRUPT_REGISTERS = /^(INTCON|IFS|IEC|IPC)\d+$|^INTTREG$/;
 
 const vectorsByName = perDevice(
   ({ vectors }) => new Map(vectors.toReversed().map((entry) => [entry.name.toUpperCase(), entry])),
+);
+
+/** The registers whose reset values the core or a model may give without knowing which bits the part has. */
+const withGaps = perDevice((device) =>
+  device.sfrs
+    .filter(({ name, unimplemented }) => unimplemented && /^(IPC|TRIS|ANS|AD\d?PCFG|RPINR)/.test(name))
+    .map(({ address }) => ({ address, unimplemented: accessMasksAt(device, address).unimplemented })),
 );
 
 /** The vector of an interrupt named `T1`, `T1IF`, `T1Interrupt` or `_T1Interrupt`, in any letter case. */
@@ -77,7 +84,10 @@ export class MachineChip implements Chip {
       for (const listener of this.powerListeners) listener(POWER_MODES[power], cycle, previous);
     });
     machine.resetListeners.push(() => {
-      for (const [register, value] of this.resetValues) machine.cpu.words[register] = value;
+      const { cpu } = machine;
+      for (const [register, value] of this.resetValues) cpu.words[register] = value;
+      for (const { address, unimplemented } of withGaps(this.device))
+        cpu.words[address >> 1] &= ~unimplemented;
       for (const cell of this.resettingStates) cell.value = cell.initial();
     });
   }
@@ -94,6 +104,10 @@ export class MachineChip implements Chip {
   /** Whether the device has the register, with these fields. Asking marks nothing as modelled. */
   hasFields(name: string, ...fields: string[]): boolean {
     return hasSfr(this.device, name, fields);
+  }
+
+  resetValueOf({ address, reset }: SfrDefinition): number {
+    return this.resetValues.get(address >> 1) ?? reset ?? 0;
   }
 
   /** With `undo`, whatever the model does to the register can be taken back. */
@@ -175,6 +189,12 @@ export class MachineChip implements Chip {
 
   /** What the models of a register say of the bits in `mask`, which firmware waits for. The latest model comes first. */
   explain(address: number, mask: number): string[] {
+    const { bus } = this.machine.cpu;
+    const disable = bus.disableBitOf(bus.port(address >> 1));
+    if (disable !== undefined)
+      return [
+        `The PMD bit ${disable.name} is set, so that module has no clock, and writes to it are lost. The firmware must clear the bit first.`,
+      ];
     return this.bound
       .filter((register) => register.address === address && register.standIn === undefined)
       .reverse()

@@ -4,6 +4,7 @@ import type { CoreModel } from './core-model.js';
 import type { Instruction } from './instruction.js';
 import { predecode } from './predecode.js';
 
+export const DEVICE_ID_ADDRESS = 0xff0000;
 /** Flash above this address is sparse: auxiliary flash, EEPROM and configuration space. */
 const DENSE_LIMIT = 0x100000;
 
@@ -50,7 +51,9 @@ export class Program {
   read(address: number): number {
     const index = address >>> 1;
     if (index < this.near.length) return this.near[index];
-    return this.far.get(address & ~1) ?? (this.isImplemented(address & ~1) ? ERASED_WORD : 0);
+    const word = this.far.get(address & ~1);
+    if (word === undefined && (address & ~1) === DEVICE_ID_ADDRESS) return this.model.device.deviceId ?? 0;
+    return word ?? (this.isImplemented(address & ~1) ? ERASED_WORD : 0);
   }
 
   isImplemented(address: number): boolean {

@@ -1,3 +1,4 @@
+import { accessMasksAt, type AccessMasks } from '../devices/sfr-lookup.js';
 import { AccessLog } from './access-log.js';
 import { Reg } from './bits.js';
 import { readCoreRegister, setCoreRegister, writeCoreRegister } from './core-registers.js';
@@ -6,11 +7,21 @@ import type { Cpu } from './cpu.js';
 /** `mask` is the bits that the access covered: one byte or both. */
 export type WriteHook = (value: number, previous: number, mask: number) => void;
 
+/** The bit in a PMD register that turns a module off. */
+export interface DisableBit {
+  readonly name: string;
+  /** A word index. */
+  readonly register: number;
+  readonly mask: number;
+}
+
 /** How a peripheral model behaves at one register. */
 export class PortModel {
   readOnly = 0;
   /** Bits that firmware can clear but not set. */
   clearOnly = 0;
+  /** While this bit is set, what firmware writes is lost. */
+  disable: DisableBit | undefined = undefined;
   /** Whether `refresh` can give another value as time passes, with no event and no access in between. */
   followsTime = false;
   /** Bring the stored value up to date before anyone looks at it. They have no other effect. */
@@ -41,7 +52,11 @@ export class Port {
   readonly writes = new AccessLog();
 
   /** `register` is the word index: half the address. */
-  constructor(readonly register: number) {}
+  constructor(
+    readonly register: number,
+    /** What the part's data says of its bits. */
+    readonly access: AccessMasks,
+  ) {}
 
   model(): PortModel {
     return (this.behaviour ??= new PortModel());
@@ -76,7 +91,7 @@ export class SfrBus {
   }
 
   port(register: number): Port {
-    return (this.ports[register] ??= new Port(register));
+    return (this.ports[register] ??= new Port(register, accessMasksAt(this.cpu.model.device, register * 2)));
   }
 
   private stored(port: Port): number {
@@ -140,23 +155,29 @@ export class SfrBus {
     else this.store(this.port(register), bits, mask, true);
   }
 
+  /** The PMD bit that has its module off at present, if any. */
+  disableBitOf({ behaviour }: Port): DisableBit | undefined {
+    const bit = behaviour?.disable;
+    return bit !== undefined && this.cpu.words[bit.register] & bit.mask ? bit : undefined;
+  }
+
   /** Returns the register as written. */
   private store(port: Port, bits: number, mask: number, isForced: boolean): number {
-    const { register, behaviour } = port;
+    const { register, behaviour, access } = port;
     const { cpu } = this;
     const previous = this.stored(port);
     const value = (previous & ~mask) | (bits & mask);
     if (register < Reg.FirstPeripheral) {
       writeCoreRegister(cpu, register, value, mask);
-    } else if (behaviour === undefined) {
-      cpu.words[register] = value;
-    } else {
-      for (const hook of behaviour.beforeWrite) hook(value, previous, mask);
+    } else if (isForced || this.disableBitOf(port) === undefined) {
+      if (behaviour !== undefined) for (const hook of behaviour.beforeWrite) hook(value, previous, mask);
       const current = cpu.words[register];
-      const kept = ~mask | (isForced ? 0 : behaviour.readOnly | (behaviour.clearOnly & ~current));
+      // A model knows its own bits better than a data sheet's diagrams, which have misprints.
+      const { readOnly, clearOnly } = behaviour ?? access;
+      const kept = ~mask | (isForced ? 0 : access.unimplemented | readOnly | (clearOnly & ~current));
       const stored = (current & kept) | (value & ~kept);
       cpu.words[register] = stored;
-      for (const hook of behaviour.afterWrite) hook(stored, previous, mask);
+      if (behaviour !== undefined) for (const hook of behaviour.afterWrite) hook(stored, previous, mask);
     }
     return value;
   }

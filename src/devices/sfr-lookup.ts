@@ -37,3 +37,20 @@ export function sfrAt(device: Device, address: number): SfrDefinition | undefine
 export function nameableFields({ fields, formerFields }: SfrDefinition): SfrDefinition['fields'] {
   return formerFields === undefined ? fields : { ...fields, ...formerFields };
 }
+
+export type AccessMasks = Required<Pick<SfrDefinition, 'unimplemented' | 'readOnly' | 'clearOnly'>>;
+
+const UNRESTRICTED: AccessMasks = { unimplemented: 0, readOnly: 0, clearOnly: 0 };
+
+/** For the word at a data address. Where registers share it, as in the windows of a CAN module, what holds for all. */
+export function accessMasksAt(device: Device, address: number): AccessMasks {
+  const words = byWord(device)[address >> 1]?.filter(({ bytes }) => bytes === 2) ?? [];
+  if (words.length === 0) return UNRESTRICTED;
+  const common = (key: keyof AccessMasks): number =>
+    words.reduce((mask, sfr) => mask & (sfr[key] ?? 0), 0xffff);
+  return {
+    unimplemented: common('unimplemented'),
+    readOnly: common('readOnly'),
+    clearOnly: common('clearOnly'),
+  };
+}

@@ -77,7 +77,7 @@ describe('the instruction clock', () => {
 
   test('asks for fcy where it cannot be worked out', () => {
     expect(() => chipWith('dsPIC33E').runFor('1ms')).toThrow('Give the option fcy');
-    expect(() => chipAfter(s.DSPIC33C, set({ OSCTUN: 1 })).runFor('1ms')).toThrow(/OSCTUN.*option fcy/);
+    expect(() => chipAfter(s.PIC24F, set({ OSCTUN: 1 })).runFor('1ms')).toThrow(/OSCTUN.*option fcy/);
   });
 });
 

@@ -9,10 +9,6 @@ const { cases } = JSON.parse(readFixture('peripherals/manual-cases.json'));
 const FAILING = new Set([
   'timer45-32-bit',
 
-  'aux-pll-lock-33f',
-
-  'aux-pll-lock-33c',
-
   'adc-signed-24f',
 
   'adc-filter-33c',
@@ -27,17 +23,11 @@ const FAILING = new Set([
 
   'uart-receive-flag-on-error-33c',
 
-  'watchdog-status-33c',
-
   'ccp-single-edge-event',
 
   'capture-upper-half',
 
   'adc-disable-makes-pins-digital',
-
-  'pmd-blocks-writes',
-
-  'pmd-resets-adc',
 
   'pmd-33c',
 
@@ -48,18 +38,6 @@ const FAILING = new Set([
   'timer-pin-first-edge',
 
   'timer1-synchronous-write-33c',
-
-  'doze-ratio-locked',
-
-  'clock-lock-needs-fcksm0',
-
-  'reference-clock-active',
-
-  'nvm-error-outlives-reset',
-
-  'config-words-33f-10x',
-
-  'flash-word-time-33ck-mc',
 
   'unimplemented-bits',
 

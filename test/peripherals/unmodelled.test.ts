@@ -5,13 +5,13 @@ import { bench } from './bench.js';
 test('lists the registers without a model that firmware touched, until the logs are cleared', () => {
   const { mcu, put, get } = bench('PIC24FJ64GA002');
   mcu.sfr('CMCON').value = 1;
-  put('CRCCON', 0x1234);
+  put('CRCXOR', 0x1234);
   put('U1BRG', 1);
   put('IEC0', 0);
   put('CORCON', 0);
   get('RCFGCAL');
-  expect(get('CRCCON')).toBe(0x1234);
-  expect(mcu.unmodelledRegisters).toEqual(['CRCCON', 'RCFGCAL']);
+  expect(get('CRCXOR')).toBe(0x1234);
+  expect(mcu.unmodelledRegisters).toEqual(['CRCXOR', 'RCFGCAL']);
   mcu.clearMocks();
   expect(mcu.unmodelledRegisters).toEqual([]);
 });

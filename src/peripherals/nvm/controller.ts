@@ -39,6 +39,7 @@ export function bindNvm(chip: MachineChip): void {
   const { WR, WREN, WRERR, RPDF } = optionalFields(control);
   const line = chip.findInterrupt('NVM');
   const state = chip.state<Progress>(() => ({ key: 0, keyInstruction: 0, exceptionsTaken: 0, address: 0 }));
+  const kept = chip.state(() => 0, { keepOnReset: true });
   const job = new SharedState<Job | undefined>(chip, undefined);
   const capturedLatches = new SharedState(chip, cpu.latches);
   const end = chip.alarm(finish);
@@ -135,7 +136,23 @@ export function bindNvm(chip: MachineChip): void {
     });
     if (!controller.hasLatchPage) cpu.clearLatches();
     WR.value = 0;
+    keep();
     line?.raise();
+  }
+
+  /** Only a power-on reset clears these bits (DS70000609E register 3-1; DS39975A register 5-1). */
+  function keep(): void {
+    kept.value =
+      device.family === 'dsPIC30F'
+        ? 0
+        : control.value & (WR.mask | WREN.mask | WRERR.mask | controller.codeMask);
+  }
+
+  function whyNotStarted(): string | undefined {
+    if (WRERR.value === 0) return undefined;
+    return WREN.value === 0
+      ? 'NVMCON.WRERR is set: the firmware set WR while WREN was clear, so no flash operation began.'
+      : 'NVMCON.WRERR is set: WR must be set by the instruction right after 0x55 and 0xAA go to NVMKEY, with no interrupt in between.';
   }
 
   /** 0x55 and then 0xAA, with no exception between them, open NVMCON to the very next instruction. */
@@ -151,11 +168,9 @@ export function bindNvm(chip: MachineChip): void {
   keys.afterWrite((value) => {
     const progress = state.value;
     const previous = progress.exceptionsTaken === cpu.exceptionsTaken ? progress.key & 0xff : 0;
-    Object.assign(progress, {
-      key: (previous << 8) | (value & 0xff),
-      keyInstruction: cpu.instructionAddress,
-      exceptionsTaken: cpu.exceptionsTaken,
-    });
+    progress.key = (previous << 8) | (value & 0xff);
+    progress.keyInstruction = cpu.instructionAddress;
+    progress.exceptionsTaken = cpu.exceptionsTaken;
     keys.value = 0;
   });
   control.afterWrite((value, previous) => {
@@ -165,6 +180,15 @@ export function bindNvm(chip: MachineChip): void {
     if (isUnlocked() && WREN.value === 1) begin();
     else WRERR.value = 1;
     state.value.key = 0;
+  });
+  control.afterWrite(keep).explainWith(whyNotStarted);
+  line?.explainWith(
+    () => whyNotStarted() ?? (WR.value === 1 ? undefined : 'No flash operation is under way.'),
+  );
+  chip.onReset((cause) => {
+    // A reset that cuts an operation short is an error.
+    if (cause !== 'power-on') control.value = (kept.value & ~WR.mask) | (WR.of(kept.value) && WRERR.mask);
+    keep();
   });
   if (!controller.hasLatchPage) {
     for (const register of [low, high]) register?.refreshWith(captureAddress, { followsTime: false });

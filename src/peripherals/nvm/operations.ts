@@ -76,19 +76,20 @@ const K_SERIES: NvmController = {
   },
 };
 
-/** The parts whose latches have a page of their own (DS70000609E) and whose pages have 512 instructions, not 1024. */
-const SHORT_PAGES = /^dsPIC33EV|^dsPIC33EP\d+G[MS]|EP32(GP|MC)|^PIC24FJ\d+G[AB]4/;
-
 export function controllerOf(device: Device): NvmController {
   const fields = findSfr(device, 'NVMCON')!.fields;
   if (device.family === 'dsPIC30F') return DSPIC30F;
   if ('PGMONLY' in fields) return K_SERIES;
   const is24F = device.family === 'PIC24F';
   if ('ERASE' in fields) return is24F ? classic('20us', '1.5ms', '20ms') : classic('48us', '1.5ms', '23ms');
-  const page = SHORT_PAGES.test(device.name) ? 512 : 1024;
+  // The latches have a page of their own (DS70000609E). A row is an eighth of a page.
+  const { pageWords = 1024, rowWords = pageWords / 8 } = device.flashSizes ?? {};
+  const isFast = is24F || device.family === 'dsPIC33C';
+  // The dsPIC33C's times are those of DS70005399D table 31-17.
+  const rowTime = device.family === 'dsPIC33C' ? '1.28ms' : rowWords <= 64 ? '670us' : '1.5ms';
   return tabled(0x0f, true, {
-    0x1: programFlash(2, is24F ? '20us' : '47us'),
-    0x2: programFlash(page / 8, page === 512 ? '670us' : '1.5ms'),
-    0x3: eraseFlash(page, '20ms'),
+    0x1: programFlash(2, isFast ? '20us' : '47us'),
+    0x2: programFlash(rowWords, rowTime),
+    0x3: eraseFlash(pageWords, '20ms'),
   });
 }

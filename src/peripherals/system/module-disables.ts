@@ -1,44 +1,88 @@
-// A PMD bit takes away the clock of a serial port or converter, which then cannot be turned on.
-import { findSfr } from '../../devices/sfr-lookup.js';
-import { moduleDisable } from '../../chip/find-registers.js';
+// A PMD bit takes away a module's clock, and writes to its registers are then lost (DS39698A 10.5.1.2; DS70005399D 27.4).
 import type { MachineChip } from '../../chip/machine-chip.js';
+import type { DisableBit } from '../../cpu/sfr-bus.js';
+import type { Device, SfrDefinition } from '../../devices/device.js';
 import { perDevice } from '../../devices/per-device.js';
 
-/** The register with a module's enable bit, where the first group is its number; that bit; its names in PMD. */
-const ENABLES = [
-  [/^U(\d)MODE$/, 'UARTEN', ['U#']],
-  [/^SPI(\d)(?:STAT|CON1L)$/, 'SPIEN', ['SPI#']],
-  [/^I2C(\d?)CONL?$/, 'I2CEN', ['I2C#']],
-  [/^AD(\d?)CON1L?$/, 'ADON', ['AD#', 'ADC#', 'ADC1']],
-] as const;
+/**
+ * A row for each kind of module: its name in PMD, its registers, and what else setting the bit does, which is to clear
+ * an enable bit or to reset every register. `#` is the number of the module. A model that keeps its settings, and only
+ * stands still, asks `moduleDisable` for the bit.
+ */
+const MODULES: readonly (readonly [module: string, registers: string, effect?: string])[] = [
+  ['T#', 'T#CON|TMR#(HLD)?|PR#'],
+  ['OC#', 'OC#(CON\\d?|RS?|TMR)'],
+  ['IC#', 'IC#(CON\\d?|BUF|TMR)'],
+  ['CCP#', 'CCP#[A-Z].*'],
+  ['U#', 'U#(MODEH?|STAH?|[TR]XREG|BRGH?|ADMD|P\\dH?|INT)', 'UARTEN'],
+  ['SPI#', 'SPI#[A-Z].*', 'SPIEN'],
+  ['I2C#', 'I2C#[A-Z].*', 'I2CEN'],
+  // DS70183D 16.4.10, which is for the parts that have PCFGL.
+  ['ADC?#', 'AD#(CON|CHS|CSS|PCFG[LH]).*', 'reset'],
+  ['ADC1', 'AD(CON\\d[LH]|CORE|TRIG|MOD|E?IE|LVL|CMP|FL).*', 'reset'],
+  ['REFO', 'REFO.*', 'ROEN'],
+];
 
-const CONTROL = /^(U\d|SPI|I2C|AD).*(MODE|STAT|CON)/;
+interface Module extends DisableBit {
+  readonly registers: readonly SfrDefinition[];
+  readonly effect: string | undefined;
+}
 
-const enablesOf = perDevice(({ sfrs }) => {
-  const controls = sfrs.filter(({ name }) => CONTROL.test(name));
-  return ENABLES.flatMap(([pattern, field, modules]) =>
-    controls.flatMap((sfr) => {
-      const unit = pattern.exec(sfr.name)?.[1];
-      if (unit === undefined || !(field in sfr.fields)) return [];
-      const names = modules.filter((module) => unit === '' || module.includes('#'));
-      return [{ name: sfr.name, field, modules: names.map((module) => module.replace('#', unit)) }];
-    }),
-  );
+const patternOf = (text: string, number: string): RegExp =>
+  new RegExp(`^(?:${text.replaceAll('#', number)})$`);
+
+const BITS = MODULES.map(([module]) => patternOf(`${module}MD`, '(\\d*)'));
+const REGISTERS = MODULES.map(([, registers]) => patternOf(registers, '\\d*'));
+const ANY_REGISTER = new RegExp(REGISTERS.map(({ source }) => source).join('|'));
+
+const modulesOf = perDevice(({ sfrs }: Device): Module[] => {
+  const candidates = sfrs.filter(({ name }) => ANY_REGISTER.test(name));
+  const ofKind = REGISTERS.map((pattern) => candidates.filter(({ name }) => pattern.test(name)));
+  const modules: Module[] = [];
+  for (const { address, fields } of sfrs.filter(({ name }) => /^PMD\d+$/.test(name))) {
+    for (const [name, [bit]] of Object.entries(fields)) {
+      BITS.forEach((pattern, kind) => {
+        const match = pattern.exec(name);
+        if (match === null) return;
+        const [, names, effect] = MODULES[kind];
+        const registers = ofKind[kind].filter(
+          (sfr) => !names.includes('#') || numberOf(sfr.name) === match[1],
+        );
+        modules.push({ name, register: address >> 1, mask: 1 << bit, registers, effect });
+      });
+    }
+  }
+  return modules;
 });
+
+/** The number of the module in a register's name: 2 in `I2C2CON1`, and none in `ADCON1`. */
+function numberOf(register: string): string {
+  return /^(?:I2C|TMR|PR|OC|IC|CCP|SPI|AD|T|U)(\d*)/.exec(register)![1];
+}
+
+function shutDown(chip: MachineChip, { registers, effect }: Module): void {
+  const { bus } = chip.machine.cpu;
+  for (const sfr of registers) {
+    const register = sfr.address >> 1;
+    if (bus.port(register).behaviour?.disable === undefined) continue;
+    if (effect === 'reset') bus.force(register, chip.resetValueOf(sfr), 0xffff);
+    else if (Object.hasOwn(sfr.fields, effect!)) bus.force(register, 0, 1 << sfr.fields[effect!][0]);
+  }
+}
 
 /** To be called once the models have bound their registers. */
 export function obeyModuleDisables(chip: MachineChip): void {
   const { bus } = chip.machine.cpu;
-  for (const { name, field, modules } of enablesOf(chip.device)) {
-    if (bus.port(findSfr(chip.device, name)!.address >> 1).behaviour === undefined) continue;
-    const control = chip.register(name);
-    const enable = control.field(field);
-    const holdOff = (): void => {
-      if (enable.value === 1 && disables.some((disable) => disable?.value === 1)) {
-        bus.force(control.address >> 1, 0, enable.mask);
-      }
-    };
-    const disables = modules.map((module) => moduleDisable(chip, module, holdOff));
-    control.afterWrite(holdOff);
+  for (const module of modulesOf(chip.device)) {
+    let isModelled = false;
+    for (const { address } of module.registers) {
+      const { behaviour } = bus.port(address >> 1);
+      if (behaviour !== undefined) behaviour.disable = module;
+      isModelled ||= behaviour !== undefined;
+    }
+    if (!isModelled) continue;
+    const { afterWrite } = bus.port(module.register).model();
+    if (module.effect !== undefined)
+      afterWrite.push((value, previous) => value & ~previous & module.mask && shutDown(chip, module));
   }
 }

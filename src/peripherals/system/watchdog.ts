@@ -20,7 +20,7 @@ export class Watchdog {
 
   constructor(
     private readonly chip: MachineChip,
-    private readonly config: Configuration,
+    config: Configuration,
     private readonly resetControl: ResetControl,
   ) {
     this.settings = new SharedState<WatchdogSettings | undefined>(chip, undefined);
@@ -113,11 +113,11 @@ export class Watchdog {
     this.restart();
     if (this.stopsForUnknownClock('the watchdog may have timed out')) return;
     if (chip.power === 'run') {
-      const { word, enabling } = this.settings.value!;
-      const isByDefault = enabling === 'always' && !this.config.isGiven(word);
-      const why = isByDefault
-        ? ` (the image has no ${word} word, and an erased one enables it; see the option config)`
-        : '';
+      const { missingWord, enabling } = this.settings.value!;
+      const why =
+        enabling === 'always' && missingWord !== undefined
+          ? ` (the image has no ${missingWord} word, and an erased one enables it; see the option config)`
+          : '';
       return chip.fault('watchdog', `the watchdog was not cleared for ${shownTime(period)}${why}`);
     }
     this.resetControl.noteWatchdog(true);

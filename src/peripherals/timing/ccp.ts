@@ -4,7 +4,7 @@ import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Input } from '../../wires/signals.js';
 import { CompareOutput } from './compare-output.js';
-import { SECONDARY_HZ } from '../system/clock-trees.js';
+import { SECONDARY_HZ } from '../system/clock-path.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
 import { Counter, CounterPair } from './counter.js';
 import { PeriodFlag } from './period-flag.js';

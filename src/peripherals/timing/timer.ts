@@ -5,7 +5,7 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
 import type { PeriodMatches } from '../period-matches.js';
 import type { Input } from '../../wires/signals.js';
-import { SECONDARY_HZ } from '../system/clock-trees.js';
+import { SECONDARY_HZ } from '../system/clock-path.js';
 import { Counter, CounterPair } from './counter.js';
 import { PeriodFlag, whyNoMatch } from './period-flag.js';
 import { Reconfiguration } from './reconfiguration.js';
