@@ -2,6 +2,7 @@ import { constants } from 'node:os';
 import { BASELINE_SUFFIX } from '../analysis/baseline-file.js';
 import type { BaselineMode } from '../analysis/baseline-revision.js';
 import { UnmatchedPatternError } from '../runner/discovery.js';
+import { findFollowingFiles } from '../runner/following-files.js';
 import { type Project, findProject } from '../runner/project.js';
 import { shownPath } from '../runner/paths.js';
 import { specReport } from '../runner/reports/console.js';
@@ -129,12 +130,21 @@ class TestRun {
     print(`Shard ${shard.index}/${shard.count} is in ${shownPath(shardPath(shard))}, for 'fwspec merge'.\n`);
   }
 
+  private async refreshTypes({ config }: RunOutcome): Promise<void> {
+    if (baselineModeOf(this.options) === 'verify') return;
+    for (const file of findFollowingFiles(this.project!.root, config.exclude)) {
+      const news = (await import('../runner/firmware-types.js')).refreshTypes(file);
+      if (news !== undefined) print(`${news}\n`);
+    }
+  }
+
   async finish(outcome: RunOutcome): Promise<void> {
     const { results, signal } = outcome;
     const { shard, testName, passWithNoTests = false } = this.options;
     // With more shards than specs, some get none.
     const mayBeIdle = passWithNoTests || (shard !== undefined && results.specs.length === 0);
     await writeEach([
+      () => signal ?? this.refreshTypes(outcome),
       () => shard && this.storeShard(shard, outcome),
       () => conclude(results, { reports: this.reports, mayBeIdle, isShard: shard !== undefined }),
     ]);

@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import type { Command } from 'commander';
 import { loadImage } from '../image/load-image.js';
 import { DECLARATIONS_MARK, declarationsOf, isTypeName } from '../mcu/typings/declarations.js';
+import { followingTypes, typeNameFor } from '../runner/firmware-types.js';
+import { followedImage } from '../runner/following-files.js';
 import { kindOfPath } from '../runner/paths.js';
+import { withPathsFrom } from '../spec/image-paths.js';
 import { UsageError } from '../support/errors.js';
 import { decodeText } from '../support/text.js';
 import { replaceFile } from '../support/write-file.js';
@@ -12,12 +15,7 @@ import { takesImage, type ImageOptions } from './image-options.js';
 interface TypesOptions extends ImageOptions {
   readonly output?: string;
   readonly name?: string;
-}
-
-/** `heater-v2` as `HeaterV2`. */
-function typeNameFor(stem: string): string {
-  const name = stem.replace(/(?:^|[^a-z\d]+)([a-z\d]?)/gi, (_, first: string) => first.toUpperCase());
-  return isTypeName(name) ? name : `Firmware${name}`;
+  readonly follow?: boolean;
 }
 
 function save(path: string, text: string): void {
@@ -28,16 +26,24 @@ function save(path: string, text: string): void {
   replaceFile(path, text);
 }
 
-function writeTypes(path: string, { output, name, ...options }: TypesOptions): void {
+function writeTypes(path: string, { output, name, follow, ...options }: TypesOptions): void {
   const stem = basename(path).replace(/(?<=.)\..*/, '');
   const typeName = name ?? typeNameFor(stem);
   if (!isTypeName(typeName))
     throw new UsageError(`${typeName} cannot name a TypeScript type. Try --name Heater.`);
   const image = loadImage(path, options);
-  const text = declarationsOf(image, typeName);
-  if (output === '-') return void process.stdout.write(text);
+  if (output === '-') return void process.stdout.write(declarationsOf(image, typeName));
   const file = output ?? `${stem}.types.d.ts`;
-  save(file, text);
+  if (follow && !file.endsWith('.types.d.ts'))
+    throw new UsageError(
+      'With --follow, the name of the file must end in .types.d.ts, so that a run finds it.',
+    );
+  const choice = { path: image.path!, ...withPathsFrom('.', options) };
+  const follows = follow || followedImage(file) !== undefined;
+  save(
+    file,
+    follows ? followingTypes(dirname(file), choice, image, typeName) : declarationsOf(image, typeName),
+  );
   const lines = [
     `Wrote ${file}. In a spec beside it:`,
     `  import type { ${typeName} } from './${basename(file).replace(/(\.d)?\.([cm]?)ts$/, '.$2js')}';`,
@@ -56,5 +62,6 @@ export function define(command: Command): void {
       'the file to write, or - for standard output (default: <image>.types.d.ts)',
     )
     .option('--name <name>', "the name of the interface (default: from the image's)")
+    .option('--follow', 'let each run of fwspec bring the file up to date with the image')
     .action(writeTypes);
 }

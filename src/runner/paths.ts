@@ -1,7 +1,8 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { withForwardSlashes } from '../support/paths.js';
+import { decodeText } from '../support/text.js';
 
 /** The built code of the fwspec that is running, with forward slashes and a final one. */
 export const OWN_CODE = withForwardSlashes(fileURLToPath(new URL('../../', import.meta.url)));
@@ -22,6 +23,15 @@ export function kindOfPath(path: string): 'file' | 'folder' | undefined {
     return statSync(path).isDirectory() ? 'folder' : 'file';
   } catch {
     return undefined;
+  }
+}
+
+/** Empty for a file that is not there or cannot be read. */
+export function textOfFile(path: string): string {
+  try {
+    return statSync(path).isFile() ? decodeText(readFileSync(path)) : '';
+  } catch {
+    return '';
   }
 }
 

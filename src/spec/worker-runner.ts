@@ -12,6 +12,7 @@ import { type BaselineContext, installBaselineContext } from '../../matchers/sup
 import { BASELINE_SUFFIX, readBaselines } from '../analysis/baseline-file.js';
 import type { Baselines } from '../analysis/baseline.js';
 import { observeRuns } from '../mcu/runs/run-observers.js';
+import { FwspecError } from '../support/errors.js';
 import { observeFileReads } from '../support/file-reads.js';
 import { useCodePage } from '../support/text.js';
 import { replaceFile } from '../support/write-file.js';
@@ -81,7 +82,14 @@ export default class WorkerRunner extends TestRunner {
 
   override async onAfterRunSuite(suite: RunnerTestSuite): Promise<void> {
     if (suite === suite.file) current.coverage?.harvest(current.spec!);
-    await super.onAfterRunSuite(suite);
+    try {
+      await super.onAfterRunSuite(suite);
+    } catch (error) {
+      // A snapshot file that cannot be written must not cost the spec its results.
+      if (!(error instanceof FwspecError)) throw error;
+      const errors = [...(suite.result?.errors ?? []), { name: error.name, message: error.message }];
+      suite.result = { ...suite.result, state: 'fail', errors };
+    }
   }
 
   override onBeforeTryTask(test: RunnerTask): void {

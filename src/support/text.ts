@@ -79,7 +79,11 @@ function decode(bytes: Uint8Array): string {
 /** Whether a file is in a code page that no setting names, and that does not look like Windows-1252. */
 export function isInUnknownCodePage(bytes: Uint8Array): boolean {
   if (codePage !== undefined || isUtf8(bytes) || utf16Order(bytes) !== undefined) return false;
-  return NOT_WESTERN.test(Buffer.from(bytes).toString('latin1').replace(UTF8_CHARACTER, ' '));
+  const runs =
+    Buffer.from(bytes)
+      .toString('latin1')
+      .match(/[\x80-\xFF]+/g) ?? [];
+  return runs.some((run) => NOT_WESTERN.test(run) && !isUtf8(Buffer.from(run, 'latin1')));
 }
 
 /** A user's text file, in UTF-8, UTF-16 or a code page, without its byte-order mark or a final Ctrl-Z. */

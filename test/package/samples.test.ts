@@ -21,10 +21,15 @@ const blocks = pages.flatMap(({ name, blocks }) =>
     }),
 );
 
-const FILLINGS = { ARGUMENTS: "'firmware.elf'", BUDGET: '1', CYCLES: '1', INSTRUCTIONS: '1' };
+const FILLINGS = {
+  ...{ ARGUMENTS: "'firmware.elf'", CALL: "'f', 1", TITLE: "'f()'", TYPE: 'any' },
+  ...{ BUDGET: '1', INSTRUCTIONS: '1' },
+};
+const filled = (path) => readFileSync(path, 'utf8').replace(/%([A-Z]+)%/g, (_, name) => FILLINGS[name] ?? '');
+// A template without imports is a part of the spec that `head` begins.
 const templates = find('templates/*.ts.txt').map((path) => [
   path.replace(/\.txt$/, ''),
-  readFileSync(path, 'utf8').replace(/%([A-Z]+)%/g, (_, name) => FILLINGS[name]),
+  (/^import\b/m.test(filled(path)) ? '' : filled(`${root}templates/head.fwspec.ts.txt`)) + filled(path),
 ]);
 
 const groups = {

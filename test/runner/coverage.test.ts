@@ -45,8 +45,13 @@ test('the counts are exactly those of the source, in LCOV, Cobertura, HTML and t
       mcu.stub('sort_quick'); mcu.call('sort_quick', [1], 1);`,
     ),
   });
-  const { status, stdout } = firmware.run(['--coverage', '--workers', '2']);
+  const { status, stdout } = firmware.run(['--coverage', '--workers', '2', '--html', 'out/page.html']);
   expect(status).toBe(0);
+  expect(firmware.read('out/page.html')).toContain('<a href="../coverage/index.html">');
+  // genhtml refuses a function whose first line has no count.
+  for (const record of firmware.read('coverage/lcov.info').split('end_of_record')) {
+    for (const [, line] of record.matchAll(/^FN:(\d+)/gm)) expect(record).toContain(`\nDA:${line},`);
+  }
   const { lines, functions, branchesAt } = lcovOf(firmware, CONTROL);
 
   // ackermann(0, n) returns on line 92: the other arm of its `if`, and the `?:` on line 93, are never reached.

@@ -5,8 +5,12 @@ import { OWN_CODE } from '../paths.js';
 export interface PlannedFile {
   readonly path: string;
   readonly text: string;
+  /** Whether the text goes at the end of a file that is there. */
+  readonly isAddition?: boolean;
   /** What the user should know or do once it is there. */
   readonly advice?: string;
+  /** The same, if a file of that name was there before. */
+  readonly adviceIfKept?: string;
 }
 
 /** The text of `templates/<name>.txt`, with each `%NAME%` filled in. */

@@ -1,25 +1,16 @@
 // Where the arguments or the config cannot be understood, the reports that they seem to name must still not stay green.
-import { readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { resolveTyped } from '../../support/paths.js';
-import { decodeText } from '../../support/text.js';
 import { setAside } from '../../support/write-file.js';
+import { textOfFile } from '../paths.js';
 import { REPORT_NAMES } from './publish.js';
 
 /** How a JUnit file, a summary and a page begin. A guess at a name must never cost the user another file. */
 const REPORT_START = /^<\?xml[^>]*>\s*<testsuites|^#+ .*fwspec|<title>fwspec: /;
 
-function textOf(path: string): string {
-  try {
-    return statSync(path).isFile() ? decodeText(readFileSync(path)) : '';
-  } catch {
-    return '';
-  }
-}
-
 function removeIfReport(path: string): void {
-  if (REPORT_START.test(textOf(path).slice(0, 1000))) setAside(path);
+  if (REPORT_START.test(textOfFile(path).slice(0, 1000))) setAside(path);
 }
 
 export const coverageFolderOf = (projectRoot: string, directory = 'coverage'): string =>
@@ -39,7 +30,7 @@ export function removeReportsOfArguments(args: string[]): void {
 }
 
 export function removeReportsOfConfig(configFile: string, withCoverage: boolean): void {
-  const [text, root] = [textOf(configFile), dirname(configFile)];
+  const [text, root] = [textOfFile(configFile), dirname(configFile)];
   const setting = (name: string): string | undefined =>
     new RegExp(`^(?!\\s*//).*\\b${name}['"]?\\s*:\\s*(['"\`])(.+?)\\1`, 'm').exec(text)?.[2];
   for (const path of REPORT_NAMES.map(setting)) if (path) removeIfReport(resolveTyped(root, path));
