@@ -1,4 +1,4 @@
-import { Arrival, type CallNode } from '../cpu/call-tracker.js';
+import { Arrival, type CallNode } from '../cpu/call-node.js';
 import type { Image } from '../image/image.js';
 import { programAddress } from '../support/format.js';
 import type { CallTreeNode, FunctionProfile, Profile } from './profile.js';

@@ -41,6 +41,7 @@ export function resetCore(cpu: Cpu): void {
   cpu.power = Power.Running;
   cpu.clearLatches();
   resetContexts(cpu);
+  cpu.calls.reset();
   refreshAddressing(cpu);
 }
 
@@ -210,10 +211,11 @@ function writableCorconBits({ model: { dsp, enhanced } }: Cpu): number {
 export function writeCoreRegister(cpu: Cpu, register: number, value: number, mask: number): void {
   const { enhanced } = cpu.model;
   if (register <= Reg.StackPointer) {
+    const previous = cpu.words[register];
     cpu.words[register] = value;
     cpu.handover |= 1 << register;
     if (mask === 0xffff) cpu.uninitialised &= ~(1 << register);
-    if (register === Reg.StackPointer) cpu.stackPointerMoved();
+    if (register === Reg.StackPointer) cpu.calls.stackLoaded(previous);
     return;
   }
   switch (register) {

@@ -1,5 +1,5 @@
 import { Reg } from './bits.js';
-import { CallTracker } from './call-tracker.js';
+import { CallTracker, type SavedActivity } from './call-tracker.js';
 import type { CoreModel } from './core-model.js';
 import type { FaultKind, Halt } from './halt.js';
 import { InterruptController } from './interrupts.js';
@@ -58,6 +58,7 @@ export interface CpuSnapshot {
   readonly state: readonly number[];
   readonly memory: Uint8Array;
   readonly program: Program;
+  readonly activity: SavedActivity;
   readonly latches: ReadonlyMap<number, number>;
   /** A model can ask for a stop between runs, in answer to a test's stimulus. */
   readonly halt: Halt | undefined;
@@ -201,6 +202,7 @@ export class Cpu extends CoreState {
       state: STATE_FIELDS.map((field) => this[field]),
       memory: this.memory.slice(),
       program: this.program.share(),
+      activity: this.calls.snapshot(),
       latches: this.latches,
       halt: this.halt,
     };
@@ -214,6 +216,7 @@ export class Cpu extends CoreState {
     }
     this.memory.set(snapshot.memory);
     this.program = snapshot.program;
+    this.calls.restore(snapshot.activity);
     this.latches = snapshot.latches;
     this.halt = snapshot.halt;
   }

@@ -24,6 +24,10 @@ export function vectorTable(cpu: Cpu): number {
   return Math.max(pages - 1, 0) * (device.family === 'dsPIC33E' ? 0x400 : 0x800) + MAIN_TABLE;
 }
 
+export function handlerAddress(cpu: Cpu, vector: number): number {
+  return cpu.program.read(vectorTable(cpu) + vector * 2) & PC_MASK;
+}
+
 /** Whether the vector is empty, or leads to the linker's default handler, which only resets the chip. */
 function isUnhandled(cpu: Cpu, vectorWord: number): boolean {
   if (vectorWord === ERASED_WORD) return true;
@@ -37,13 +41,14 @@ function setLevel(cpu: Cpu, level: number): void {
   cpu.corcon = (cpu.corcon & ~Corcon.IPL3) | (level & Corcon.IPL3);
 }
 
-/** The handler starts at `earliest`, or `fetchCycles` from now if that is later. */
+/** The handler starts at `earliest`, or `fetchCycles` from now if that is later. Its request came in `requestCycle`. */
 export function enterException(
   cpu: Cpu,
   vector: number,
   level: number,
   earliest: number,
   fetchCycles: number,
+  requestCycle: number,
 ): void {
   const { model, interrupts } = cpu;
   const vectorWord = cpu.program.read(vectorTable(cpu) + vector * 2);
@@ -57,7 +62,8 @@ export function enterException(
 
   const interruptedLevel = cpuLevel(cpu);
   const handler = vectorWord & PC_MASK;
-  cpu.calls.enter(handler, cpu.cycles, true);
+  const start = Math.max(earliest, cpu.cycles + fetchCycles);
+  cpu.calls.enterHandler(vector, handler, start, start - requestCycle);
   pushReturnAddress(cpu, cpu.pc, ((cpu.sr & 0xff) << 8) | (cpu.corcon & Corcon.IPL3 ? 0x80 : 0));
   cpu.stackPointerMoved();
   cpu.sr &= ~Sr.RA;
@@ -73,7 +79,7 @@ export function enterException(
   }
   cpu.jump(handler);
   cpu.handover = Handover.Entered;
-  cpu.cycles = Math.max(earliest, cpu.cycles + fetchCycles);
+  cpu.cycles = start;
   cpu.exceptionsTaken = (cpu.exceptionsTaken + 1) & 0x3fffffff;
   interrupts.onEntry(vector);
 }
@@ -82,6 +88,7 @@ export function enterException(
 export function leaveException(cpu: Cpu): number {
   const high = pop(cpu);
   const target = popReturnAddress(cpu, high);
+  cpu.calls.noteDepth();
   cpu.sr = (cpu.sr & 0xff00) | (high >> 8);
   cpu.corcon = (cpu.corcon & ~Corcon.IPL3) | (high & 0x80 ? Corcon.IPL3 : 0);
   if (cpu.model.device.alternateContexts > 0) switchContext(cpu, cpu.interruptedContexts[cpuLevel(cpu)]);

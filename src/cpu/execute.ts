@@ -1,4 +1,4 @@
-import { Sr } from './bits.js';
+import { Reg, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
 import type { Instruction } from './instruction.js';
 import { advanceLoops } from './loops.js';
@@ -22,10 +22,14 @@ export function execute(cpu: Cpu, instruction: Instruction): void {
     cpu.uninitialised &= ~instruction.initialises;
   }
 
+  const stackPointer = cpu.words[Reg.StackPointer];
   cpu.pc = instruction.next;
   instruction.operation(cpu, instruction);
   cpu.cycles += instruction.cycles;
   cpu.instructions++;
-  if (instruction.movesStack) cpu.stackPointerMoved();
+  if (instruction.movesStack) {
+    if (instruction.loadsStack) cpu.calls.stackLoaded(stackPointer);
+    cpu.stackPointerMoved();
+  }
   if ((cpu.sr & (Sr.RA | Sr.DA)) !== 0) advanceLoops(cpu, instruction);
 }

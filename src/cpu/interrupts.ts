@@ -256,10 +256,13 @@ export class InterruptController {
     cpu.interruptSince = Infinity;
     if (trap !== undefined) {
       cpu.trapDue = Infinity;
-      if (cpu.deliversTraps) enterException(cpu, trap.vector, trap.level, earliest, fetch);
+      if (cpu.deliversTraps) enterException(cpu, trap.vector, trap.level, earliest, fetch, since);
       else cpu.stop(trap.kind, 'its flag was set by software');
     } else if (irq !== NONE) {
-      enterException(cpu, irq + FIRST_INTERRUPT_VECTOR, this.priorityOf(irq), earliest, fetch);
+      const requested = cpu.requestCycles[irq];
+      enterException(cpu, irq + FIRST_INTERRUPT_VECTOR, this.priorityOf(irq), earliest, fetch, requested);
+      // If the handler leaves its flag set, that is a new request from here on.
+      cpu.requestCycles[irq] = cpu.cycles;
     }
     this.reconsider();
   }

@@ -15,6 +15,8 @@ export interface Goal {
   /** Stop on getting here. Being here at the start counts only with `mayStay`. */
   readonly address?: number;
   readonly mayStay?: boolean;
+  /** Getting to `address` counts only while this holds. */
+  readonly when?: () => boolean;
   readonly predicate?: () => boolean;
   /** Whether `address` is where a call returns to. A reset then ends the run even where resets are allowed. */
   readonly isCall?: boolean;
@@ -61,7 +63,7 @@ export function runToGoal(machine: Machine, goal: Goal): Outcome {
       hasMoved = true;
     }
     const isAwake = cpu.power === Power.Running;
-    if (cpu.pc === address && hasMoved && isAwake) {
+    if (cpu.pc === address && hasMoved && isAwake && (goal.when?.() ?? true)) {
       if (goal.isCall) hooks.fire();
       return 'address';
     }

@@ -1,4 +1,4 @@
-import { Handover, Reg } from '../cpu/bits.js';
+import { Handover } from '../cpu/bits.js';
 import type { Halt } from '../cpu/halt.js';
 import { Machine } from '../engine/machine.js';
 import { runToGoal, type Goal } from '../engine/run-loop.js';
@@ -20,6 +20,8 @@ import { diagnoseWatchdog } from './faults/watchdog-causes.js';
 import { FunctionMocks } from './mocks/function-mocks.js';
 import type { McuOptions } from './options.js';
 import type { RunFacts, StopReason } from './runs/run.js';
+import { freeRtosTasks } from './runs/free-rtos.js';
+import { deepestStack, taskOfCall } from './runs/tasks.js';
 import { SfrMocks } from './mocks/sfr-mocks.js';
 import { Suspension } from './call/suspension.js';
 
@@ -84,6 +86,9 @@ export class Emulator {
     this.stackEnd = image.symbols.linked('__SPLIM_init')[0]?.address;
     this.mainAddress = image.symbols.linked('_main').find((symbol) => symbol.space === 'program')?.address;
     this.editedBeforeStartUp = machine.state(() => false);
+    const { handlers, stacks } = machine.cpu.calls;
+    stacks.taskAt = freeRtosTasks(image, machine.cpu) ?? stacks.taskAt;
+    this.chip.clock.onChange(() => handlers.clockChanges++);
     machine.resetListeners.push(() => {
       this.suspension.current = undefined;
       this.functionMocks.abandonCalls();
@@ -138,16 +143,13 @@ export class Emulator {
   run(request: RunRequest): RunFacts {
     const { cpu } = this.machine;
     const { cycles: startCycle, instructions } = cpu;
-    const startPointer = (cpu.highestStackPointer = cpu.words[Reg.StackPointer]);
-    const stackStart = this.awaitsStartUp ? (this.stackBase ?? startPointer) : startPointer;
     const limit = startCycle + request.maxCycles;
     const { endCycle } = request;
-    const calls = cpu.calls.startProfile();
-    if (request.goal.isCall) cpu.calls.countCall();
 
-    const { address, mayStay, predicate, endInstructions, isCall } = request.goal;
+    const { address, mayStay, when, predicate, endInstructions, isCall = false } = request.goal;
     const end = endCycle ? (): number => Math.min(endCycle(), limit) : (): number => limit;
-    let outcome;
+    let outcome, activity;
+    cpu.calls.startRun(isCall);
     this.stubsRun = undefined;
     this.isRunning = true;
     this.doubts.beforeRun(request);
@@ -156,6 +158,7 @@ export class Emulator {
       outcome = runToGoal(this.machine, {
         address,
         mayStay,
+        when,
         predicate,
         endInstructions,
         isCall,
@@ -164,19 +167,22 @@ export class Emulator {
       if (isCall && outcome === 'address') outcome = this.takeLateTrap() ?? outcome;
     } finally {
       this.isRunning = false;
+      activity = cpu.calls.endRun();
       this.doubts.afterRun(request);
       this.lastRunCycles = cpu.cycles - startCycle;
       cpu.halt = undefined;
       this.callbackErrors.release();
     }
-    cpu.calls.charge(cpu.cycles);
+    const { calls, handlers, stacks } = activity;
     // A spy hears of a return even if the run ends with it.
     if (cpu.handover & Handover.Returned) this.machine.hooks.fire();
     if (typeof outcome === 'object' && outcome.kind === 'exit') this.builtIns.buses.drain();
 
+    const task = isCall && outcome !== 'address' ? taskOfCall(stacks) : '';
+    const inTask = (halt: Halt): Halt => ({ ...halt, cause: halt.cause + task });
     let stoppedBy: StopReason;
     if (outcome === 'cycles' && !(endCycle && cpu.cycles >= endCycle())) {
-      const cause = `${request.unfinished} within ${counted(request.maxCycles, 'cycle')}`;
+      const cause = `${request.unfinished} within ${counted(request.maxCycles, 'cycle')}${task}`;
       throw timeoutFault(
         this,
         cause,
@@ -190,11 +196,11 @@ export class Emulator {
     } else if (outcome.kind === 'watchdog' && outcome.cause.includes('not cleared')) {
       throw faultOf(
         this.machine,
-        outcome,
+        inTask(outcome),
         diagnoseWatchdog(this, { calls, cycles: cpu.cycles - startCycle }),
       );
     } else {
-      throw faultOf(this.machine, outcome.kind === 'exit' ? cutShort(outcome, request) : outcome);
+      throw faultOf(this.machine, inTask(outcome.kind === 'exit' ? cutShort(outcome, request) : outcome));
     }
     return {
       name: request.name,
@@ -202,9 +208,11 @@ export class Emulator {
       startCycle,
       clock: this.chip.clock.era,
       instructions: cpu.instructions - instructions,
-      stackBytes: Math.max(cpu.highestStackPointer - stackStart, 0),
+      stackBytes: deepestStack(stacks, isCall),
       stoppedBy,
       calls,
+      handlers,
+      stacks,
       stubs: this.stubsRun,
     };
   }

@@ -45,6 +45,7 @@ import { vcdOf } from './handles/waveforms.js';
 import { flagsOf, registersOf, type Flags, type Registers } from './handles/registers.js';
 import { announceFault, announceRun } from './runs/run-observers.js';
 import { Run } from './runs/run.js';
+import { taskName } from './runs/tasks.js';
 import { Sfr, sfrDefinition } from './handles/sfr.js';
 import type { Suspended } from './call/suspension.js';
 import { unmodelledRegisters } from './checks/unmodelled-registers.js';
@@ -120,6 +121,13 @@ export class Mcu<Types extends Firmware = Unknown> {
   get instructions(): number {
     this.#emulator.machine.observed |= Observed.Core;
     return this.#emulator.machine.cpu.instructions;
+  }
+
+  /** The task that has the CPU, by its name in `run.tasks`. */
+  get task(): string {
+    const { machine } = this.#emulator;
+    machine.observed |= Observed.Core;
+    return taskName(machine.cpu.calls.stacks.current);
   }
 
   /** The CPU registers by the manual's names. A write here sets read-only bits too. */
@@ -274,19 +282,25 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /**
    * Stops before the instruction at a symbol or address, or once a predicate holds. From that very address, it runs
-   * until it gets there again, so that a loop can be measured; only `main` counts as reached already.
+   * until it gets there again, so that a loop can be measured; only `main` counts as reached already. With `task`, it
+   * stops only in that task.
    */
   runUntil(
     target: Location | (() => unknown),
-    options: { readonly maxCycles?: number } = {},
+    options: { readonly maxCycles?: number; readonly task?: string } = {},
   ): Run<number | undefined> {
-    checkOptionNames('runUntil', options, ['maxCycles']);
+    checkOptionNames('runUntil', options, ['maxCycles', 'task']);
+    const { task } = options;
+    if (task !== undefined && typeof task !== 'string')
+      throw new UsageError(`The option task is a task's name, not ${shown(task)}.`);
+    const when = task === undefined ? undefined : (): boolean => this.task === task;
+    const inTask = task === undefined ? '' : ` in the task ${task}`;
     const maxCycles = checkInteger('maxCycles', options.maxCycles ?? this.maxCycles, 1);
     if (typeof target === 'function') {
-      const goal = { predicate: () => isMet(target()) };
+      const goal = { predicate: () => (when?.() ?? true) && isMet(target()) };
       return this.#continue('runUntil', () => ({
         name: 'runUntil',
-        unfinished: 'the condition did not hold',
+        unfinished: `the condition did not hold${inTask}`,
         goal,
         maxCycles,
       }));
@@ -299,8 +313,8 @@ export class Mcu<Types extends Firmware = Unknown> {
     const { machine, mainAddress } = this.#emulator;
     return this.#continue('runUntil', () => ({
       name: `runUntil(${place})`,
-      unfinished: `${place} was not reached${machine.cpu.pc === address ? ' again' : ''}`,
-      goal: { address, mayStay: address === mainAddress },
+      unfinished: `${place} was not reached${machine.cpu.pc === address ? ' again' : ''}${inTask}`,
+      goal: { address, when, mayStay: address === mainAddress },
       maxCycles,
     }));
   }

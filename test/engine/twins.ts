@@ -45,7 +45,7 @@ function observe(mcu) {
 function outcomeOf(mcu, action) {
   try {
     const run = action(mcu);
-    return { ...run, profile: run?.profile?.tree };
+    return { ...run, profile: run?.profile?.tree, activity: JSON.stringify([run?.handlers, run?.tasks]) };
   } catch (error) {
     if (!(error instanceof FirmwareFault)) throw error;
     return { fault: error.kind, message: error.message };

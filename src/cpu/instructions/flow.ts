@@ -122,7 +122,7 @@ export function popReturnAddress(cpu: Cpu, high: number): number {
 }
 
 function callTo(cpu: Cpu, instruction: Instruction, target: number): void {
-  cpu.calls.enter(target, cpu.cycles + instruction.cycles, false);
+  cpu.calls.enter(target, cpu.cycles + instruction.cycles);
   pushReturnAddress(cpu, instruction.next, 0);
   cpu.jump(target);
   cpu.handover |= Handover.Entered;

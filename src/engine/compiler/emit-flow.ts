@@ -91,7 +91,7 @@ function pushFrame(out: BlockWriter, target: string | number): void {
   checkStack(out, 'w15', 4);
   out.giveUpIf('cpu.frame >= w15');
   out.countRun();
-  out.line(`calls.enterAt(w15, ${target}, ${out.endCycle()}, false);`);
+  out.line(`calls.enterAt(w15, ${target}, ${out.endCycle()});`);
   if (out.model.enhanced) {
     out.line(`words[w15 >> 1] = ${next & 0xffff} | cpu.corcon >> 2 & 1; cpu.corcon &= ${~Corcon.SFA};`);
   } else {

@@ -1,6 +1,6 @@
 // Why an interrupt has not been raised, or its handler has not run.
 import { Intcon2, PC_MASK } from '../../cpu/bits.js';
-import { Arrival, type CallNode } from '../../cpu/call-tracker.js';
+import { Arrival, type CallNode } from '../../cpu/call-node.js';
 import { vectorTable } from '../../cpu/exception-entry.js';
 import type { Instruction } from '../../cpu/instruction.js';
 import { cpuLevel, FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';

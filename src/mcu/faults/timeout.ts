@@ -1,6 +1,6 @@
 // Why a run did not end.
 import { handlerCycles } from '../../analysis/build-profile.js';
-import type { CallNode } from '../../cpu/call-tracker.js';
+import type { CallNode } from '../../cpu/call-node.js';
 import { Power } from '../../cpu/cpu.js';
 import { cpuLevel } from '../../cpu/interrupts.js';
 import { TRAP_LAYOUTS } from '../../cpu/traps.js';

@@ -89,3 +89,22 @@ export function strictObject<T>(
     unknown: (name) => new UsageError(`${missing} ${name}.${didYouMean(name, accessors.keys())}`),
   });
 }
+
+/** Results by name, of which a misspelt one is an error. `find` may know more than `names` lists. */
+export function readOnlyObject<T>(results: {
+  readonly names: readonly string[];
+  find(name: string): T | undefined;
+  unknown(name: string): UsageError;
+}): Readonly<Record<string, T>> {
+  return liveObject({
+    names: () => results.names,
+    find(name): Accessor<T> | undefined {
+      const value = results.find(name);
+      const set = (): never => {
+        throw new UsageError(`${name} is a result, and cannot be set.`);
+      };
+      return value === undefined ? undefined : { get: () => value, set };
+    },
+    unknown: results.unknown,
+  });
+}

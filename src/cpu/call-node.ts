@@ -1,0 +1,62 @@
+export const enum Arrival {
+  Call,
+  Exception,
+  TailCall,
+}
+
+/** A function as reached by one chain of calls, and what it has cost there. */
+export class CallNode {
+  calls = 0;
+  selfCycles = 0;
+  /** The two counts at the last `mark`. */
+  private markedCalls = 0;
+  private markedCycles = 0;
+  readonly children: CallNode[] = [];
+  /** Where a return leads: past any tail calls, to the caller. */
+  readonly caller: CallNode | undefined;
+
+  constructor(
+    readonly address: number,
+    readonly arrival: Arrival,
+    readonly parent: CallNode | undefined,
+  ) {
+    this.caller = arrival === Arrival.TailCall ? parent?.caller : parent;
+  }
+
+  child(address: number, arrival: Arrival): CallNode {
+    const { children } = this;
+    for (let index = 0; index < children.length; index++) {
+      const child = children[index];
+      if (child.address === address && child.arrival === arrival) return child;
+    }
+    return this.addChild(address, arrival);
+  }
+
+  addChild(address: number, arrival: Arrival): CallNode {
+    const child = new CallNode(address, arrival, this);
+    this.children.push(child);
+    return child;
+  }
+
+  // These walks keep their own stacks, since recursion in firmware can be deeper than JavaScript's.
+
+  /** Notes the counts of this node and of all below it. */
+  mark(): void {
+    const pending: CallNode[] = [this];
+    for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+      node.markedCalls = node.calls;
+      node.markedCycles = node.selfCycles;
+      for (const child of node.children) pending.push(child);
+    }
+  }
+
+  /** Adds what `other` and the nodes below it have gained since they were marked. */
+  addGains(other: CallNode): void {
+    const pending: [CallNode, CallNode][] = [[this, other]];
+    for (const [sum, node] of pending) {
+      sum.calls += node.calls - node.markedCalls;
+      sum.selfCycles += node.selfCycles - node.markedCycles;
+      for (const child of node.children) pending.push([sum.child(child.address, child.arrival), child]);
+    }
+  }
+}
