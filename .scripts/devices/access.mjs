@@ -2,7 +2,7 @@
 // agree, among the parts of its own generation.
 import { PER_PIN } from '#src/devices/complete-fields.js';
 import { fieldMask, formatFields } from '#src/devices/field-notation.js';
-import { ACCESS } from './supplements/access.mjs';
+import { ACCESS, WRITABLE } from './supplements/access.mjs';
 
 const MASKS = ['unimplemented', 'readOnly', 'clearOnly'];
 const FIRST_PERIPHERAL = 0x80;
@@ -49,6 +49,7 @@ function agreedValues(parts) {
 function accessByLayout({ name, fields, isBorrowed }) {
   if (/^IPC\d+$/.test(name)) {
     const priorities = Object.values(fields).filter(([, width]) => width === 3);
+    if (priorities.length === 0) return {};
     return { reset: priorities.reduce((value, [lowest]) => value | (PRIORITY_AT_RESET << lowest), 0) };
   }
   if (/^(IFS|IEC|RPOR|PMD)\d+$/.test(name)) return { reset: 0 };
@@ -70,6 +71,11 @@ function accessOf(part, sfr, agreed) {
   const hasLayout = Object.keys(sfr.fields).length > 0;
   for (const mask of MASKS) access[mask] = own[mask] ?? (hasLayout ? agreed(kind, mask) : undefined);
   access.unimplemented &&= access.unimplemented & ~fieldMask(sfr.fields);
+  // The one dsPIC33C data sheet is of the smallest part. A larger one has bits in its gaps.
+  if (part.family === 'dsPIC33C' && own.unimplemented === undefined) access.unimplemented = undefined;
+  const misread = Object.entries(sfr.fields).filter(([field]) => WRITABLE.test(`${sfr.name}.${field}`));
+  const restricted = (sfr.bytes === 1 ? 0xff : 0xffff) & ~fieldMask(Object.fromEntries(misread));
+  for (const mask of ['readOnly', 'clearOnly']) access[mask] &= restricted;
   if (NO_FIXED_RESET.test(sfr.name)) access.reset = undefined;
   return access;
 }

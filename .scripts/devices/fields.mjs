@@ -1,10 +1,14 @@
 // Bit fields for the registers that have none stated.
 import { familyFields, PER_PIN } from '#src/devices/complete-fields.js';
+import { fieldMask } from '#src/devices/field-notation.js';
 
 const isEmpty = (fields) => Object.keys(fields).length === 0;
 
 /** Registers whose bits go by a part's pins or vectors, so that a relative's layout would mislead. */
-const PART_SPECIFIC = /^(IFS|IEC|IPC|RPOR)\d+$/;
+const PART_SPECIFIC = /^(IFS|IEC|IPC)\d+$/;
+
+const isLeftToImage = ({ family }, { name }) =>
+  PART_SPECIFIC.test(name) || (family === 'dsPIC33C' && /^(RPOR|RPINR|PMD)\d/.test(name));
 
 function pinMask(part, register) {
   const [, port] = PER_PIN.exec(register);
@@ -35,8 +39,14 @@ function borrowedLayout(part, sfr, family, statedOn33C) {
   }
   if (PART_SPECIFIC.test(sfr.name)) return family;
   if (part.family !== 'dsPIC33C') return sfr.relativesFields ?? family;
-  const layout = { ...family, ...(/^(PMD|RPINR)/.test(sfr.name) ? {} : statedOn33C.get(sfr.name)) };
-  return isEmpty(layout) ? (sfr.relativesFields ?? {}) : layout;
+  const stated = statedOn33C.get(sfr.name) ?? {};
+  if (isEmpty(family)) return isEmpty(stated) ? (sfr.relativesFields ?? {}) : stated;
+  // The layout knows which bits this part has, and the compiler's header has further names for them.
+  const bits = fieldMask(family);
+  const aliases = Object.entries(stated).filter(
+    ([name, field]) => (fieldMask({ [name]: field }) & ~bits) === 0,
+  );
+  return { ...Object.fromEntries(aliases), ...family };
 }
 
 export function addFields(parts) {
@@ -47,9 +57,15 @@ export function addFields(parts) {
       part.relative === undefined ||
       part.relative.hasHeader ||
       !(PER_PIN.test(name) || PART_SPECIFIC.test(name));
-    const sfrs = part.sfrs.map((sfr) => (isOwn(sfr) ? sfr : { ...sfr, fields: {} }));
+    const hasPort = ({ name }) => {
+      const port = /^CNCON([A-K])$/.exec(name)?.[1] ?? PER_PIN.exec(name)?.[1];
+      return !port || !part.relative || !part.pins || Object.keys(part.pins).some((pin) => pin[1] === port);
+    };
+    const sfrs = part.sfrs.filter(hasPort).map((sfr) => (isOwn(sfr) ? sfr : { ...sfr, fields: {} }));
     const layoutOf = familyFields({ ...part, sfrs });
     part.sfrs = sfrs.map((sfr) => {
+      // Such a part runs only from an ELF, whose own vectors and modules decide these.
+      if (part.lacks.length > 0 && isLeftToImage(part, sfr)) return { ...sfr, fields: {} };
       if (!isEmpty(sfr.fields)) return { ...sfr, isBorrowed: part.relative !== undefined };
       // In a header, a port register without fields has no bits.
       if ((part.relative ?? part).hasHeader && PER_PIN.test(sfr.name)) return sfr;

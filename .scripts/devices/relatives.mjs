@@ -1,5 +1,7 @@
 // Parts with no registers of their own take those of their nearest relative.
+import { partOf } from '#src/devices/complete-fields.js';
 import { ramStart } from '#src/devices/core.js';
+import { firstOfEach, standardInterrupts } from '#src/devices/vectors.js';
 
 /** For a part with no near relative, which cannot be run by name: whose layouts and reset values its ELF gets. */
 function farRelative({ name, secondaryCore }) {
@@ -18,6 +20,15 @@ function movedConfig({ config, flash }, part) {
 
 export function borrowFromRelatives(parts) {
   const byName = new Map(parts.map((part) => [part.name, part]));
+  // A data sheet's map lacks the compiler's further names for a register, and a few rows were not read from it.
+  for (const part of parts.filter(({ sfrs, registersFrom }) => sfrs && registersFrom === 'data sheet')) {
+    const more = byName
+      .get('dsPIC33CK32MC102')
+      .sfrs.filter(({ name }) => !part.sfrs.some((sfr) => sfr.name === name));
+    part.sfrs = [...part.sfrs, ...more.map((sfr) => ({ ...sfr, fields: {} }))].sort(
+      (a, b) => a.address - b.address,
+    );
+  }
   for (const part of parts.filter(({ sfrs }) => sfrs === undefined)) {
     const relative = byName.get(part.like ?? farRelative(part));
     const facts = { RAM: part.ram, vectors: part.vectors, registers: part.like };
@@ -26,6 +37,16 @@ export function borrowFromRelatives(parts) {
     part.registersFrom = 'relative';
     part.borrowed.Registers = `from the ${relative.name}`;
     part.sfrs = relative.sfrs.map((sfr) => ({ ...sfr, stated: {} }));
+    // The MP10x has the other registers of the MP50x, but numbers its RPORx as the MC10x does.
+    if (/^dsPIC33CK\d+MP10\d$/.test(part.name)) {
+      const isOutput = ({ name }) => name.startsWith('RPOR');
+      const outputs = byName.get(`dsPIC33CK32MC10${part.name.at(-1)}`).sfrs.filter(isOutput);
+      part.sfrs = [
+        ...part.sfrs.filter((sfr) => !isOutput(sfr)),
+        ...outputs.map((sfr) => ({ ...sfr, stated: {} })),
+      ];
+      part.sfrs.sort((a, b) => a.address - b.address);
+    }
     part.ram ??= [ramStart(part.family), relative.ram[1]];
     part.vectors ??= relative.vectors;
   }
@@ -36,6 +57,10 @@ export function borrowFromRelatives(parts) {
       : sameCore.find(({ borrowed }) => !borrowed['Configuration words']);
     part.config = donor === undefined ? {} : movedConfig(donor, part);
     if (donor !== undefined) part.borrowed['Configuration words'] = `from the ${donor.name}`;
+  }
+  // Borrowed vectors are those of a smaller package, with fewer ports and analog inputs.
+  for (const part of parts.filter(({ borrowed }) => 'Vectors' in borrowed)) {
+    part.vectors = firstOfEach([...part.vectors, ...standardInterrupts(partOf(part))]);
   }
   for (const part of parts)
     part.trapLayout = part.vectors.some(({ name, vector }) => name === 'AddressError' && vector === 1)

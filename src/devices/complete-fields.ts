@@ -2,9 +2,13 @@ import { coreSfrs } from './core.js';
 import type { BitField, Device } from './device.js';
 import { fieldMask, parseFields, type Fields } from './field-notation.js';
 import { ADC } from './layouts/adc.js';
+import { CAN_FD } from './layouts/can-fd.js';
+import { CONTROL_33C } from './layouts/control-dspic33c.js';
 import type { Part } from './layouts/layout.js';
 import { PORTS } from './layouts/ports.js';
+import { REMAPPING_33C } from './layouts/remapping-dspic33c.js';
 import { SERIAL } from './layouts/serial.js';
+import { SUPPORT_33C } from './layouts/support-dspic33c.js';
 import { SYSTEM } from './layouts/system.js';
 import { TIMERS } from './layouts/timers.js';
 import { lacksFields, refielded } from './lazy-fields.js';
@@ -21,7 +25,8 @@ export function partOf({ name, family, sfrs }: Pick<Device, 'name' | 'family' | 
 }
 
 function familyLayouts(part: Part): (register: string) => Fields {
-  const rows = [...SYSTEM, ...TIMERS, ...SERIAL, ...ADC, ...PORTS]
+  const rows = [SYSTEM, TIMERS, SERIAL, ADC, PORTS, CONTROL_33C, SUPPORT_33C, REMAPPING_33C, CAN_FD]
+    .flat()
     .filter(([, applies]) => applies(part))
     .map(([registers, , fields]) => ({
       pattern: new RegExp(`^${registers.replace('x', '(\\d+)').replace('y', '([A-K])')}$`),

@@ -29,8 +29,6 @@ const FAILING = new Set([
 
   'adc-disable-makes-pins-digital',
 
-  'pmd-33c',
-
   'timer-control-write-clears-prescaler',
 
   'timer-pair-idle',

@@ -1,5 +1,6 @@
 // Expected values: DS70000598C and the pin diagrams of the parts.
 import { describe, expect, test } from 'vitest';
+import { resolveDevice } from '#src/devices/lookup.js';
 import * as s from './snippets.js';
 
 const { chipAfter, chipWith, flag, set, writtenAt } = s;
@@ -136,7 +137,8 @@ describe('an external interrupt', () => {
   });
 
   test('on a pin that is not known asks for it', () => {
-    const enabled = (options) => chipAfter('dsPIC33FJ64GS606', 'bset IEC1, #4', options);
+    const device = { ...resolveDevice('dsPIC33FJ64GS606'), pins: undefined };
+    const enabled = (options) => chipAfter(device, 'bset IEC1, #4', options);
     expect(() => enabled().pin('RD8').drive(1)).toThrow(
       "Name the pin in the option pins, as in { INT1: 'RD8' }",
     );

@@ -52,13 +52,11 @@ test('a remapped pin says so', () => {
   );
 });
 
-test('a small dsPIC33C knows the remapping of port B, and refuses to guess the rest', () => {
+test('a small dsPIC33C knows the remapping of every port', () => {
   const device = relative('dsPIC33CK256MP508', 'dsPIC33CK256MP505');
   const mcu = chipWith(device, { RPOR1: 0x0100, RPOR9: 1 });
   expect(() => mcu.pin('RB3').level).toThrow('RB3 is remapped to output function 1 (RP35R)');
-  expect(() => mcu.pin('RC2').level).toThrow(
-    'remaps an output with RPOR9, whose pins on the dsPIC33CK256MP505 are not known',
-  );
+  expect(() => mcu.pin('RC2').level).toThrow('RC2 is remapped to output function 1 (RP50R)');
   expect([mcu.pin('RB2').level, mcu.pin('RA0').level]).toEqual([0, 0]);
 });
 
@@ -67,7 +65,7 @@ test('a virtual pin takes no real one', () => {
 });
 
 test('an output on a pin that cannot be placed asks for the option pins', () => {
-  const device = { ...resolveDevice('PIC24FJ64GA002'), name: 'MyPart' };
+  const device = { ...resolveDevice('PIC24FJ64GA002'), name: 'MyPart', pins: undefined };
   expect(() => chipWith(device, { RPOR1: 0x0300 }).pin('RB4').level).toThrow('remaps an output to RP3');
   expect(chipWith(device, { RPOR1: 0x0300 }, { pins: { RP3: 'RB3' } }).pin('RB4').level).toBe(0);
 });

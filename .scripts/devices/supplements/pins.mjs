@@ -83,6 +83,9 @@ const DSPIC33F = [
 
 const E33 = (pattern) => new RegExp(`^(PIC24E|dsPIC33E)(${pattern})$`);
 
+/** Each op amp is also a comparator. */
+const OP_AMPS = 'OA1OUT B1 A0 C0; OA1IN+ B2 A1 C2; OA1IN- B3 B0 C1; C1IN1+ B2 A1 C2; C1IN1- B3 B0 C1';
+
 const DSPIC33E = [
   { parts: /^dsPIC33EDV64MC205$/, like: 'dsPIC33EP64MC206' },
   recalled(
@@ -91,20 +94,17 @@ const DSPIC33E = [
   ),
   recalled(
     E33('(P|DV)\\d+(GP|MC)[25]0[2-6]'),
-    `OA1OUT B1 A0 C0; C1IN1+ B2 A1 C2; C1IN1- B3 B0 C1; C4IN1+ C0; C4IN1- B1; ASDA1 B9 B5; ASCL1 B8 B6`,
+    `${OP_AMPS}; C4IN1+ C0; C4IN1- C1; T4CK B8; ASDA1 B9 B5; ASCL1 B8 B6`,
   ),
   recalled(E33('(P|DV)\\d+(GP|MC)[25]0[2-6]'), 'SDA2 A8; SCL2 B4'),
   recalled(E33('P\\d+(GP|MC)[25]0[23]'), 'SCK1 B7; SDO1 B8; SDI1 B9; TCK B8; TMS B9; TDO B10; TDI B11'),
   recalled(E33('P\\d+(GP|MC)[25]0[46]'), 'SCK1 C3; SDO1 A4; SDI1 A9; TCK B8; TMS B9; TDO A10; TDI A7'),
-  recalled(
-    E33('P\\d+GM\\d+'),
-    'PWM4H A10; PWM4L A7; OA1OUT B1 A0 C0; C1IN1+ B2 A1 C2; C1IN1- B3 B0 C1; ASDA1 B9 B5; ASCL1 B8 B6',
-  ),
+  recalled(E33('P\\d+GM\\d+'), `PWM4H A10; PWM4L A7; ${OP_AMPS}; ASDA1 B9 B5; ASCL1 B8 B6`),
   recalled(E33('V\\d+GM[01]0[23]'), 'SCK1 B7; SDO1 B8; SDI1 B9'),
   recalled(
     E33('V\\d+GM\\d+'),
     `AN0 A0-1 B0-3 C0-2 A11-12 C11 E12-15 G9-6; AN24 A4 B7-9 A9 C3-5 A2; SCK1 C3; SDO1 A4; SDI1 A9; SS1 B0
-    OA1OUT B1 A0 C0; C1IN1+ B2 A1 C2; C1IN1- B3 B0 C1; SDA1 C4; SCL1 C5; ASDA1 B9; ASCL1 B8`,
+    ${OP_AMPS}; SDA1 C4; SCL1 C5; ASDA1 B9; ASCL1 B8`,
   ),
   {
     parts: E33('P\\d+(GP|MC|GU|MU)8\\d\\d'),

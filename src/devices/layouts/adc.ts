@@ -110,5 +110,11 @@ export const ADC: readonly Layout[] = [
   ['ADMODxH', always, (unit) => inputModes(16 * Number(unit) + 8)],
   ...halves('ADIE', 'IE#'),
   ...halves('ADSTAT', 'AN#RDY'),
+  ['ADCON2L', is33C, 'PTGEN:11'],
+  ...halves('ADLVLTRG', 'LVLEN#'),
+  ...halves('ADEIE', 'EIEN#'),
+  ...halves('ADEISTAT', 'EISTAT#'),
+  ...halves('ADCMPxEN', 'CMPEN#'),
+  ['ADCMPxCON', has('ADCON1L'), 'LOLO:0 LOHI:1 HILO:2 HIHI:3 BTWN:4 STAT:5 IE:6 CMPEN:7 CHNL:12-8'],
   ['ADFLxCON', is33C, 'FLCHSEL:4-0 RDY:8 IE:9 OVRSAM:12-10 MODE:14-13 FLEN:15'],
 ];

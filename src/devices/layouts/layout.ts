@@ -73,3 +73,13 @@ export const isLate24F = all(is24F, has('INTCON4'));
 export function numbered(name: string, first = 0): string {
   return Array.from({ length: 16 }, (_, bit) => `${name.replace('#', String(first + bit))}:${bit}`).join(' ');
 }
+
+/** On the dsPIC33C, a field in `register` for each unit that the part has. In `evidence`, `#` stands for its number. */
+export function eachUnit(
+  units: readonly number[],
+  register: string,
+  evidence: string,
+  field: (unit: number) => string,
+): Layout[] {
+  return units.map((unit) => [register, all(is33C, has(evidence.replace('#', String(unit)))), field(unit)]);
+}

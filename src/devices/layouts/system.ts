@@ -33,11 +33,12 @@ export const SYSTEM: readonly Layout[] = [
   ['INTCON2', any(is33C, isLate24F, has('CTXTSTAT')), 'AIVTEN:8'],
   ['INTCON3', all(any(is33E, is33C), isDsp), 'DOOVR:4'],
   ['INTCON3', all(is33E, has('DMA0CON')), 'DAE:5'],
-  ['INTCON3', is33C, 'NAE:8'],
+  ['INTCON3', is33C, 'DAE:5 NAE:8'],
   ['INTCON4', always, 'SGHT:0'],
   ['INTCON4', any(is33C, isLate24F), 'ECCDBE:1'],
   ['INTTREG', always, 'ILR:11-8'],
   ['INTTREG', laterInterrupts, 'VECNUM:7-0'],
+  ['INTTREG', is33C, 'VHOLD:13'],
   ['INTTREG', is33F, 'VECNUM:6-0'],
   ['INTTREG', isPlain30F, 'VECNUM:5-0'],
 

@@ -3,7 +3,7 @@ import { all, always, any, has, is24F, is33C, is33E, isLate24F, not, type Layout
 /** The PIC24FxxKL parts have the timers and CCP of an 8-bit PIC, apart from Timer1. */
 const wideTimers = not(has('CCPR1L'));
 
-/** Timers, input capture, output compare, CCP and the PWM generators of the dsPIC33C. */
+/** Timers, input capture, output compare and CCP. */
 export const TIMERS: readonly Layout[] = [
   ['T1CON', always, 'TCS:1 TSYNC:2 TCKPS:5-4 TSIDL:13 TON:15'],
   ['T1CON', not(is33C), 'TGATE:6'],
@@ -40,20 +40,4 @@ export const TIMERS: readonly Layout[] = [
   ['CCPxSTATL?', always, 'ICBNE:0 ICOV:1 ICDIS:2 SCEVT:3 ASEVT:4 TRCLR:5 TRSET:6 CCPTRIG:7'],
   ['CCPxSTATL?', is33C, 'ICGARM:10'],
   ['CCPxSTATH', is33C, 'RAWIP:0 RBWIP:1 TMRLWIP:2 TMRHWIP:3 PRLWIP:4'],
-
-  ['PCLKCON', is33C, 'MCLKSEL:1-0 DIVSEL:5-4 LOCK:8'],
-  ['PGxCONL', is33C, 'MODSEL:2-0 CLKSEL:4-3 TRGCNT:10-8 ON:15'],
-  ['PGxCONL', all(is33C, has('ACLKCON1')), 'HREN:7'],
-  ['PGxCONH', is33C, 'SOCS:3-0 TRGMOD:6 UPDMOD:10-8 MSTEN:11 MPHSEL:13 MPERSEL:14 MDCSEL:15'],
-  ['PGxSTAT', is33C, 'TRIG:0 CAHALF:1 STEER:2 UPDREQ:3 UPDATE:4 CAP:5 TRCLR:6 TRSET:7 FFACT:8 CLACT:9'],
-  ['PGxSTAT', is33C, 'FLTACT:10 SACT:11 FFEVT:12 CLEVT:13 FLTEVT:14 SEVT:15'],
-  ['PGxIOCONL', is33C, 'DBDAT:1-0 FFDAT:3-2 CLDAT:5-4 FLTDAT:7-6 OSYNC:9-8 OVRDAT:11-10'],
-  ['PGxIOCONL', is33C, 'OVRENL:12 OVRENH:13 SWAP:14 CLMOD:15'],
-  ['PGxIOCONH', is33C, 'POLL:0 POLH:1 PENL:2 PENH:3 PMOD:5-4 DTCMPSEL:8 CAPSRC:14-12'],
-  ['PGxEVTL', is33C, 'PGTRGSEL:2-0 UPDTRG:4-3 ADTR1EN1:8 ADTR1EN2:9 ADTR1EN3:10 ADTR1PS:15-11'],
-  [
-    'PGxEVTH',
-    is33C,
-    'ADTR1OFS:4-0 ADTR2EN1:5 ADTR2EN2:6 ADTR2EN3:7 IEVTSEL:9-8 SIEN:12 FFIEN:13 CLIEN:14 FLTIEN:15',
-  ],
 ];

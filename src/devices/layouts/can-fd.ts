@@ -1,0 +1,56 @@
+// The dsPIC33C's CAN FD module. Its manual (DS70005340) was not at hand: the layouts are checked only
+// as far as the vendor's generated driver sets them.
+import { is33C, type Layout } from './layout.js';
+
+/** Each half of CxFLTCONn serves two filters. */
+function filterPair(first: number): string {
+  return `F${first}BP:4-0 FLTEN${first}:7 F${first + 1}BP:12-8 FLTEN${first + 1}:15`;
+}
+
+const ROWS: readonly (readonly [registers: string, fields: Layout[2]])[] = [
+  ['CANCLKCON', 'CANCLKDIV:6-0 CANCLKSEL:11-8 CANCLKEN:15'],
+  ['CxCONL', 'DNCNT:4-0 ISOCRCEN:5 PXEDIS:6 CLKSEL:7 WAKFIL:8 WFT:10-9 BUSY:11 BRSDIS:12 SIDL:13 CON:15'],
+  ['CxCONH', 'RTXAT:0 ESIGM:1 SERRLOM:2 STEF:3 TXQEN:4 OPMOD:7-5 REQOP:10-8 ABAT:11 TXBWS:15-12'],
+  ['CxNBTCFGL', 'SJW:6-0 TSEG2:14-8'],
+  ['CxNBTCFGH', 'TSEG1:7-0 BRP:15-8'],
+  ['CxDBTCFGL', 'SJW:3-0 TSEG2:11-8'],
+  ['CxDBTCFGH', 'TSEG1:4-0 BRP:15-8'],
+  ['CxTDCL', 'TDCV:5-0 TDCO:14-8'],
+  ['CxTDCH', 'TDCMOD:1-0 SID11EN:8 EDGFLTEN:9'],
+  ['CxTSCONL', 'TBCPRE:9-0'],
+  ['CxTSCONH', 'TBCEN:0 TSEOF:1 TSRES:2'],
+  ['CxVECL', 'ICODE:6-0 FILHIT:12-8'],
+  ['CxVECH', 'TXCODE:6-0 RXCODE:14-8'],
+  [
+    'CxINTL',
+    'TXIF:0 RXIF:1 TBCIF:2 MODIF:3 TEFIF:4 TXATIF:10 RXOVIF:11 SERRIF:12 CERRIF:13 WAKIF:14 IVMIF:15',
+  ],
+  [
+    'CxINTH',
+    'TXIE:0 RXIE:1 TBCIE:2 MODIE:3 TEFIE:4 TXATIE:10 RXOVIE:11 SERRIE:12 CERRIE:13 WAKIE:14 IVMIE:15',
+  ],
+  ['CxTRECL', 'RERRCNT:7-0 TERRCNT:15-8'],
+  ['CxTRECH', 'EWARN:0 RXWARN:1 TXWARN:2 RXBP:3 TXBP:4 TXBO:5'],
+  ['CxBDIAG0L', 'NRERRCNT:7-0 NTERRCNT:15-8'],
+  ['CxBDIAG0H', 'DRERRCNT:7-0 DTERRCNT:15-8'],
+  ['CxBDIAG1L', 'EFMSGCNT:15-0'],
+  ['CxBDIAG1H', 'NBIT0ERR:0 NBIT1ERR:1 NACKERR:2 NFORMERR:3 NSTUFERR:4 NCRCERR:5 TXBOERR:7 DBIT0ERR:8'],
+  ['CxBDIAG1H', 'DBIT1ERR:9 DFORMERR:11 DSTUFERR:12 DCRCERR:13 ESI:14 DLCMM:15'],
+  ['CxTEFCONL', 'TEFNEIE:0 TEFHIE:1 TEFFIE:2 TEFOVIE:3 TEFTSEN:5 UINC:8 FRESET:10'],
+  ['CxTEFCONH', 'FSIZE:12-8'],
+  ['CxTEFSTA', 'TEFNEIF:0 TEFHIF:1 TEFFIF:2 TEFOVIF:3'],
+  ['CxTXQCONL', 'TXQNIE:0 TXQEIE:2 TXATIE:4 TXEN:7 UINC:8 TXREQ:9 FRESET:10'],
+  ['CxTXQSTA', 'TXQNIF:0 TXQEIF:2 TXATIF:4 TXERR:5 TXLARB:6 TXABT:7 TXQCI:12-8'],
+  ['Cx(TXQCON|FIFOCON\\d+)H', 'TXPRI:4-0 TXAT:6-5 FSIZE:12-8 PLSIZE:15-13'],
+  ['C\\dFIFOCONxL', 'TFNRFNIE:0 TFHRFHIE:1 TFERFFIE:2 RXOVIE:3 TXATIE:4 RXTSEN:5 RTREN:6 TXEN:7'],
+  ['C\\dFIFOCONxL', 'UINC:8 TXREQ:9 FRESET:10'],
+  ['C\\dFIFOSTAx', 'TFNRFNIF:0 TFHRFHIF:1 TFERFFIF:2 RXOVIF:3 TXATIF:4 TXERR:5 TXLARB:6 TXABT:7 FIFOCI:12-8'],
+  ['C\\dFLTCONxL', (unit) => filterPair(4 * Number(unit))],
+  ['C\\dFLTCONxH', (unit) => filterPair(4 * Number(unit) + 2)],
+  ['C\\dFLTOBJxL', 'SID:10-0 EID:15-11'],
+  ['C\\dFLTOBJxH', 'EID:12-0 SID11:13 EXIDE:14'],
+  ['C\\dMASKxL', 'MSID:10-0 MEID:15-11'],
+  ['C\\dMASKxH', 'MEID:12-0 MSID11:13 MIDE:14'],
+];
+
+export const CAN_FD: readonly Layout[] = ROWS.map(([registers, fields]) => [registers, is33C, fields]);
