@@ -86,6 +86,10 @@ export interface FunctionType {
   readonly returns: CType;
   readonly parameters: readonly Parameter[];
   readonly variadic: boolean;
+  /** COFF records no parameters for a function that is only pointed to. */
+  readonly lacksParameters?: boolean;
+  /** COFF records `long long` as `long`, every pointer as a plain one, and no `...`. */
+  readonly isApproximate?: boolean;
 }
 
 export interface SourceLocation {
@@ -136,6 +140,8 @@ export interface DebugInfo {
   variablesNamed(name: string): readonly CVariable[];
   /** The function whose first instruction is at this address. */
   functionAt(address: number): CFunction | undefined;
+  /** A typedef, where the types of functions and variables do not carry such names. */
+  typeNamed?(name: string): CType | undefined;
   lineAt(address: number): SourceLocation | undefined;
   readonly functions: readonly CFunction[];
   readonly variables: readonly CVariable[];

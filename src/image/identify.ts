@@ -3,17 +3,13 @@ import { decodeText } from '../support/text.js';
 import { checkSize, type Input } from './input.js';
 import { LIMITS } from './limits.js';
 
-type Contents = { readonly format: 'elf' } | { readonly format: 'hex' | 'map'; readonly text: string };
+type Contents =
+  { readonly format: 'elf' | 'coff' } | { readonly format: 'hex' | 'map'; readonly text: string };
 
 const GIVE_ELF_OR_HEX = 'Give the .elf or .hex file that the build wrote.';
 
 /** Files that are often mistaken for an image, by their first bytes. */
 const BINARY_REFUSALS: readonly (readonly [magic: string, reason: string])[] = [
-  [
-    '\x36\x12',
-    'is a COFF file, which fwspec does not read. Link as ELF (-omf=elf, the default since XC16), or give the ' +
-      '.hex file of this build with the device option, and its .map file as the symbols option.',
-  ],
   [
     '\x34\x12',
     'is a COFF file in the layout of the CCS compiler, which fwspec does not read. Give the .hex file of this ' +
@@ -43,6 +39,7 @@ const MAP_HEADING = /^(Linker script and memory map|External Symbols in \w+ Memo
 export function identify({ bytes, label }: Input): Contents {
   const start = bytes.toString('latin1', 0, 8);
   if (start.startsWith('\x7fELF')) return { format: 'elf' };
+  if (start.startsWith('\x36\x12')) return { format: 'coff' };
   const binary = BINARY_REFUSALS.find(([magic]) => start.startsWith(magic));
   if (binary !== undefined) throw new ImageError(`${label} ${binary[1]}`);
 

@@ -8,7 +8,7 @@ export interface Image {
   /** The file it was read from, if any. */
   readonly path: string | undefined;
   /** What kind of file it was, or `assembly` for the result of `assemble`. */
-  readonly format: 'elf' | 'hex' | 'assembly';
+  readonly format: 'elf' | 'coff' | 'hex' | 'assembly';
   /** The part that it runs on. */
   readonly device: Device;
   /** @internal Where execution starts after a reset: 0, or the origin of assembled code. */
@@ -19,7 +19,7 @@ export interface Image {
   readonly symbols: SymbolTable;
   /** @internal The RAM that the linker gave to variables, in address order; empty where unknown. */
   readonly staticRam: readonly AddressRange[];
-  /** @internal Absent without usable DWARF. */
+  /** @internal Absent without debug information. */
   readonly debug: DebugInfo | undefined;
   /** @internal It says that it was built with `-fno-short-double`. */
   readonly hasLongDoubles?: boolean;

@@ -7,6 +7,8 @@ export const LIMITS = {
   segments: 4096,
   sourceFiles: 20_000,
   symbols: 1_000_000,
+  /** The symbol table of a COFF holds its types too, again for each source file. */
+  coffEntries: 5_000_000,
   nameBytes: 4096,
   /** DWARF entries, and apart from them the rows of its line tables. */
   debugEntries: 2_000_000,

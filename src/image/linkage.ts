@@ -2,7 +2,7 @@ import type { DebugInfo } from './debug-info.js';
 import type { PlacedSection } from './layout.js';
 import type { SymbolTable } from './symbols.js';
 
-/** What the linker knew about a program, beyond its words. It comes from an ELF or a linker map. */
+/** What the linker knew about a program, beyond its words. It comes from an ELF, a COFF or a linker map. */
 export interface Linkage {
   /** What messages call the file. */
   readonly label: string;

@@ -1,6 +1,7 @@
 import { findBuiltInDevice, type DeviceSpec } from '../devices/lookup.js';
 import { ImageError, UsageError } from '../support/errors.js';
 import { chooseDevice, type BuiltInLookup, type Firmware } from './choose-device.js';
+import { readCoff } from './coff/read-coff.js';
 import { readElf } from './elf/read-elf.js';
 import { parseHex } from './hex.js';
 import { identify } from './identify.js';
@@ -9,24 +10,26 @@ import { readInput, type FileSource, type Input } from './input.js';
 import { staticRamOf } from './layout.js';
 import type { Linkage } from './linkage.js';
 import { parseMap } from './map.js';
-import { checkAgainstElf, checkAgainstMap, type HexFile } from './same-build.js';
+import { checkAgainstLinked, checkAgainstMap, type HexFile } from './same-build.js';
 import { SymbolTable } from './symbols.js';
 import { Warnings } from './warnings.js';
 
 /** The options of `loadImage`. */
 export interface LoadOptions {
-  /** The part. A HEX file needs it, unless `symbols` names one; an ELF names its own. */
+  /** The part. A HEX file needs it, unless `symbols` names one; an ELF or a COFF names its own. */
   readonly device?: DeviceSpec;
-  /** A linker map or an ELF, from the same build, that names the addresses of a HEX file. */
+  /** A linker map, an ELF or a COFF, from the same build, that names the addresses of a HEX file. */
   readonly symbols?: FileSource;
 }
+
+const READERS = { elf: readElf, coff: readCoff };
 
 function linkageFor(file: HexFile, source: FileSource, warnings: Warnings): Linkage {
   const input = readInput(source, 'symbol file');
   const contents = identify(input);
-  if (contents.format === 'elf') {
-    const { words, linkage } = readElf(input, warnings);
-    checkAgainstElf(file, words, linkage, warnings);
+  if (!('text' in contents)) {
+    const { words, linkage } = READERS[contents.format](input, warnings);
+    checkAgainstLinked(file, words, linkage, warnings, contents.format);
     return linkage;
   }
   if (contents.format === 'hex') {
@@ -46,13 +49,13 @@ function readFirmware(
 ): Firmware & Pick<Image, 'format'> {
   const { label } = input;
   const contents = identify(input);
-  if (contents.format === 'elf') {
+  if (!('text' in contents)) {
     if (symbols !== undefined) {
       throw new UsageError(
-        `${label} is an ELF, which has its own symbols. The symbols option is for a HEX file.`,
+        `${label} is ${contents.format === 'elf' ? 'an ELF' : 'a COFF file'}, which has its own symbols. The symbols option is for a HEX file.`,
       );
     }
-    return { label, format: 'elf', ...readElf(input, warnings) };
+    return { label, format: contents.format, ...READERS[contents.format](input, warnings) };
   }
   if (contents.format === 'map') {
     throw new ImageError(
@@ -95,7 +98,7 @@ export function loadImageWith(
 }
 
 /**
- * Reads an ELF or Intel HEX file, told apart by content. A relative path starts at the working directory.
+ * Reads an ELF, COFF or Intel HEX file, told apart by content. A relative path starts at the working directory.
  * Throws an `ImageError` for a file that cannot be used.
  */
 export function loadImage(pathOrBytes: FileSource, options?: LoadOptions): Image {

@@ -20,21 +20,22 @@ function stale({ label }: Linkage, file: HexFile, evidence: string): ImageError 
 }
 
 /**
- * The HEX must hold the ELF's code. It may hold more, such as a bootloader, and the tools that follow the linker may
+ * The HEX must hold the code of the ELF or COFF. It may hold more, such as a bootloader, and the tools that follow the linker may
  * have changed data, such as vectors, configuration words, a checksum or a serial number.
  */
-export function checkAgainstElf(
+export function checkAgainstLinked(
   file: HexFile,
-  elfWords: ProgramWords,
+  linkedWords: ProgramWords,
   linkage: Linkage,
   warnings: Warnings,
+  format: string,
 ): void {
   const code = codeRangesOf(linkage.sections);
   const tables = linkage.symbols.all
     .filter(({ space, isFunction, size }) => space === 'program' && !isFunction && size > 0)
     .sort((a, b) => a.address - b.address);
   const changed: number[] = [];
-  for (const [address, linked] of elfWords.entries()) {
+  for (const [address, linked] of linkedWords.entries()) {
     const word = file.words.get(address);
     if ((word ?? ERASED_WORD) === linked) continue;
     const table = lastAtOrBelow(tables, address, (symbol) => symbol.address);
@@ -49,7 +50,7 @@ export function checkAgainstElf(
     throw stale(
       linkage,
       file,
-      `at ${programAddress(address)}${name === undefined ? '' : `, in ${name},`} the ELF has ${hex(linked, 6)} ` +
+      `at ${programAddress(address)}${name === undefined ? '' : `, in ${name},`} the ${format.toUpperCase()} has ${hex(linked, 6)} ` +
         `and the HEX has ${word === undefined ? 'nothing' : hex(word, 6)}`,
     );
   }

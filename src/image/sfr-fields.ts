@@ -28,8 +28,10 @@ export function sfrFieldsIn(
   register: string,
 ): Record<string, BitField> | undefined {
   const fields = new Map<string, BitField>();
-  for (const { type } of debug?.variablesNamed(`${register}bits`) ?? []) {
-    if ('members' in type) collectFields(type, fields);
+  // COFF describes no variable that is only declared, but has every typedef of the header.
+  const variables = debug?.typeNamed === undefined ? (debug?.variablesNamed(`${register}bits`) ?? []) : [];
+  for (const type of [...variables.map((each) => each.type), debug?.typeNamed?.(`${register}BITS`)]) {
+    if (type !== undefined && 'members' in type) collectFields(type, fields);
   }
   return fields.size > 0 ? Object.fromEntries(fields) : undefined;
 }

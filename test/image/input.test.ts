@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { loadImage } from '#src/image/load-image.js';
-import { elfPath, fixture } from '../support/fixtures.js';
+import { elfPath } from '../support/fixtures.js';
 import { refusal, scratchFolder } from './support.js';
 
 const elf = elfPath('blinker/PIC24FJ64GA002-O1');
@@ -70,13 +70,6 @@ test.each([
   ],
 ])('%j is refused for what it is', (contents, reason) => {
   expect(refusal(Buffer.from(contents))).toContain(`ImageError: the image ${reason}`);
-});
-
-test('a COFF file is refused with advice', () => {
-  const path = fixture('firmware/images/coff/compute-dsPIC33EP512MU810-O1.cof');
-  expect(refusal(path)).toBe(
-    `ImageError: ${path} is a COFF file, which fwspec does not read. Link as ELF (-omf=elf, the default since XC16), or give the .hex file of this build with the device option, and its .map file as the symbols option.`,
-  );
 });
 
 test.each([

@@ -8,6 +8,7 @@ import { loadImageWith } from '#src/image/load-image.js';
 import { findBuiltInDevice } from '#src/devices/lookup.js';
 import { FwspecError } from '#src/support/errors.js';
 import { elfPath, fixture, readFixture } from '../support/fixtures.js';
+import { buildCoff, SAMPLE } from './coff-builder.js';
 import { hexRecord } from './elf-builder.js';
 import { collectWarnings } from './support.js';
 
@@ -131,6 +132,25 @@ test.each(['compute/PIC24FJ64GA002-O2', 'thermostat/dsPIC33EP512MU810-O1-v1'])(
     expect(Math.min(loaded, warned)).toBeGreaterThan(0);
   },
 );
+
+test('COFF', { timeout }, () => {
+  const coff = readFileSync(fixture('firmware/images/coff/compute-dsPIC33EP512MU810-O1.cof'));
+  const symbolsAt = coff.readUInt32LE(8);
+  const regions = [
+    [2, 18],
+    [48 + 40 * 150, 40 * 16],
+    [symbolsAt, coff.length - symbolsAt],
+  ];
+  const inputs = fc.oneof({ arbitrary: overwritten(coff, regions), weight: 9 }, spliced(coff));
+  const { loaded, refused } = fuzz(inputs, (input) => [input]);
+  expect(Math.min(loaded, refused)).toBeGreaterThan(0);
+});
+
+test('the types and lines of a COFF', { timeout }, () => {
+  const coff = buildCoff(SAMPLE);
+  const { loaded, warned, refused } = fuzz(overwritten(coff, [[20, coff.length - 20]]), (input) => [input]);
+  expect(Math.min(loaded, warned, refused)).toBeGreaterThan(0);
+});
 
 test('linker maps', { timeout }, () => {
   const map = Buffer.from(readFixture(`${LAYOUT}.map.gz`));

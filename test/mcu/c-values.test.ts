@@ -159,7 +159,12 @@ describe('slips that would pass', () => {
     expect(mcu.globals.p.toString(16)).toBe('802');
     expect(() => mcu.globals.p.x).toThrow('A pointer (struct point *) is a number, which has no x.');
     expect((7).x).toBeUndefined();
+    expect([Object.prototype.toString.call(7), Object(7) instanceof Object]).toEqual([
+      '[object Number]',
+      true,
+    ]);
     await Promise.resolve();
+    expect(Object.getPrototypeOf(Number.prototype)).toBe(Object.prototype);
     expect((0x802).x).toBeUndefined();
   });
 

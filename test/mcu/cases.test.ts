@@ -1,7 +1,7 @@
-import { i32, u32 } from 'fwspec/core';
+import { i32, loadImage, Mcu, u32 } from 'fwspec/core';
 import { expect, test } from 'vitest';
-import { cases, images } from '../support/fixtures.js';
-import { atMain } from './support.js';
+import { cases, fixture, images } from '../support/fixtures.js';
+import { atMain, imageOf } from './support.js';
 
 const bytes = (hex) => new Uint8Array(Buffer.from(hex, 'hex'));
 const list = (Type) => (raw) => [...new Type(raw.buffer)];
@@ -98,3 +98,27 @@ test.each(images.filter(({ suite }) => suites.has(suite)))(
     }
   },
 );
+
+test('every case passes on the COFF, with the prototypes and the types of the ELF', () => {
+  const coff = loadImage(fixture('firmware/images/coff/compute-dsPIC33EP512MU810-O1.cof'));
+  const functions = imageOf('compute/dsPIC33EP512MU810-O1').debug.functions.map(({ type }) => ({ type }));
+  const none = () => undefined;
+  const debug = {
+    functions,
+    variables: [],
+    functionAt: none,
+    lineAt: none,
+    functionsNamed: () => [],
+    variablesNamed: () => [],
+  };
+  const mcu = new Mcu({ ...coff, debug }, { ramFill: 0xa5 });
+  mcu.runUntil('main');
+  const start = mcu.snapshot();
+  const compute = cases.filter(({ suite }) => suite === 'compute');
+  for (const { signature } of compute) mcu.declare(signature);
+  for (const each of compute) {
+    mcu.restore(start);
+    check(mcu, each, 'plain', true);
+  }
+  expect(compute.length).toBeGreaterThan(50);
+});

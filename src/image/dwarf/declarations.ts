@@ -1,7 +1,7 @@
 import { groupBy } from '../search.js';
 import type { Attempt } from './cursor.js';
 import { Tag, type Entry, type EntryTree } from './entry.js';
-import type { Claim, Placement } from './placement.js';
+import type { Claim, Placement } from '../placement.js';
 
 /** A function or variable, merged from all the entries that speak of it. Its type is not read yet. */
 export interface Declaration {

@@ -1,10 +1,11 @@
 import type { CFunction, CVariable, DebugInfo, LineRange, SourceLocation } from '../debug-info.js';
-import { lastAtOrBelow } from '../search.js';
+import { lazy } from '../lazy.js';
+import { lineAt } from '../line-ranges.js';
 import { DwarfError, type Attempt, type DebugSection } from './cursor.js';
 import { findDeclarations, type Declaration } from './declarations.js';
 import type { EntryTree } from './entry.js';
 import { LineReader } from './lines.js';
-import type { Placement } from './placement.js';
+import type { Placement } from '../placement.js';
 import { TypeReader } from './types.js';
 import { UnitReader } from './units.js';
 
@@ -15,11 +16,6 @@ interface DwarfSource {
   placement(): Placement;
   /** Called for the first fault only. */
   onBroken(problem: string): void;
-}
-
-function lazy<T extends object>(make: () => T): () => T {
-  let value: T | undefined;
-  return () => (value ??= make());
 }
 
 /** `GNU C 4.0.3 (dsPIC30, Microchip v3_30)` as `C30 3.30`; undefined for the assembler. */
@@ -129,12 +125,7 @@ export function openDwarf(source: DwarfSource): DebugInfo {
       const name = functionNames().get(address);
       return name === undefined ? undefined : functions.named(name).find((each) => each.address === address);
     },
-    lineAt(address): SourceLocation | undefined {
-      const range = lastAtOrBelow(lines(), address, ({ start }) => start);
-      if (range === undefined || address >= range.end) return undefined;
-      const { file, line, directory } = range;
-      return directory === undefined ? { file, line } : { file, line, directory };
-    },
+    lineAt: (address) => lineAt(lines(), address),
     get functions(): readonly CFunction[] {
       return functions.all();
     },

@@ -1,9 +1,10 @@
 import { grouped } from '../../support/format.js';
 import type { LineRange, SourceLocation } from '../debug-info.js';
 import { LIMITS } from '../limits.js';
+import { withoutOverlaps } from '../line-ranges.js';
 import { Cursor, type Attempt, type DebugSection } from './cursor.js';
 import type { Unit } from './entry.js';
-import type { Placement } from './placement.js';
+import type { Placement } from '../placement.js';
 
 const Opcode = {
   extended: 0,
@@ -120,14 +121,7 @@ export class LineReader {
 
   /** In address order, without overlaps. */
   readRanges(units: readonly Unit[], placement: Placement): LineRange[] {
-    const ranges = units.flatMap((unit) => this.attempt(() => this.rangesOf(unit, placement)) ?? []);
-    ranges.sort((a, b) => a.start - b.start);
-    return ranges
-      .map((range, index) => {
-        const next = ranges[index + 1];
-        return next !== undefined && next.start < range.end ? { ...range, end: next.start } : range;
-      })
-      .filter(({ start, end }) => start < end);
+    return withoutOverlaps(units.flatMap((unit) => this.attempt(() => this.rangesOf(unit, placement)) ?? []));
   }
 
   private rangesOf(unit: Unit, placement: Placement): LineRange[] {

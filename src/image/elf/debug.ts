@@ -3,7 +3,7 @@ import { ImageError } from '../../support/errors.js';
 import type { DebugInfo } from '../debug-info.js';
 import { DwarfError, type DebugSection } from '../dwarf/cursor.js';
 import { openDwarf } from '../dwarf/dwarf-info.js';
-import { Placement } from '../dwarf/placement.js';
+import { Placement } from '../placement.js';
 import type { PlacedSection } from '../layout.js';
 import type { SymbolTable } from '../symbols.js';
 import type { Warnings } from '../warnings.js';

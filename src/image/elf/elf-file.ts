@@ -1,7 +1,9 @@
 import { ImageError } from '../../support/errors.js';
-import { grouped, hex } from '../../support/format.js';
+import { hex } from '../../support/format.js';
+import { BinaryFile, type StoredSection } from '../binary-file.js';
 import type { Input } from '../input.js';
 import { LIMITS } from '../limits.js';
+import type { LinkerSymbol } from '../linker-symbols.js';
 
 export const SectionType = { progbits: 1, symtab: 2, nobits: 8 } as const;
 export const SectionFlag = {
@@ -14,17 +16,13 @@ export const SectionFlag = {
   psv: 1 << 28,
   eedata: 1 << 29,
 } as const;
-export const SymbolType = { none: 0, object: 1, function: 2, section: 3, file: 4 } as const;
-export const ABSOLUTE_SECTION = 0xfff1;
+const SYMBOL_KINDS = ['label', 'object', 'function', 'section', 'file'] as const;
+const ABSOLUTE_SECTION = 0xfff1;
 
-export interface ElfSection {
-  readonly name: string;
+export interface ElfSection extends StoredSection {
   readonly type: number;
   readonly flags: number;
   readonly address: number;
-  readonly offset: number;
-  /** Twice the span of addresses, but for the symbol and string tables. */
-  readonly fileSize: number;
   readonly link: number;
 }
 
@@ -32,15 +30,6 @@ interface ElfSegment {
   readonly offset: number;
   readonly fileSize: number;
   readonly physicalAddress: number;
-}
-
-export interface ElfSymbol {
-  readonly name: string;
-  readonly value: number;
-  readonly size: number;
-  readonly type: number;
-  readonly isLocal: boolean;
-  readonly sectionIndex: number;
 }
 
 const HEADER_BYTES = 52;
@@ -66,41 +55,20 @@ const OTHER_MACHINES: Readonly<Record<number, string>> = {
 };
 
 /** The tables of a linked ELF file for a 16-bit part, each checked to lie within the file. */
-export class ElfFile {
-  readonly label: string;
+export class ElfFile extends BinaryFile {
   /** The toolchain's number for the part. */
   readonly deviceNumber: number;
   readonly sections: readonly ElfSection[];
   readonly segments: readonly ElfSegment[];
-  readonly symbols: readonly ElfSymbol[];
-  private readonly bytes: Buffer;
+  readonly symbols: readonly LinkerSymbol[];
 
-  constructor({ bytes, label }: Input) {
-    this.bytes = bytes;
-    this.label = label;
+  constructor(input: Input) {
+    super(input);
     this.checkHeader();
-    this.deviceNumber = bytes.readUInt32LE(36);
+    this.deviceNumber = this.bytes.readUInt32LE(36);
     this.segments = this.readSegments();
     this.sections = this.readSections();
     this.symbols = this.readSymbols();
-  }
-
-  contents(section: ElfSection): Buffer {
-    return this.slice(section.offset, section.fileSize, `section ${section.name}`);
-  }
-
-  damaged(problem: string): ImageError {
-    return new ImageError(
-      `${this.label} is damaged: ${problem}. Build it again, or copy it again as a binary file.`,
-    );
-  }
-
-  private slice(offset: number, size: number, what: string): Buffer {
-    if (offset + size <= this.bytes.length) return this.bytes.subarray(offset, offset + size);
-    throw new ImageError(
-      `${this.label} is cut short or damaged: ${what} reaches to offset ${hex(offset + size)}, but the file ends at ` +
-        `${hex(this.bytes.length)}. Build it again, or copy it again as a binary file.`,
-    );
   }
 
   private checkHeader(): void {
@@ -116,18 +84,9 @@ export class ElfFile {
     if (header[4] !== 1 || header[5] !== 1)
       throw this.damaged('offset 0x0004 does not say 32-bit little-endian');
     const type = header.readUInt16LE(16);
-    if (type === ET_REL) {
-      throw new ImageError(
-        `${this.label} is an object file, whose addresses are not final. Give the .elf file that the linker wrote.`,
-      );
-    }
+    if (type === ET_REL) throw this.objectFile('.elf');
     if (type !== ET_EXEC)
       throw this.damaged(`the file type at offset 0x0010 is ${type}, not that of a program`);
-  }
-
-  private checkCount(count: number, limit: number, what: string): void {
-    if (count > limit)
-      throw this.damaged(`it has ${grouped(count)} ${what}s, and the limit is ${grouped(limit)}`);
   }
 
   /** `at` is where the header holds the table's offset, and `sizeAt` its entry size and then its count. */
@@ -152,22 +111,6 @@ export class ElfFile {
       }));
   }
 
-  /** Returns a reader of the names in a string table. */
-  private strings(table: Buffer): (offset: number) => string {
-    // Slices of one string share its memory, however many names point at the same place.
-    const text = table.toString('latin1');
-    return (offset) => {
-      const end = text.indexOf('\0', offset);
-      if (end < 0 || end - offset > LIMITS.nameBytes) {
-        const at = hex(table.byteOffset - this.bytes.byteOffset + offset);
-        throw this.damaged(
-          `the name at offset ${at} does not end within its table and ${LIMITS.nameBytes} bytes`,
-        );
-      }
-      return text.slice(offset, end);
-    };
-  }
-
   private readSections(): ElfSection[] {
     const entries = this.table(32, 46, SECTION_BYTES, 'section');
     const names = entries[this.bytes.readUInt16LE(50)];
@@ -186,7 +129,7 @@ export class ElfFile {
     }));
   }
 
-  private readSymbols(): ElfSymbol[] {
+  private readSymbols(): LinkerSymbol[] {
     const section = this.sections.find(({ type }) => type === SectionType.symtab);
     if (section === undefined) return [];
     const names = this.sections[section.link];
@@ -195,15 +138,16 @@ export class ElfFile {
     this.checkCount(Math.floor(table.length / SYMBOL_BYTES), LIMITS.symbols, 'symbol');
     const nameAt = this.strings(this.contents(names));
     const view = new DataView(table.buffer, table.byteOffset, table.length);
-    const symbols: ElfSymbol[] = [];
+    const symbols: LinkerSymbol[] = [];
     for (let at = SYMBOL_BYTES; at + SYMBOL_BYTES <= table.length; at += SYMBOL_BYTES) {
+      const sectionIndex = view.getUint16(at + 14, true);
       symbols.push({
         name: nameAt(view.getUint32(at, true)),
         value: view.getUint32(at + 4, true),
         size: view.getUint32(at + 8, true),
-        type: table[at + 12] & 0xf,
+        kind: SYMBOL_KINDS[table[at + 12] & 0xf] ?? 'object',
         isLocal: table[at + 12] >> 4 === 0,
-        sectionIndex: view.getUint16(at + 14, true),
+        section: sectionIndex === ABSOLUTE_SECTION ? 'absolute' : sectionIndex,
       });
     }
     return symbols;

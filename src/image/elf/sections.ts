@@ -1,10 +1,7 @@
-import { hex, programAddress } from '../../support/format.js';
+import { hex } from '../../support/format.js';
 import type { PlacedSection } from '../layout.js';
-import { PROGRAM_SPACE_END } from '../limits.js';
-import { ProgramWords } from '../program-words.js';
+import type { ProgramWords } from '../program-words.js';
 import { SectionFlag, SectionType, type ElfFile, type ElfSection } from './elf-file.js';
-
-const WORD_BYTES = 4;
 
 function has(section: ElfSection, flags: number): boolean {
   return (section.flags & flags) !== 0;
@@ -49,33 +46,14 @@ export function placeSections(elf: ElfFile): (PlacedSection | undefined)[] {
   return elf.sections.map((section) => place(elf, section));
 }
 
-/** What a programmer would write to the chip. RAM is left to the start-up code. */
 export function readWords(elf: ElfFile, placed: readonly (PlacedSection | undefined)[]): ProgramWords {
-  const words = new ProgramWords();
-  let total = 0;
-  elf.sections.forEach((section, index) => {
-    const where = placed[index];
-    if (where?.space !== 'program' || !isLoaded(section) || where.size === 0) return;
-    const bytes = elf.contents(section);
-    total += where.size;
-    if (
-      where.address % 2 !== 0 ||
-      where.address + where.size > PROGRAM_SPACE_END ||
-      total > PROGRAM_SPACE_END
-    ) {
-      throw elf.damaged(
-        `section ${section.name} at ${programAddress(where.address)} does not fit program space`,
-      );
-    }
-    for (let at = 0; at < bytes.length; at += WORD_BYTES) {
-      const address = where.address + at / 2;
-      const word = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
-      if ((words.get(address) ?? word) !== word) {
-        throw elf.damaged(`section ${section.name} overlaps another at ${programAddress(address)}`);
-      }
-      words.set(address, word);
-    }
-  });
-  if (total === 0) throw elf.damaged('it holds no program words');
-  return words;
+  return elf.programWords(
+    elf.sections.flatMap((section, index) => (isLoaded(section) ? [[section, placed[index]] as const] : [])),
+  );
+}
+
+/** Memory that is reserved but has no contents, such as EEPROM left blank, has no known place in flash. */
+export function unplacedSection(section: ElfSection | undefined): PlacedSection | undefined {
+  if (section === undefined || !has(section, SectionFlag.alloc)) return undefined;
+  return { name: section.name, space: 'data', address: section.address, size: section.fileSize / 2 };
 }

@@ -8,6 +8,7 @@ import type { Emulator } from '../emulator.js';
 import { codeAddress, codeName, type Location } from '../names.js';
 import { parseDeclaration } from '../values/parse-declaration.js';
 import { decodeFor } from '../values/place.js';
+import { checkWidths, withEllipsis } from './approximate-prototypes.js';
 import type { Layout } from './convention.js';
 import { settledLayout } from './struct-arguments.js';
 
@@ -22,7 +23,7 @@ export interface Prototype {
 export interface Callee {
   readonly name: string;
   readonly address: number;
-  /** What DWARF says of it. */
+  /** What the debug information says of it. */
   readonly source: CFunction | undefined;
   /** Absent where the C type is unknown. */
   readonly prototype: Prototype | undefined;
@@ -40,7 +41,10 @@ export function prototypeOf(
     type,
     signature: signatureOf({ name, type }),
     get layout(): Layout {
-      return (layout ??= settledLayout(image, { name, type, address }, isDeclared));
+      if (layout !== undefined) return layout;
+      const settled = settledLayout(image, { name, type, address }, isDeclared);
+      if (type.isApproximate && address !== undefined) checkWidths(image, name, type, address, settled);
+      return (layout = settled);
     },
   };
 }
@@ -89,7 +93,7 @@ export class Callees {
         name,
         address,
         source,
-        prototype: source && prototypeOf(image, name, source.type, address),
+        prototype: source && prototypeOf(image, name, withEllipsis(image, source.type, address), address),
       }
     );
   }

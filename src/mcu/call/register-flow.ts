@@ -13,7 +13,7 @@ const MOST_INSTRUCTIONS = 1500;
 
 const programs = new WeakMap<Image, Program>();
 
-function programOf(image: Image): Program {
+export function programOf(image: Image): Program {
   if (!programs.has(image)) programs.set(image, Program.of(image, coreModelOf(image.device)));
   return programs.get(image)!;
 }
@@ -49,10 +49,15 @@ export function usedRegisters(image: Image, start: number): number {
     if ((untouched & ~known) === 0 || seen.size > MOST_INSTRUCTIONS) continue;
     seen.set(address, known | untouched);
     const instruction = program.at(address);
-    used |= untouched & reads(instruction);
+    // The compiler can leave work on a register whose value nothing needs, so what counts is a later use of the result.
+    const inPlace =
+      reads(instruction) &
+      registersIn(instruction.destinationMode, instruction.destination, 2) &
+      ~instruction.pointers;
+    used |= untouched & reads(instruction) & ~inPlace;
     if (instruction.flow === Flow.Call) continue;
     for (const next of successors(program, instruction))
-      pending.push([next, untouched & ~writes(instruction)]);
+      pending.push([next, untouched & (~writes(instruction) | inPlace)]);
   }
   return used;
 }

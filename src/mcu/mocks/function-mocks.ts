@@ -167,7 +167,7 @@ export class FunctionMocks {
         name: 'callback',
         address,
         source: undefined,
-        prototype: prototypeOf(image, 'callback', type),
+        prototype: type.lacksParameters ? undefined : prototypeOf(image, 'callback', type),
       });
       stub.isStub = true;
       stub.face.mockImplementation(body);

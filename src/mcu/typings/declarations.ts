@@ -121,7 +121,7 @@ class TypeWriter {
   private pointerInput({ target, space }: PointerType): string {
     if (target.kind === 'function') {
       const parameters = target.parameters.map(({ type }, index) => `_${index + 1}: ${this.received(type)}`);
-      return `((${parameters.join(', ')}) => unknown) | string | number | null`;
+      return `((${target.lacksParameters ? '...registers: number[]' : parameters.join(', ')}) => unknown) | string | number | null`;
     }
     // No buffer can be made outside RAM: it takes a view of a variable, a Pointer or an address.
     if (space !== undefined && space !== 'eds') return 'object | number | null';

@@ -7,7 +7,6 @@ import { isProbe } from '../handles/strict-object.js';
 
 /** The pointers that the test has read since it last waited. */
 const recent = new Map<number, PointerType>();
-let isInstalled = false;
 
 /** Libraries look for all sorts of properties on whatever they are given. */
 function isAskedByLibrary(): boolean {
@@ -27,10 +26,19 @@ function missingMember(plain: object, name: string | symbol, receiver: unknown):
   );
 }
 
+// With a proxy among its prototypes, V8 would call a number [object Object].
+const lookout = new Proxy(Object.defineProperty({}, Symbol.toStringTag, { value: 'Number' }), {
+  get: missingMember,
+});
+
 /** Until the test next waits, asking this number for a member is an error. */
 export function refuseMembersOf(pointer: number, type: PointerType): void {
-  if (!isInstalled) Reflect.setPrototypeOf(Number.prototype, new Proxy({}, { get: missingMember }));
-  isInstalled = true;
-  if (recent.size === 0) void Promise.resolve().then(() => recent.clear());
+  if (recent.size === 0) {
+    Reflect.setPrototypeOf(Number.prototype, lookout);
+    void Promise.resolve().then(() => {
+      Reflect.setPrototypeOf(Number.prototype, Object.prototype);
+      recent.clear();
+    });
+  }
   recent.set(pointer, type);
 }

@@ -93,7 +93,11 @@ class Parser {
     const word = this.take(/^[a-z_]/i) ?? this.expected('a type');
     const name = keyword === undefined ? word : `${keyword} ${word}`;
     const known = namedTypes(this.image);
-    return known.get(name) ?? this.refuse(`the image has no type ${name}.${didYouMean(name, known.keys())}`);
+    return (
+      known.get(name) ??
+      this.image.debug?.typeNamed?.(name) ??
+      this.refuse(`the image has no type ${name}.${didYouMean(name, known.keys())}`)
+    );
   }
 
   declaration(): Declaration {

@@ -1,10 +1,10 @@
-import type { AddressRange } from '../../devices/device.js';
-import { sectionEnds } from '../function-sizes.js';
-import { rangeAt, staticRamOf, type PlacedSection } from '../layout.js';
-import { indexAbove } from '../search.js';
-import type { SymbolTable } from '../symbols.js';
+import type { AddressRange } from '../devices/device.js';
+import { sectionEnds } from './function-sizes.js';
+import { rangeAt, staticRamOf, type PlacedSection } from './layout.js';
+import { indexAbove } from './search.js';
+import type { SymbolTable } from './symbols.js';
 
-/** What DWARF says of a function or variable. */
+/** What debug information says of a function or variable. */
 export interface Claim {
   readonly name: string;
   readonly linkageName: string | undefined;

@@ -1,6 +1,6 @@
-import { canonicalPartName, familyOfPart } from '../../devices/part-name.js';
-import { ImageError } from '../../support/errors.js';
-import { ABSOLUTE_SECTION, type ElfFile } from './elf-file.js';
+import { canonicalPartName, familyOfPart } from '../devices/part-name.js';
+import { ImageError } from '../support/errors.js';
+import type { LinkerSymbol } from './linker-symbols.js';
 
 const PART_SYMBOL = /^__((?:24|30|33)[A-Z]{1,4}\d[0-9A-Z]+)$/;
 const THIRTY_TWO_BIT = /^__((?:33|32)AK?\d\w+|dsPIC33A|PIC32A)$/;
@@ -31,25 +31,26 @@ export function partNamedBy(linkName: string): string | undefined {
 }
 
 /** The 32-bit cores share their ELF machine number with the 16-bit ones. */
-export function refuseThirtyTwoBit(elf: ElfFile): void {
-  const mark = elf.symbols.find(({ name }) => THIRTY_TWO_BIT.test(name));
+export function refuseThirtyTwoBit(symbols: readonly LinkerSymbol[], label: string): void {
+  const mark = symbols.find(({ name }) => THIRTY_TWO_BIT.test(name));
   if (mark === undefined) return;
   const name = mark.name.replace(/^__/, '').replace(/^33/, 'dsPIC33').replace(/^32/, 'PIC32');
   throw new ImageError(
-    `${elf.label} is for the ${name}, whose 32-bit core has another instruction set. fwspec runs only the 16-bit ` +
+    `${label} is for the ${name}, whose 32-bit core has another instruction set. fwspec runs only the 16-bit ` +
       'cores: build for a PIC24, dsPIC30F or dsPIC33F/E/C.',
   );
 }
 
 /**
- * The part that the ELF was linked for. A library that was built for a sibling part leaves that name too, but the
- * user's objects come first, and the number in the header settles it where it is known.
+ * The part that the file was linked for. A library that was built for a sibling part leaves that name too, but the
+ * user's objects come first, and the number in an ELF's header settles it where it is known.
  */
-export function partOf(elf: ElfFile): string | undefined {
-  const named = elf.symbols
-    .filter(({ name, sectionIndex }) => sectionIndex === ABSOLUTE_SECTION && PART_SYMBOL.test(name))
+export function partOf(symbols: readonly LinkerSymbol[], deviceNumber?: number): string | undefined {
+  const named = symbols
+    .filter(({ name, section }) => section === 'absolute' && PART_SYMBOL.test(name))
     .flatMap(({ name }) => partNamedBy(name) ?? []);
-  const numbered = Object.keys(DEVICE_NUMBERS).find((part) => DEVICE_NUMBERS[part] === elf.deviceNumber);
+  if (deviceNumber === undefined) return named.length > 0 ? canonicalPartName(named[0]) : undefined;
+  const numbered = Object.keys(DEVICE_NUMBERS).find((part) => DEVICE_NUMBERS[part] === deviceNumber);
   const part =
     numbered !== undefined && (named.length === 0 || named.includes(numbered))
       ? numbered

@@ -1,23 +1,39 @@
-import { isPacked, mayHoldCode, type PlacedSection } from '../layout.js';
-import { cNameOf, isInternalName } from '../link-names.js';
-import { SymbolTable, type ImageSymbol } from '../symbols.js';
-import { ABSOLUTE_SECTION, SectionFlag, SymbolType, type ElfFile, type ElfSymbol } from './elf-file.js';
-import { partNamedBy } from './part.js';
+import { isPacked, mayHoldCode, type PlacedSection } from './layout.js';
+import { cNameOf, isInternalName } from './link-names.js';
+import { SymbolTable, type ImageSymbol } from './symbols.js';
+import { partNamedBy } from './linked-part.js';
+
+/** An entry in the symbol table of an ELF or COFF file. */
+export interface LinkerSymbol {
+  readonly name: string;
+  readonly value: number;
+  readonly size: number;
+  /** A `label` is one whose kind is not stated. A `file` names the source of the local symbols that follow it. */
+  readonly kind: 'label' | 'object' | 'function' | 'section' | 'file';
+  readonly isLocal: boolean;
+  /** The index of its section. */
+  readonly section: number | 'absolute';
+}
+
+/** A path as a symbol table holds it, as text with forward slashes. */
+export function pathOf(name: string): string {
+  return Buffer.from(name, 'latin1').toString().replaceAll('\\', '/');
+}
 
 function describe(
-  symbol: ElfSymbol,
+  symbol: LinkerSymbol,
   section: PlacedSection | undefined,
   file: string | undefined,
 ): ImageSymbol {
   const window = section?.windowAddress;
   const space = section === undefined ? 'absolute' : window === undefined ? section.space : 'data';
   const isEntryLabel =
-    symbol.type === SymbolType.none &&
+    symbol.kind === 'label' &&
     !symbol.isLocal &&
     section !== undefined &&
     mayHoldCode(section) &&
     symbol.value < section.address + section.size;
-  const isFunction = space === 'program' && (symbol.type === SymbolType.function || isEntryLabel);
+  const isFunction = space === 'program' && (symbol.kind === 'function' || isEntryLabel);
   return {
     name: cNameOf(symbol.name, isFunction),
     linkName: symbol.name,
@@ -46,26 +62,22 @@ function demoteInnerLabels(symbols: ImageSymbol[]): ImageSymbol[] {
   });
 }
 
-/** Memory that is reserved but has no contents, such as EEPROM left blank, has no known place in flash. */
-function unplacedSection(elf: ElfFile, index: number): PlacedSection | undefined {
-  const section = elf.sections[index];
-  if (section === undefined || (section.flags & SectionFlag.alloc) === 0) return undefined;
-  return { name: section.name, space: 'data', address: section.address, size: section.fileSize / 2 };
-}
-
 /** The names that a programmer wrote or the linker script defines. */
-export function readSymbols(elf: ElfFile, placed: readonly (PlacedSection | undefined)[]): ImageSymbol[] {
+export function readSymbols(
+  entries: readonly LinkerSymbol[],
+  sectionAt: (index: number) => PlacedSection | undefined,
+): ImageSymbol[] {
   const symbols: ImageSymbol[] = [];
   const absolutes = new Map<string, number>();
   let file: string | undefined;
   let partMarks = 0;
-  for (const symbol of elf.symbols) {
-    if (symbol.type === SymbolType.file) {
-      file = Buffer.from(symbol.name, 'latin1').toString().replaceAll('\\', '/');
+  for (const symbol of entries) {
+    if (symbol.kind === 'file') {
+      file = symbol.name === '' ? undefined : pathOf(symbol.name);
       partMarks = 0;
-    } else if (symbol.type === SymbolType.section || isInternalName(symbol.name)) {
+    } else if (symbol.kind === 'section' || isInternalName(symbol.name)) {
       continue;
-    } else if (symbol.sectionIndex === ABSOLUTE_SECTION) {
+    } else if (symbol.section === 'absolute') {
       // Each object names its part once, so a second mark starts an assembly file that gave no file name.
       if (partNamedBy(symbol.name) !== undefined && ++partMarks > 1) file = undefined;
       // Every object repeats the constants that it includes.
@@ -73,7 +85,7 @@ export function readSymbols(elf: ElfFile, placed: readonly (PlacedSection | unde
       absolutes.set(symbol.name, symbol.value);
       symbols.push(describe(symbol, undefined, undefined));
     } else {
-      const section = placed[symbol.sectionIndex] ?? unplacedSection(elf, symbol.sectionIndex);
+      const section = sectionAt(symbol.section);
       if (section !== undefined) symbols.push(describe(symbol, section, file));
     }
   }
