@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { specReport } from '../runner/reports/console.js';
 import { OwedReports, type ReportFiles, resolveReportFiles } from '../runner/reports/publish.js';
-import { setCoverageAside } from '../runner/reports/stale-reports.js';
+import { coverageFolderOf, setCoverageAside } from '../runner/reports/stale-reports.js';
 import { SHARD_FOLDER, mergeShards, readShards } from '../runner/shards.js';
 import { UsageError } from '../support/errors.js';
 import { conclude, coverageFolderFor } from './conclude.js';
@@ -13,7 +13,13 @@ interface MergeOptions extends ReportFiles {
 }
 
 async function merge(paths: string[], options: MergeOptions, reports: OwedReports): Promise<void> {
-  const shards = readShards(paths);
+  let shards;
+  try {
+    shards = readShards(paths);
+  } catch (error) {
+    if (options.coverage) setCoverageAside(coverageFolderOf('.'));
+    throw error;
+  }
   const { coverage } = shards[0].results;
   if (coverage !== undefined) setCoverageAside(coverageFolderFor(coverage));
   const results = mergeShards(shards);

@@ -1,4 +1,5 @@
 import { BaseSequencer, type TestModule, type TestSpecification, type Vitest } from 'vitest/node';
+import { BASELINE_SUFFIX } from '../analysis/baseline-file.js';
 import { compareNames } from '../analysis/baseline.js';
 import type { CodeMap } from '../analysis/coverage/code-map.js';
 import type { WorkerSettings } from '../spec/records.js';
@@ -6,6 +7,7 @@ import { useCodePage } from '../support/text.js';
 import { codePageWarnings } from './code-pages.js';
 import type { Config } from './config.js';
 import { findMisnamedSpecs, findOrphanedBaselines, findSpecs } from './discovery.js';
+import { removeOldLeftovers } from './old-leftovers.js';
 import { OWN_CODE, relativePath, repositoryRoot, shownPath } from './paths.js';
 import type { Project } from './project.js';
 import { type RunResults, type SpecResult, plainProblem } from './results.js';
@@ -112,6 +114,7 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
   const finish = (module: TestModule, isWhole: boolean): void => {
     inputs.set(module.moduleId, inputsOf(module));
     Object.assign(codeMaps, specRecordOf(module).codeMaps);
+    if (baselineMode !== 'verify') removeOldLeftovers(module.moduleId + BASELINE_SUFFIX);
     const ran = toSpecResult(module, logs, testName);
     // A worker that died took some of its records with it, and their baselines would look obsolete.
     const spec = isWhole ? settleBaselines(module, ran, baselineMode, testName !== undefined) : ran;

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Writable } from 'node:stream';
 import { type Reporter, type Vite, type Vitest, createVitest } from 'vitest/node';
 import { withForwardSlashes } from '../support/paths.js';
 import { decodeText } from '../support/text.js';
@@ -104,6 +105,8 @@ export async function startVitest(
       css: { postcss: {} },
       logLevel: 'silent',
     },
+    // Given a terminal, Vitest hides its cursor, and a kill would leave it so.
+    { stdout: new Writable({ write: (chunk, _, done) => (process.stdout.write(chunk), done()) }) },
   );
   // Vitest would exit at once, with no report.
   for (const signal of STOP_SIGNALS) {

@@ -41,6 +41,10 @@ function ifPossible(action: () => void): void {
   }
 }
 
+export function removeIfPossible(path: string): void {
+  ifPossible(() => fs.rmSync(path));
+}
+
 function writing<Result>(path: string, action: () => Result): Result {
   try {
     return action();
@@ -106,7 +110,7 @@ export function removeLeftovers(file: string): void {
 const setAsideFiles = new Set<string>();
 
 function discardSetAside(): void {
-  for (const old of setAsideFiles) ifPossible(() => fs.rmSync(old));
+  for (const old of setAsideFiles) removeIfPossible(old);
 }
 
 /**
@@ -141,11 +145,11 @@ export function replaceFile(path: string, content: Content): void {
       }
       patiently(() => fs.renameSync(next, file));
     } catch (error) {
-      ifPossible(() => fs.rmSync(next));
+      removeIfPossible(next);
       if (setAsideFiles.has(old)) ifPossible(() => fs.renameSync(old, file));
       throw error;
     }
-    if (setAsideFiles.has(old)) ifPossible(() => fs.rmSync(old));
+    if (setAsideFiles.has(old)) removeIfPossible(old);
   });
 }
 
@@ -188,6 +192,6 @@ export function withFileLocked<Result>(path: string, action: () => Result): Resu
     });
     return action();
   } finally {
-    ifPossible(() => fs.rmSync(lock));
+    removeIfPossible(lock);
   }
 }

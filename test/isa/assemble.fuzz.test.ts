@@ -121,6 +121,7 @@ test.each([
   ['many signs', `mov #${'-'.repeat(50_000)}1, w0`, /nest at most 64 deep/],
   ['deep blocks', '.if 1\n'.repeat(5000), /nest at most 64 deep/],
   ['nested repeats', '.rept 1000000\n.rept 1000000\n.endr\n.endr', /expands to more than 4,000,000/],
+  ['repeats, at the outer one', '.rept 3000\n.rept 3000\nnop\n.endr\n.endr', /^Line 1, .* expands to more/],
   ['a huge table', '.space 0x700000', /expands to more than 4,000,000/],
   ['a long name', 'x'.repeat(100_000), /at most 255 characters/],
   ['a long chain of forward references', `${chain(5000)}\nc5000 = 1`, /More than 100 constants wait/],

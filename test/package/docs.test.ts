@@ -86,3 +86,11 @@ test('these checks find what is wrong, and only that', () => {
     '--colour',
   ]);
 });
+
+test('the Ceedling recipe has one placeholder on a line, as Ceedling fills in only the first', () => {
+  const { code } = pages
+    .flatMap(({ blocks }) => blocks)
+    .find((block) => block.code.includes(':test_fixture:'));
+  expect(code).not.toMatch(/\$\{\d\}.*\$\{\d\}/);
+  expect(code).toContain(':project:\n  :use_backtrace: :none');
+});

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { nopSpec, project, thermostat } from './project.js';
+import { loadConfig } from '#src/runner/load-config.js';
+import { nopSpec, project, thermostat, xmlElements } from './project.js';
 
 const passing = "import { test } from 'fwspec';\ntest('passes', () => {});\n";
 const specsIn = (stdout) => stdout.match(/^\S+\.m?[jt]s$/gm)?.sort();
@@ -58,26 +59,35 @@ test('patterns select by file, folder, glob or part of a path, and -t by text or
   expect(tests('add \\d|sub$')).toEqual(['✓ add 7', '✓ sub']);
 });
 
-test.each([
-  [
-    'a spec without tests',
-    "import { describe } from 'fwspec'; describe('x', () => {});",
-    'This spec has no tests',
-  ],
-  ['a syntax error', `${passing}const x = ;`, 'SyntaxError: Unexpected token\n'],
-  [
-    'an unhandled rejection',
-    `${passing}test('t', () => void Promise.reject(new Error('lost')));`,
-    'Rejection: lost',
-  ],
-  ['.only in CI', `${passing}test.only('t', () => {});`, '.only is not allowed in CI'],
-  ['throwing what is no error', `${passing}test('t', () => { throw { code: 1n }; });`, 'code: 1n'],
-  ['process.exit(0)', `${passing}test('t', () => process.exit(0));`, 'process.exit'],
-  ['a worker that dies', `${passing}test('t', () => process.reallyExit(0));`, 'Worker exited'],
-  ['a worker that dies while loading', 'process.reallyExit(0);', 'stopped while it loaded this spec'],
-])('%s exits with 1', (_, spec, message) => {
+test('each way in which a spec can go wrong fails that spec', () => {
+  const specs = {
+    empty: ["import { describe } from 'fwspec'; describe('x', () => {});", 'This spec has no tests'],
+    syntax: [`${passing}const x = ;`, 'SyntaxError: Unexpected token\n'],
+    only: [`${passing}test.only('t', () => {});`, '.only is not allowed in CI'],
+    'no-error': [`${passing}test('t', () => { throw { code: 1n }; });`, 'code: 1n'],
+    exit: [`${passing}test('t', () => process.exit(0));`, 'process.exit'],
+    dies: [`${passing}test('t', () => process.reallyExit(0));`, 'Worker exited'],
+    'dies-loading': ['process.reallyExit(0);', 'stopped while it loaded this spec'],
+  };
+  const firmware = project(
+    Object.fromEntries(Object.entries(specs).map(([name, [text]]) => [`${name}.fwspec.ts`, text])),
+  );
+  const { status, stdout, stderr } = firmware.run(['--ci', '--junit', 'out.xml']);
+  const cases = xmlElements(firmware.read('out.xml'))('testcase');
+  for (const [name, [, message]] of Object.entries(specs)) {
+    const verdicts = cases.filter(({ classname }) => classname === name).flatMap(({ children }) => children);
+    const failures = verdicts.filter(({ tag }) => tag === 'failure' || tag === 'error');
+    expect(failures.map(({ text }) => text).join(), name).toContain(message);
+    expect(stdout).toContain(message);
+  }
+  expect(stdout + stderr).not.toMatch(/node:|node_modules\/|dist\/src/);
+  expect(status).toBe(1);
+});
+
+test('an unhandled rejection fails a run in which all tests pass', () => {
+  const spec = `${passing}test('t', () => void Promise.reject(new Error('lost')));`;
   const { status, stdout, stderr } = project({ 'a.fwspec.ts': spec }).run(['--ci']);
-  expect(stdout).toContain(message);
+  expect(stdout).toContain('Rejection: lost');
   expect(stdout + stderr).not.toMatch(/node:|node_modules\/|dist\/src/);
   expect(status).toBe(1);
 });
@@ -88,23 +98,25 @@ describe('the config', () => {
       const workers: number = 1;
       export default defineConfig({
         version: 1, include: ['specs\\\\*.check.ts'], exclude: ['**/slow*'], junit: 'out/junit.xml', workers,
-        mcu: { maxCycles: 50 },
+        mcu: { maxCycles: 50 }, encoding: 'windows-1251',
       });`;
     const firmware = project({
       'fwspec.config.ts': Buffer.from(`\uFEFF${config.replaceAll('\n', '\r\n')}`, 'utf16le'),
       'specs/a.check.ts': nopSpec(
         "test('limit', () => expect(() => mcu.runUntil(300)).toThrow(/\\b50\\b/));",
       ),
+      'specs/b.check.ts': Buffer.from(passing.replace('passes', '\xC4\xE0'), 'latin1'),
       'specs/slow.check.ts': 'throw new Error();',
       'b.fwspec.ts': 'throw new Error();',
     });
     const { status, stdout } = firmware.run([], { cwd: 'specs' });
-    expect(specsIn(stdout)).toEqual(['a.check.ts']);
+    expect(specsIn(stdout)).toEqual(['a.check.ts', 'b.check.ts']);
+    expect(stdout).toContain('✓ Да');
     expect(status).toBe(0);
     expect(firmware.read('out/junit.xml')).toContain('file="specs/a.check.ts"');
   });
 
-  test('is refused with its cause', () => {
+  test('is refused with its cause', async () => {
     const firmware = project({ 'a.fwspec.ts': passing });
     const withConfig = (text) => {
       firmware.write({ 'fwspec.config.ts': text });
@@ -115,8 +127,12 @@ describe('the config', () => {
     expectMisuse(wrong, 'include must be a list of glob patterns (got "x")');
     expectMisuse(wrong, 'tolerance must be a whole number');
     expectMisuse(wrong, 'a later format needs a later fwspec');
-    expectMisuse(withConfig('export default { mcu: { maxCycle: 5 } };'), 'Did you mean maxCycles');
-    expectMisuse(withConfig('export const junit = "x";'), 'must export its settings');
+    const loading = (exports) => expect(loadConfig('fwspec.config.ts', async () => exports)).rejects;
+    await loading({ default: { mcu: { maxCycle: 5 } } }).toThrow('Did you mean maxCycles');
+    await loading({ junit: 'x' }).toThrow('must export its settings');
+    await loading({ default: { timeout: '5m', encoding: 'ansi' } }).toThrow(
+      /timeout must be[^]*encoding must be/,
+    );
     expectMisuse(withConfig('export default {\n  junit: ,\n};'), 'at fwspec.config.ts:2:10');
     expectMisuse(
       withConfig('\nexport default { junit: nowhere };'),
@@ -180,6 +196,8 @@ test('--watch reruns just the specs that a change concerns', async () => {
   expect(specsIn(edited)).toEqual(['plain.fwspec.ts']);
   expect(edited).toContain('✓ limit 2');
   expect(specsIn(await after(() => firmware.write({ 'new.fwspec.ts': passing })))).toEqual(['new.fwspec.ts']);
+  const config = { 'fwspec.config.json': '{ "include": ["new.*"] }' };
+  expect(await after(() => firmware.write(config))).toContain('Tests: 1 passed (1 spec');
 });
 
 test('run is not a command', async () => {

@@ -29,7 +29,10 @@ test('a worker that hangs or dies is named with its cause, and the other specs r
       test('after', () => {});`),
     'hangs.fwspec.ts.cycles.json': baselines,
     'leaks.fwspec.ts': `${passing}test('leaks', () => { const a = []; for (;;) a.push(new Array(1e5).fill(0.5)); });`,
-    'z.fwspec.ts': passing,
+    'z.fwspec.ts': nopSpec("test('passes', () => expect(nops(1)).toMatchCycleBaseline());"),
+    'z.fwspec.ts.cycles.json': '{ "version": 1, "tests": {} }',
+    'z.fwspec.ts.cycles.json.123456': 'left by a killed run',
+    'z.fwspec.ts.cycles.json.20240131': "the user's copy",
   });
   const args = ['--update', '--workers', '1', '--junit', 'out.xml'];
   const { status, output } = await ending(firmware.start(args, ['--max-old-space-size=100']));
@@ -43,6 +46,7 @@ test('a worker that hangs or dies is named with its cause, and the other specs r
   });
   expect(output).not.toMatch(/node:|node_modules\/|vitest|\r/);
   expect(firmware.read('hangs.fwspec.ts.cycles.json')).toBe(baselines);
+  expect(firmware.list().filter((name) => /\d$/.test(name))).toEqual(['z.fwspec.ts.cycles.json.20240131']);
   expect(status).toBe(1);
 });
 

@@ -11,6 +11,8 @@ export interface ImageChoice {
   readonly symbols?: string;
 }
 
+/** The more that a format says of the source, the earlier it comes. */
+const FORMATS = ['elf', 'cof', 'hex'];
 /** The files of one clone or copy get their times within this. */
 const SAME_TIME_MS = 2000;
 
@@ -41,14 +43,14 @@ function isNamedAfterProject(image: string): boolean {
 }
 
 /**
- * The project's images, likeliest first: ELF before HEX, production builds first and debug builds last, and then
+ * The project's images, likeliest first: by format, production builds first and debug builds last, and then
  * the one that the makefiles name, or else the newest.
  */
 export function findImages(folder: string): string[] {
-  const images = findFiles(folder, ['**/*.{elf,hex}'], [], { inAnyCase: true }).map((path) => {
+  const images = findFiles(folder, [`**/*.{${FORMATS}}`], [], { inAnyCase: true }).map((path) => {
     const inside = `/${relativePath(folder, path)}`;
     const build = /\/dist\/.*\/production\//.test(inside) ? 0 : /\/dist\/.*\/debug\//.test(inside) ? 2 : 1;
-    const kind = (/\.elf$/i.test(path) ? 0 : 3) + build;
+    const kind = 3 * FORMATS.indexOf(path.slice(-3).toLowerCase()) + build;
     return { path, rank: 3 * kind + makefileRank(path), time: statSync(path).mtimeMs };
   });
   const score = ({ path, time }: (typeof images)[number]): number =>

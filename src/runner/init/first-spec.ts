@@ -87,12 +87,13 @@ function filesFor(folder: string, choice: ImageChoice, image: Image): PlannedFil
   const { trial, startAt, text: tests, advice } = testsFor(image);
   // The cure for an image that is out of date is a build, after which nothing should stay turned off.
   const allow = [...trial.warnings.keys()].filter((kind) => kind !== 'stale-image');
-  const doubts = [...trial.warnings].map(([kind, message]) =>
-    kind === 'stale-image'
-      ? `The tests fail until you build again: ${message}`
-      : `Take '${kind}' out of the option allow once this is settled: ${message}`,
-  );
-  const notes = [...(trial.needsCrystal() ? [CRYSTAL_NOTE] : []), ...doubts];
+  const stale = trial.warnings.get('stale-image');
+  const notes = [
+    ...(trial.needsCrystal() ? [CRYSTAL_NOTE] : []),
+    ...allow.map(
+      (kind) => `Take '${kind}' out of the option allow once this is settled: ${trial.warnings.get(kind)}`,
+    ),
+  ];
   const options = Object.entries({
     ...optionsSeenFrom(folder, choice),
     startAt,
@@ -115,7 +116,7 @@ function filesFor(folder: string, choice: ImageChoice, image: Image): PlannedFil
     {
       path: join(folder, `${stem}.fwspec.ts`),
       text: `${head}\n${tests}`,
-      advice: [subject, ...notes].join('\n'),
+      advice: [subject, ...notes, ...(stale ? [`The tests fail for now: ${stale}`] : [])].join('\n'),
     },
     {
       path: join(folder, `${stem}.types.d.ts`),

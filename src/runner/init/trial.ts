@@ -14,6 +14,8 @@ const SAMPLE_NUMBERS = [1, 0];
 /** Code that came from a generator, a vendor or an operating system. */
 const NOT_OWN =
   /mcc_generated|rtos|microchip|\b(lib|libs|library|mla|harmony|unity|third.?party|vendor)\b|\.h$/i;
+/** The kernel's files are often copied in among the user's. */
+const FREERTOS = /(^|\/)(tasks|queue|list|timers|croutine|event_groups|stream_buffer|port|heap_\d)\.c$/;
 const HANDLER_OR_RUNTIME = /^_|^main$/;
 /** Without prototypes, these are the only functions that can be taken to have no arguments. */
 const SET_UP_NAME = /init|setup|config/i;
@@ -49,9 +51,11 @@ function sampleOf(type: CType, number: number): Argument | undefined {
 }
 
 /** A function of the user's that turns arguments into a result shows best what a test is. */
-function merit({ type, location }: CFunction): number {
-  const isOwn = location !== undefined && !NOT_OWN.test(location.file);
-  return 4 * Number(isOwn) + 2 * Number(isScalar(type.returns)) + Number(type.parameters.length > 0);
+function merit({ type, location, isStatic }: CFunction): number {
+  const isOwn = location !== undefined && !NOT_OWN.test(location.file) && !FREERTOS.test(location.file);
+  // The next build may inline a static one.
+  const virtues = [isOwn, isScalar(type.returns), type.parameters.length > 0, !isStatic];
+  return virtues.reduce((sum, has) => 2 * sum + Number(has), 0);
 }
 
 function candidatesOf({ debug, symbols }: Image): { name: string; args: Argument[]; hasValue: boolean }[] {

@@ -24,7 +24,7 @@ export type ReportFiles = { readonly [name in ReportName]?: string };
 export const REPORT_NAMES = Object.keys(FILE_REPORTS) as ReportName[];
 
 /** As in `fwspec --junit pid.fwspec.ts`, where the report's own name was forgotten. */
-const NOT_A_REPORT = /\.([cm]?[jt]s|cycles\.json|elf|hex|[chs])$/i;
+const NOT_A_REPORT = /\.([cm]?[jt]s|cycles\.json|elf|cof|hex|[chs])$/i;
 
 const jobSummaryFile = (): string | undefined =>
   process.env.GITHUB_STEP_SUMMARY ? resolve(process.env.GITHUB_STEP_SUMMARY) : undefined;
