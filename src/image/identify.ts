@@ -51,7 +51,7 @@ export function identify({ bytes, label }: Input): Contents {
   if (head.startsWith(':') || HEX_RECORD.test(head)) return { format: 'hex', text };
   if (MAP_HEADING.test(text)) return { format: 'map', text };
   throw new ImageError(
-    `${label} is not an ELF file, an Intel HEX file or a linker map: it starts with ` +
+    `${label} is not an ELF or COFF file, an Intel HEX file or a linker map: it starts with ` +
       `${JSON.stringify(head.slice(0, 16).replace(/[^ -~]/g, '.'))}. ${GIVE_ELF_OR_HEX}`,
   );
 }

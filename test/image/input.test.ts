@@ -66,7 +66,7 @@ test.each([
   ['External Symbols in Program Memory (by address):', 'is a linker map, which holds no code.'],
   [
     'int main(void) {\n}',
-    'is not an ELF file, an Intel HEX file or a linker map: it starts with "int main(void) {".',
+    'is not an ELF or COFF file, an Intel HEX file or a linker map: it starts with "int main(void) {".',
   ],
 ])('%j is refused for what it is', (contents, reason) => {
   expect(refusal(Buffer.from(contents))).toContain(`ImageError: the image ${reason}`);

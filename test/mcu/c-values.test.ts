@@ -184,6 +184,18 @@ describe('slips that would pass', () => {
     expect(() => memory.readValue('h->x')).toThrow('the image does not say what that leads to');
   });
 
+  test('a pointer that a struct leaves out is warned of once the function follows it', () => {
+    const box = { tag: 'struct', id: 'box', name: 'box', size: 2, children: [member('out', 'link', 0)] };
+    const mcu = compiled('mov [w0], w1\n setm [w1]\n return', {
+      types: [pointer('link', 'int'), box, pointer('boxed', 'box')],
+      parameters: [parameter('b', 'boxed')],
+    });
+    mcu.call('f', { out: [0] });
+    expect(mcu.warnings).toEqual([]);
+    mcu.call('f', {});
+    expect(mcu.warnings).toMatchObject([{ kind: 'null-pointer' }]);
+  });
+
   test('a value given for a pointer is warned of once the function follows it', () => {
     const mcu = atMain(COMPUTE);
     mcu.call('divmod_s16', 7, 2, [0]);

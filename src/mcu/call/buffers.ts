@@ -127,6 +127,9 @@ export class Buffers {
       const sized = sizedFor(target, value);
       offset = this.reserve(value, sized, sized.size, isWritable);
       encode(sized, value, staged, offset, this.addressFor);
+      // A pointer that is left out is NULL as much as one that is given so.
+      for (const member of target.kind === 'struct' ? target.members : [])
+        if (member.type.kind === 'pointer' && !(member.name in value)) this.addressFor(member.type, null);
     } else {
       const plain =
         'members' in target ? 'an object, ' : target.size === 1 ? 'a string, an array, ' : 'an array, ';
