@@ -16,8 +16,10 @@ function returnSitesOf(image: Image, address: number): readonly number[] {
   if (sites === undefined) {
     returnSitesByImage.set(image, (sites = new Map()));
     const program = programOf(image);
-    for (const { address: start, size } of image.symbols.functions) {
-      for (let at = start; at < start + size && image.words.get(at) !== undefined; at = program.at(at).next) {
+    const { functions } = image.symbols;
+    for (const [index, { address: start, size }] of functions.entries()) {
+      const end = Math.min(start + size, functions[index + 1]?.address ?? Infinity);
+      for (let at = start; at < end && image.words.get(at) !== undefined; at = program.at(at).next) {
         const { flow, target, next } = program.at(at);
         if (flow === Flow.Call) (sites.get(target) ?? sites.set(target, []).get(target)!).push(next);
       }
