@@ -44,12 +44,13 @@ export type {
 } from './chip/chip.js';
 export type { Adc, AdcChannel } from './peripherals/adc/adc.js';
 export type { AdcConversion, AdcSample } from './peripherals/adc/inputs.js';
-export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './peripherals/i2c/i2c.js';
-export type { RegisterMap, RegisterMapOptions } from './peripherals/register-map.js';
+export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './mcu/handles/i2c.js';
+export type { RegisterMap, RegisterMapOptions } from './mcu/handles/register-map.js';
+export type { SpiDevice } from './peripherals/spi/bus.js';
 export type { SpiTransfer } from './peripherals/spi/model.js';
-export type { Spi, SpiDevice, SpiRegisterMapOptions, SpiSelect } from './peripherals/spi/spi.js';
-export type { UartFrame } from './peripherals/uart/model.js';
-export type { Uart, UartSendOptions } from './peripherals/uart/uart.js';
+export type { Spi, SpiRegisterMapOptions, SpiSelect } from './mcu/handles/spi.js';
+export type { UartFrame } from './peripherals/uart/far-end.js';
+export type { Uart, UartFormat, UartSendOptions } from './mcu/handles/uart.js';
 export type {
   AnalogWire,
   BoardPin,

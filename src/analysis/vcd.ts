@@ -13,8 +13,8 @@ export interface Trace {
 // Times are sums of whole ticks, so much finer than a picosecond that no run is long enough to drift.
 const TICKS_PER_PICOSECOND = 10n ** 24n;
 const TICKS_PER_SECOND = TICKS_PER_PICOSECOND * 10n ** 12n;
-/** Makes a whole number of any frequency from 1 Hz up. */
-const HERTZ_SCALE = 2 ** 52;
+/** Makes a whole number of any frequency from 1 Hz up, and of a fraction of a cycle. */
+const SCALE = 2 ** 52;
 const TIMESCALES = ['1 ps', '10 ps', '100 ps', '1 ns', '10 ns', '100 ns', '1 us'];
 
 /** Picoseconds since power-on, for cycles in rising order. */
@@ -26,8 +26,7 @@ function picosecondsAt(cycles: readonly number[], clock: ClockEra): bigint[] {
   const advanceTo = (cycle: number): void => {
     if (cycle <= now) return;
     ticks +=
-      (BigInt(cycle - now) * TICKS_PER_SECOND * BigInt(HERTZ_SCALE)) /
-      BigInt(Math.round(era.hz * HERTZ_SCALE));
+      (BigInt(Math.round((cycle - now) * SCALE)) * TICKS_PER_SECOND) / BigInt(Math.round(era.hz * SCALE));
     now = cycle;
   };
   return cycles.map((cycle) => {
@@ -69,7 +68,7 @@ export function vcdText(scope: string, traces: readonly Trace[], endCycle: numbe
   const changeLines = cycles.flatMap((cycle, at) => {
     const values = [...moments.get(cycle)!].map(([index, value]) => valueLine(traces[index], index, value));
     return [
-      `#${times[at] / 10n ** BigInt(power)}`,
+      ...(times[at] === times[at - 1] ? [] : [`#${times[at] / 10n ** BigInt(power)}`]),
       ...(cycle === 0 ? ['$dumpvars', ...values, '$end'] : values),
     ];
   });

@@ -1,37 +1,42 @@
 import { shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
-import type { Chip } from './chip.js';
+import type { MachineChip } from './machine-chip.js';
 
 const MOST_UNITS = 6;
 
-/** The numbered instances of one kind of module. The outside of each is made when a test first asks for it. */
-export class ModuleInstances<Model, Outside> {
-  readonly models = new Map<number, Model>();
-  readonly outsides = new Map<number, Outside>();
+/** One module that a device has. Its outputs are declared and its reset values set, but it is not attached. */
+export interface Found<Model> {
+  readonly registers: readonly string[];
+  attach(): Model;
+}
+
+/** The numbered instances of one kind of module. Each is attached when firmware or a test first uses it. */
+export class ModuleInstances<Model> {
+  readonly attached = new Map<number, Model>();
+  private readonly deferred = new Map<number, () => Model>();
 
   constructor(
-    private readonly chip: Chip,
+    private readonly chip: MachineChip,
     private readonly kind: string,
-    bind: (chip: Chip, unit: number) => Model | undefined,
-    private readonly outsideOf: (model: Model) => Outside,
+    find: (chip: MachineChip, unit: number) => Found<Model> | undefined,
   ) {
     for (let unit = 1; unit <= MOST_UNITS; unit++) {
-      const model = bind(chip, unit);
-      if (model !== undefined) this.models.set(unit, model);
+      const found = find(chip, unit);
+      if (found === undefined) continue;
+      const attach = (): Model => this.attached.set(unit, found.attach()).get(unit)!;
+      this.deferred.set(unit, chip.defer(found.registers, attach));
     }
   }
 
-  get(unit: number): Outside {
-    let outside = this.outsides.get(unit);
-    if (outside === undefined) this.outsides.set(unit, (outside = this.outsideOf(this.modelOf(unit))));
-    return outside;
+  get units(): number[] {
+    return [...this.deferred.keys()];
   }
 
-  private modelOf(unit: number): Model {
-    const model = this.models.get(unit);
-    if (model !== undefined) return model;
+  get(unit: number): Model {
+    const model = this.deferred.get(unit);
+    if (model !== undefined) return model();
     const { name, generic } = this.chip.device;
-    const units = [...this.models.keys()].join(', ');
+    const units = this.units.join(', ');
     const hint = generic
       ? ' A family has no peripherals: name a part as the device.'
       : units && ` Choose from ${units}.`;

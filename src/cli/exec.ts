@@ -60,7 +60,7 @@ function mainReturnsValue(image: Image): boolean {
 /** Returns the advice for a run in which the console's UART was silent while another was not. */
 function watchOtherUarts(mcu: Mcu, chosen: number): () => string | undefined {
   const heard = new Set<number>();
-  for (const unit of Mcu.emulatorOf(mcu).builtIns.buses.uart.models.keys()) {
+  for (const unit of Mcu.emulatorOf(mcu).builtIns.uarts.units) {
     mcu.uart(unit).onByte(() => heard.add(unit));
   }
   return () => {

@@ -176,7 +176,9 @@ export class Emulator {
     const { calls, handlers, stacks } = activity;
     // A spy hears of a return even if the run ends with it.
     if (cpu.handover & Handover.Returned) this.machine.hooks.fire();
-    if (typeof outcome === 'object' && outcome.kind === 'exit') this.builtIns.buses.drain();
+    // When firmware exits, the CPU stops but its last words still leave the UARTs.
+    if (typeof outcome === 'object' && outcome.kind === 'exit')
+      for (const uart of this.builtIns.uarts.attached.values()) uart.transmitter.drain();
 
     const task = isCall && outcome !== 'address' ? taskOfCall(stacks) : '';
     const inTask = (halt: Halt): Halt => ({ ...halt, cause: halt.cause + task });

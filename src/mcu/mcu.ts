@@ -2,9 +2,9 @@ import type { Device } from '../devices/device.js';
 import { Observed, type MachineSnapshot } from '../engine/machine.js';
 import type { Image } from '../image/image.js';
 import type { Adc } from '../peripherals/adc/adc.js';
-import type { I2c } from '../peripherals/i2c/i2c.js';
-import type { Spi } from '../peripherals/spi/spi.js';
-import type { Uart } from '../peripherals/uart/uart.js';
+import type { I2c } from './handles/i2c.js';
+import type { Spi } from './handles/spi.js';
+import type { Uart } from './handles/uart.js';
 import type { Peripheral } from '../chip/chip.js';
 import type { Moment } from '../chip/stimuli.js';
 import type { Warning } from '../chip/warnings.js';
@@ -40,6 +40,7 @@ import { checkMcuOptions, type McuOptions } from './options.js';
 import { UserModels } from './mocks/user-models.js';
 import type { Pin } from './handles/pin.js';
 import { Signal } from './handles/signal.js';
+import { Buses } from './handles/buses.js';
 import { Signals } from './handles/signals.js';
 import { vcdOf } from './handles/waveforms.js';
 import { flagsOf, registersOf, type Flags, type Registers } from './handles/registers.js';
@@ -70,6 +71,7 @@ export class Mcu<Types extends Firmware = Unknown> {
   readonly #memory: Memory;
   readonly #flash: Flash;
   readonly #signals: Signals;
+  readonly #buses: Buses;
   readonly #models: UserModels;
   #registers: Registers | undefined;
   #flags: Flags | undefined;
@@ -85,6 +87,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#requests = new InterruptRequests(emulator);
     this.#memory = new Memory(emulator);
     this.#flash = new Flash(emulator);
+    this.#buses = new Buses(emulator);
     this.#signals = new Signals(emulator);
     this.#models = new UserModels(emulator.chip, options.peripherals);
     emulator.chip.warnings.addCheck(imageCheck(image));
@@ -165,17 +168,17 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** The far end of a UART's wires. */
   uart(unit: number): Uart {
-    return this.#emulator.builtIns.buses.uart.get(unit);
+    return this.#buses.uart(unit);
   }
 
   /** The bus of an SPI module. */
   spi(unit: number): Spi {
-    return this.#emulator.builtIns.buses.spi.get(unit);
+    return this.#buses.spi(unit);
   }
 
   /** The bus of an I2C module. */
   i2c(unit: number): I2c {
-    return this.#emulator.builtIns.buses.i2c.get(unit);
+    return this.#buses.i2c(unit);
   }
 
   /** The analog inputs. */
@@ -193,7 +196,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     return this.#emulator.chip.warnings.all;
   }
 
-  /** An I/O pin, such as `'RB3'`. */
+  /** An I/O pin, by its port name such as `'RB3'`, or by a function that it has now, such as `'AN0'` or `'U1TX'`. */
   pin(name: string): Pin {
     return this.#signals.pin(name);
   }
@@ -388,7 +391,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#emulator.sfrMocks.clear();
     this.#signals.clearListeners();
     this.#models.detachTemporary();
-    this.#emulator.builtIns.buses.disconnect();
+    this.#buses.disconnect();
     this.#emulator.functionMocks.clear();
     this.#emulator.ram.clearWatches();
     this.#emulator.machine.cpu.bus.clearLogs();

@@ -1,13 +1,15 @@
 // The models that every chip gets. Each binds itself to the registers that the device has, and to nothing otherwise.
 import { Converters } from './adc/converters.js';
 import type { BoardOptions } from '../chip/board-options.js';
-import { Buses } from './buses.js';
+import { ModuleInstances } from '../chip/module-instances.js';
+import { findI2c, type I2cModel } from './i2c/model.js';
+import { findSpi, type SpiModel } from './spi/model.js';
+import { findUart, type UartModel } from './uart/model.js';
 import type { MachineChip } from '../chip/machine-chip.js';
 import { obeyModuleDisables } from './system/module-disables.js';
 import { bindNvm } from './nvm/controller.js';
 import { PeriodMatches } from './period-matches.js';
 import { Pins } from './pins/pins.js';
-import { selectPinsOf } from './pins/select-pins.js';
 import { Stimuli } from '../chip/stimuli.js';
 import { attachSystem } from './system/system.js';
 import { attachTiming } from './timing/timing.js';
@@ -16,18 +18,22 @@ import { attachTiming } from './timing/timing.js';
 export interface BuiltIns {
   readonly pins: Pins;
   readonly stimuli: Stimuli;
-  readonly buses: Buses;
+  readonly uarts: ModuleInstances<UartModel>;
+  readonly spis: ModuleInstances<SpiModel>;
+  readonly i2cs: ModuleInstances<I2cModel>;
   readonly converters: Converters;
 }
 
 export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns {
   const periodMatches = new PeriodMatches();
-  attachSystem(chip, board);
-  const pins = new Pins(chip, board.pins);
+  const config = attachSystem(chip, board);
+  const pins = new Pins(chip, config, board.pins);
   attachTiming(chip, periodMatches);
   bindNvm(chip);
-  const buses = new Buses(chip, selectPinsOf(chip.pins));
+  const uarts = new ModuleInstances(chip, 'UART', findUart);
+  const spis = new ModuleInstances(chip, 'SPI', findSpi);
+  const i2cs = new ModuleInstances(chip, 'I2C', findI2c);
   const converters = new Converters(chip, periodMatches);
   obeyModuleDisables(chip);
-  return { pins, stimuli: new Stimuli(chip), buses, converters };
+  return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };
 }

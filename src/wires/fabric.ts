@@ -15,12 +15,18 @@ export class Fabric {
   selectorCount = 0;
   /** The listeners of tests and of users' models. They outlive a restore, which may bring back a source at rest. */
   readonly heardFromOutside = new Map<Tap, DigitalWire>();
+  /** Told after any pin has begun or ceased to float. */
+  readonly floatListeners: (() => void)[] = [];
+  private readonly resetting: StateCell<unknown>[] = [];
   private readonly named = new Map<string, DigitalWire>();
   private readonly voltages = new Map<string, Voltage>();
 
   constructor(readonly machine: Machine) {
     this.levels = machine.state<(Level | undefined)[]>(() => []);
     this.choices = this.resettingState<(number | undefined)[]>(() => []);
+    machine.resetListeners.push(() => {
+      for (const cell of this.resetting) cell.value = cell.initial();
+    });
     machine.restoreListeners.push(() => {
       for (const wire of this.heardFromOutside.values()) wire.catchUp();
     });
@@ -30,10 +36,10 @@ export class Fabric {
     return this.machine.scheduler.now;
   }
 
-  /** To be called before the models are attached, as they expect it to be fresh when they hear of a reset. */
+  /** It is made anew before any model hears of a reset. */
   resettingState<T>(initial: () => T): StateCell<T> {
     const cell = this.machine.state(initial);
-    this.machine.resetListeners.push(() => (cell.value = initial()));
+    this.resetting.push(cell);
     return cell;
   }
 

@@ -4,7 +4,6 @@ import { assemble, Mcu } from 'fwspec/core';
 import { expect, test } from 'vitest';
 
 const { cases } = JSON.parse(readFileSync(new URL('../fixtures/isa/measured.json', import.meta.url), 'utf8'));
-const NOT_YET = ['e-change-notification', 'c-uart-receive-once', 'c-uart-transmit-idle'];
 
 function lastWidth(edges, level) {
   const start = edges.slice(0, -1).findLastIndex((edge) => edge.level === level);
@@ -30,7 +29,7 @@ function check({ device, source, cycles, runFor, pin, high, low, send, count }, 
 }
 
 for (const measured of cases) {
-  (NOT_YET.includes(measured.id) ? test.fails : test)(`${measured.id} (${measured.basis})`, () => {
+  test(`${measured.id} (${measured.basis})`, () => {
     check(measured, undefined);
     check(measured, 'interpreter');
   });

@@ -17,17 +17,9 @@ const FAILING = new Set([
 
   'adc-core-ready-interrupt-33c',
 
-  'uart-trmt-33c',
-
-  'uart-txen-keeps-buffer-33c',
-
-  'uart-receive-flag-on-error-33c',
-
   'ccp-single-edge-event',
 
   'capture-upper-half',
-
-  'adc-disable-makes-pins-digital',
 
   'timer-control-write-clears-prescaler',
 

@@ -1,4 +1,4 @@
-// Pins that a peripheral drives with a waveform that is not modelled.
+// Pins that a peripheral takes from the port.
 import { resolveDevice } from '#src/devices/lookup.js';
 import { completeFields } from '#src/devices/complete-fields.js';
 import { expect, test } from 'vitest';
@@ -18,12 +18,27 @@ function relative(part, name) {
 }
 
 test.each([
-  ['PIC24FJ128GA010', { U2MODE: ON, U2STA: 0x400 }, 'RF5', 'U2TX', 'RF3'],
-  ['dsPIC30F4013', { U1MODE: ON, U1STA: 0x400 }, 'RF3', 'U1TX', 'RC13'],
-  ['dsPIC30F4013', { U1MODE: ON | 0x400, U1STA: 0x400 }, 'RC13', 'U1ATX', 'RF3'],
-  ['PIC24FJ128GA010', { SPI1STAT: ON }, 'RF8', 'SDO1', 'RF6'],
-  ['dsPIC33EP256MC506', { SPI1CON1: 0x0820, SPI1STAT: ON }, 'RC3', 'SCK1', 'RA4'],
-  ['PIC24FJ128GA010', { I2C1CON: ON }, 'RG2', 'SCL1', 'RA2'],
+  ['PIC24FJ128GA010', { U2MODE: ON, U2STA: 0x400 }, 'RF5', 'RF3'],
+  ['dsPIC30F4013', { U1MODE: ON, U1STA: 0x400 }, 'RF3', 'RC13'],
+  ['dsPIC30F4013', { U1MODE: ON | 0x400, U1STA: 0x400 }, 'RC13', 'RF3'],
+  ['PIC24FJ128GA010', { SPI1CON1: 0x1020, SPI1STAT: ON }, 'RF8', 'RF6'],
+  ['dsPIC33EP256MC506', { SPI1CON1: 0x0820, SPI1STAT: ON }, 'RC3', 'RA4'],
+  ['PIC24FJ128GA010', { I2C1CON: ON }, 'RG2', 'RA2'],
+])('on the %s, %o makes %s an output and leaves %s', (device, registers, taken, free) => {
+  const mcu = chipWith(device, registers);
+  expect([mcu.pin(taken).isOutput, mcu.pin(free).isOutput]).toEqual([true, false]);
+});
+
+test('a configuration bit moves I2C to its other pins', () => {
+  const pinOf = (ALTI2C) => chipWith('dsPIC33FJ128GP802', {}, { config: { ALTI2C } }).pin('SCL1').name;
+  expect([pinOf('OFF'), pinOf('ON')]).toEqual(['RB8', 'RB6']);
+});
+
+test('an SPI slave has its data pin, whose level is not known', () => {
+  expect(() => chipWith('PIC24FJ128GA010', { SPI1STAT: ON }).pin('RF8').level).toThrow('SPI1 is a slave');
+});
+
+test.each([
   ['dsPIC30F4011', { PWMCON1: 0x0020 }, 'RE3', 'PWM2H', 'RE2'],
   ['dsPIC33FJ128MC802', { PWM1CON1: 0x0001 }, 'RB15', 'PWM1L', 'RB14'],
   ['dsPIC33EP256MC506', { PWMCON1: 0x00ff, IOCON3: 0x8000 }, 'RB10', 'PWM3H', 'RB11'],
@@ -47,16 +62,16 @@ test('the option pins places a function that the tables lack', () => {
 });
 
 test('a remapped pin says so', () => {
-  expect(() => chipWith('PIC24FJ64GA002', { RPOR1: 0x0300 }).pin('RB3').level).toThrow(
-    'RB3 is remapped to output function 3 (RP3R), whose waveform is not modelled',
+  expect(() => chipWith('PIC24FJ64GA002', { RPOR1: 0x0100 }).pin('RB3').level).toThrow(
+    'RB3 is remapped to C1OUT (RP3R), whose waveform is not modelled',
   );
 });
 
 test('a small dsPIC33C knows the remapping of every port', () => {
   const device = relative('dsPIC33CK256MP508', 'dsPIC33CK256MP505');
-  const mcu = chipWith(device, { RPOR1: 0x0100, RPOR9: 1 });
-  expect(() => mcu.pin('RB3').level).toThrow('RB3 is remapped to output function 1 (RP35R)');
-  expect(() => mcu.pin('RC2').level).toThrow('RC2 is remapped to output function 1 (RP50R)');
+  const mcu = chipWith(device, { RPOR1: 0x3f00, RPOR9: 0x3f });
+  expect(() => mcu.pin('RB3').level).toThrow('RB3 is remapped to U3DTR (RP35R)');
+  expect(() => mcu.pin('RC2').level).toThrow('RC2 is remapped to U3DTR (RP50R)');
   expect([mcu.pin('RB2').level, mcu.pin('RA0').level]).toEqual([0, 0]);
 });
 

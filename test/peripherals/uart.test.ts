@@ -243,9 +243,18 @@ describe('the UART of the dsPIC33C', () => {
     [{ STSEL: 1 }, { MOD: 1 }, 9.5 * 160],
     [{ STSEL: 2 }, { MOD: 3 }, 12 * 160],
   ])('with %o and %o takes %i cycles a frame', (modeHigh, mode, cycles) => {
-    const { put, when, bits } = multiprotocol(modeHigh, mode);
+    const { put, set, when, bits } = multiprotocol(modeHigh, mode);
+    set('U1STAH', { STPMD: 1 });
     const start = put('U1TXREG', 0x55);
     expect(when(() => bits('U1STA').TRMT) - start).toBe(cycles);
+  });
+
+  test('sets TRMT in the middle of the stop bit, and the far end has the byte by then', () => {
+    const { put, when, bits, uart } = multiprotocol();
+    const start = put('U1TXREG', 0x55);
+    expect([when(() => bits('U1STA').TRMT) - start, uart.text]).toEqual([1520, 'U']);
+    when(() => uart.isIdle);
+    expect(uart.frames).toEqual([{ value: 0x55, isBreak: false, cycle: start + 1600 }]);
   });
 
   test('holds eight words each way, and flags the word too many', () => {
@@ -260,21 +269,18 @@ describe('the UART of the dsPIC33C', () => {
     expect(bits('U1STAH').URXBE).toBe(1);
   });
 
-  test('keeps its flags set while their cause lasts', () => {
-    const { put, get, set, when, flag, clearFlag, uart } = multiprotocol();
+  test('sets its flags as their causes arise, and lets firmware clear them', () => {
+    const { put, set, when, flag, clearFlag, uart } = multiprotocol();
     set('U1STAH', { URXISEL: 1 });
-    clearFlag('U1TXIF');
-    expect(flag('U1TXIF')).toBe(1);
-    put('U1TXREG', 1);
+    const takeFlag = () => [flag('U1TXIF'), clearFlag('U1TXIF')][0];
+    expect([takeFlag(), takeFlag()]).toEqual([1, 0]);
+    const start = put('U1TXREG', 1);
     put('U1TXREG', 2);
-    clearFlag('U1TXIF');
-    expect(flag('U1TXIF')).toBe(0);
+    expect([takeFlag(), takeFlag()]).toEqual([1, 0]);
+    expect(when(() => flag('U1TXIF')) - start).toBe(1600);
     uart.send('ab');
     when(() => flag('U1RXIF'));
     expect(uart.pending).toBe(0);
-    clearFlag('U1RXIF');
-    expect(flag('U1RXIF')).toBe(1);
-    get('U1RXREG');
     clearFlag('U1RXIF');
     expect(flag('U1RXIF')).toBe(0);
   });

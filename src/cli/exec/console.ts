@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import type { Uart } from '../../peripherals/uart/uart.js';
+import type { Uart } from '../../mcu/handles/uart.js';
 
 /** How long input that is piped in may take to show up before the firmware starts without it. */
 const INPUT_GRACE_MS = 100;

@@ -17,7 +17,10 @@ export class Pin extends Signal {
   /** @internal */
   constructor(emulator: Emulator, pad: Pad) {
     const { pins } = emulator.builtIns;
-    super(emulator, pad, () => pins.whyUnknown(pad));
+    super(emulator, pad, () => {
+      pins.noteUse(pad);
+      return pins.whyUnknown(pad);
+    });
     this.#chip = emulator.chip;
     this.#pins = pins;
     this.#pad = pad;
@@ -46,6 +49,7 @@ export class Pin extends Signal {
           `Name the pin in the option pins, as in { ${unplaced}: '${this.name}' }.`,
       );
     }
+    this.#pins.noteUse(this.#pad);
     this.#pad.catchUp();
     this.#pad.bank.drive(this.#pad.mask, isHigh ? 0xffff : 0);
     return this;

@@ -4,7 +4,7 @@ import { findSfr } from '../../devices/sfr-lookup.js';
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggest.js';
-import { isPinName } from '../../wires/pins/find-pin.js';
+import { findPin, isPinName } from '../../wires/pins/find-pin.js';
 import type { Emulator } from '../emulator.js';
 import type { Mcu } from '../mcu.js';
 import { Sfr } from './sfr.js';
@@ -20,7 +20,10 @@ export function loggedSignalNames({ chip: { pins } }: Emulator): string[] {
 
 /** Throws where the signal is not modelled, or has had more edges than its log keeps. */
 export function signalTrace(mcu: Mcu, emulator: Emulator, name: string): Trace {
-  const signal = emulator.chip.pins.outputs.has(name) ? mcu.pwm(name) : mcu.pin(name);
+  // The handle of a pin would count as a use of it by the test.
+  const { chip, builtIns } = emulator;
+  const pad = chip.pins.outputs.has(name) ? undefined : findPin(chip.pins, name);
+  const signal = pad ? new Signal(emulator, pad, () => builtIns.pins.whyUnknown(pad)) : mcu.pwm(name);
   const { edges, level, since } = Signal.recordingOf(signal, true);
   const first = { cycle: since, value: edges.length === 0 ? level : 1 - edges[0].level };
   return { name, bits: 1, changes: [first, ...edges.map(({ cycle, level: value }) => ({ cycle, value }))] };

@@ -1,7 +1,12 @@
-// An I2C master, alone on its bus (DS70000195F 5). Each step takes whole periods of the baud rate generator.
-import { afterTicks, deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+// An I2C master, alone on its bus (DS70000195G 5). Each step takes whole periods of the baud rate generator.
+import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip, Field } from '../../chip/chip.js';
 import { ActivityLog } from '../../chip/activity-log.js';
+import { explainAwaited } from '../../chip/awaited.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Found } from '../../chip/module-instances.js';
+import { hex } from '../../support/format.js';
+import { I2cLines, SHAPES, type Step } from './lines.js';
 
 /** One thing that crossed the wires. */
 export interface BusStep {
@@ -17,39 +22,55 @@ export interface I2cTargets {
   write(address: number, byte: number): boolean;
   read(address: number): number;
   stop(address: number): void;
+  /** For messages. */
+  addresses(): number[];
 }
 
 export interface I2cModel {
   readonly unit: number;
   readonly steps: ActivityLog<BusStep>;
   targets: I2cTargets | undefined;
+  /** The last address that was sent, if nobody acknowledged it. */
+  readonly refusedAddress: number | undefined;
 }
 
 interface BusState {
   step: Step | undefined;
+  /** When that step began, and half a period of its clock. */
+  start: number;
+  halfCycles: number;
   /** Whether the next byte is the first after a start. */
   awaitsAddress: boolean;
   /** The address byte that a device acknowledged. */
   target: number | undefined;
+  /** Whether the master has refused a byte, after which the device sends no more. */
+  isReleased: boolean;
+  /** The last byte that was not acknowledged, until a later address is. */
+  refusal: { readonly address: number; readonly byte?: number } | undefined;
 }
 
-type Step = 'SEN' | 'RSEN' | 'PEN' | 'RCEN' | 'ACKEN' | 'send' | 'await-acknowledge';
+const IDLE = (): BusState => ({
+  step: undefined,
+  start: 0,
+  halfCycles: 0,
+  awaitsAddress: false,
+  target: undefined,
+  isReleased: false,
+  refusal: undefined,
+});
 
-/** In half periods of SCL. */
-const LENGTHS: Readonly<Record<Step, number>> = {
-  SEN: 2,
-  RSEN: 3,
-  PEN: 3,
-  RCEN: 16,
-  ACKEN: 2,
-  send: 16,
-  'await-acknowledge': 2,
-};
+/** SCLREL, where the module has it. */
+const CONTROL_AT_RESET = 0x1000;
 const COMMANDS = ['SEN', 'RSEN', 'PEN', 'RCEN', 'ACKEN'] as const;
 const RELEASED_BUS = 0xff;
 
+interface Names {
+  readonly prefix: string;
+  readonly control: string;
+}
+
 /** The dsPIC30F has one module, with no number in its names. */
-function namesOf(chip: Chip, unit: number): { prefix: string; control: string } | undefined {
+function namesOf(chip: Chip, unit: number): Names | undefined {
   for (const prefix of unit === 1 ? ['I2C1', 'I2C'] : [`I2C${unit}`]) {
     const control = [`${prefix}CONL`, `${prefix}CON1`, `${prefix}CON`].find((name) =>
       deviceHas(chip, { [name]: ['I2CEN', ...COMMANDS] }),
@@ -73,30 +94,76 @@ function periodFormula({ clock, device }: Chip, controlName: string): (reload: n
   return (reload) => reload + 1 + delay(device.family === 'dsPIC30F' ? 900 : 100);
 }
 
-export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
+function whyRefused({ unit, targets }: I2cModel, refusal: BusState['refusal']): string | undefined {
+  if (refusal === undefined) return undefined;
+  const address = hex(refusal.address, 2);
+  if (refusal.byte !== undefined)
+    return `The device at ${address} on I2C${unit} did not acknowledge the byte ${hex(refusal.byte, 2)}.`;
+  const attached = targets?.addresses() ?? [];
+  if (attached.includes(refusal.address))
+    return `The device at ${address} on I2C${unit} did not acknowledge its address.`;
+  const others =
+    attached.length > 0 ? ` The bus has ${attached.map((other) => hex(other, 2)).join(', ')}.` : '';
+  return `Address ${address} on I2C${unit} was never acknowledged, as no device is there.${others} Attach one with mcu.i2c(${unit}).attach(${address}, device) or attachRegisterMap.`;
+}
+
+export function findI2c(chip: MachineChip, unit: number): Found<I2cModel> | undefined {
   const names = namesOf(chip, unit);
   if (names === undefined) return undefined;
+  chip.register(names.control).resetsTo(CONTROL_AT_RESET);
+  chip.register(`${names.prefix}TRN`).resetsTo(0xff);
+  chip.output(`SCL${unit}`);
+  chip.output(`SDA${unit}`);
+  return {
+    registers: [names.control, ...['STAT', 'TRN', 'RCV', 'BRG', 'ADD'].map((name) => names.prefix + name)],
+    attach: () => attachI2c(chip, unit, names),
+  };
+}
+
+function attachI2c(chip: MachineChip, unit: number, names: Names): I2cModel {
   const control = chip.register(names.control);
   const [status, transmitted, received, divider] = ['STAT', 'TRN', 'RCV', 'BRG'].map((name) =>
     chip.register(names.prefix + name),
   );
-  const { I2CEN, I2CSIDL, SCLREL } = optionalFields(control);
+  const { I2CEN, I2CSIDL, ACKDT } = optionalFields(control);
   const { ACKSTAT, TRSTAT, BCL, IWCOL, I2COV, P, S, RBF, TBF } = optionalFields(status);
   const commands: readonly Field[] = COMMANDS.map((name) => control.field(name));
   const commandMask = maskOf(...commands);
   const line = chip.findInterrupt(`M${names.prefix}`, `MI2C${unit}`, 'MI2C');
   const period = periodFormula(chip, names.control);
-  const state = chip.state<BusState>(() => ({ step: undefined, awaitsAddress: false, target: undefined }));
+  const state = chip.state(IDLE);
+  const lines = new I2cLines(chip, unit);
   const alarm = chip.alarm(endStep);
   const model: I2cModel = {
     unit,
     steps: new ActivityLog(chip, `mcu.i2c(${unit})`, 'bytes'),
     targets: undefined,
+    get refusedAddress() {
+      const { refusal } = state.value;
+      return refusal?.byte === undefined ? refusal?.address : undefined;
+    },
   };
 
   function begin(step: Step): void {
-    state.value.step = step;
-    alarm.set(afterTicks(chip, (LENGTHS[step] * period(divider.value)) / 2));
+    const bus = state.value;
+    bus.step = step;
+    bus.start = chip.now;
+    bus.halfCycles = period(divider.value) / 2 / chip.clock.doze;
+    alarm.set(bus.start + (SHAPES[step].length * period(divider.value)) / 2 / chip.clock.doze);
+    lines.showClock(step, bus.start, bus.halfCycles);
+    if (step === 'ACKEN') bus.isReleased = ACKDT.value === 1;
+    if (step !== 'RCEN' && step !== 'await-acknowledge')
+      showData(step, step === 'send' ? transmitted.value : ACKDT.value);
+    if (step === 'SEN' && divider.value < 2) {
+      chip.warn(
+        'bus-timing',
+        `${divider.name} is ${divider.value}, and the I2C module does not work with less than 2. The firmware must set it before the first start.`,
+      );
+    }
+  }
+
+  function showData(step: Step, value: number): void {
+    lines.showData(step, state.value.start, state.value.halfCycles, value);
   }
 
   function endStep(): void {
@@ -121,6 +188,7 @@ export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
     S.value = Number(!isStop);
     bus.awaitsAddress = !isStop;
     bus.target = undefined;
+    bus.isReleased = false;
     if (isStop && target !== undefined) model.targets?.stop(target >> 1);
   }
 
@@ -134,14 +202,21 @@ export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
       ? targets?.start(byte) === true
       : target !== undefined && (target & 1) === 0 && targets!.write(target >> 1, byte);
     if (awaitsAddress && isAcknowledged) bus.target = byte;
+    if (awaitsAddress) {
+      bus.refusal = isAcknowledged ? undefined : { address: byte >> 1 };
+      lines.checkPins();
+    } else if (!isAcknowledged && target !== undefined) bus.refusal = { address: target >> 1, byte };
     ACKSTAT.value = Number(!isAcknowledged);
+    showData('await-acknowledge', ACKSTAT.value);
     if (S.value === 1)
       model.steps.add({ kind: awaitsAddress ? 'address' : 'data', byte, isAcknowledged, cycle: chip.now });
   }
 
   function collect(): void {
-    const { target, awaitsAddress } = state.value;
-    const byte = target !== undefined && target & 1 ? model.targets!.read(target >> 1) : RELEASED_BUS;
+    const { target, awaitsAddress, isReleased } = state.value;
+    const isSending = target !== undefined && (target & 1) === 1 && !isReleased;
+    const byte = isSending ? model.targets!.read(target >> 1) : RELEASED_BUS;
+    showData('RCEN', byte);
     if (RBF.value === 1) I2COV.value = 1;
     else received.value = byte;
     RBF.value = 1;
@@ -149,10 +224,11 @@ export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
       model.steps.add({ kind: 'data', byte, isAcknowledged: true, cycle: chip.now });
   }
 
-  control.resetsTo(SCLREL.mask).afterWrite((value, previous) => {
+  control.afterWrite((value, previous) => {
+    if (I2CEN.of(value ^ previous)) lines.turn(I2CEN.value === 1);
     if (I2CEN.value === 0) {
       alarm.cancel();
-      state.value = { step: undefined, awaitsAddress: false, target: undefined };
+      state.value = { ...IDLE(), refusal: state.value.refusal };
       control.value &= ~commandMask;
       status.value &= ~maskOf(TRSTAT, BCL, P, S, RBF, TBF);
     } else if (state.value.step !== undefined) {
@@ -165,7 +241,7 @@ export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
     }
   });
   status.readOnly(~maskOf(BCL, IWCOL, I2COV) & 0xffff).clearOnly(maskOf(BCL, IWCOL, I2COV));
-  transmitted.resetsTo(0xff).afterWrite((value, previous) => {
+  transmitted.afterWrite((value, previous) => {
     const isBusy = state.value.step !== undefined;
     transmitted.value = (isBusy ? previous : value) & 0xff;
     if (isBusy) IWCOL.value = 1;
@@ -179,5 +255,34 @@ export function bindI2c(chip: Chip, unit: number): I2cModel | undefined {
       chip.fault('not-modelled', `I2C${unit} lost its clock in the middle of a step, which is not modelled`);
     }
   });
+  explainAwaited(
+    {
+      line,
+      bits: [
+        [status, 0xffff],
+        [control, commandMask],
+      ],
+    },
+    {
+      fault: () => whyRefused(model, state.value.refusal),
+      wait() {
+        if (I2CEN.value === 0) return `I2C${unit} is off: the firmware has not set ${control.name}.I2CEN.`;
+        if (state.value.step !== undefined) return undefined;
+        const lost = IWCOL.value ? ` IWCOL is set: it wrote ${transmitted.name} during an earlier step.` : '';
+        return `I2C${unit} is idle: the firmware has begun no step that could end.${lost}`;
+      },
+    },
+  );
+  // Alone on its bus, the master never collides, and nobody addresses the slave.
+  chip.findInterrupt(`I2C${unit}BC`, `I2C${unit}BCL`);
+  const ownAddress = chip.findRegister(`${names.prefix}ADD`);
+  const hasAddress = (): boolean => I2CEN.value === 1 && (ownAddress?.value ?? 0) !== 0;
+  chip
+    .findInterrupt(`S${names.prefix}`, `SI2C${unit}`, 'SI2C')
+    ?.explainWith(
+      () =>
+        hasAddress() ? `I2C${unit} has a slave address, and fwspec has no master to call it.` : undefined,
+      { notModelled: true },
+    );
   return model;
 }

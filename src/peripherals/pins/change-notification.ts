@@ -3,6 +3,7 @@ import type { Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
 import type { PortWatcher } from '../../wires/pins/pin-bank.js';
+import { whyNoChange } from './explanations.js';
 import type { Port } from './port.js';
 
 /** Some pins of the port, as they are set now. */
@@ -115,4 +116,7 @@ export function attachChangeNotification(chip: MachineChip, port: Port, byNumber
     bank.watcher = twoStyles(chip, port);
   else if (has('IOCP', 'IOCN', 'IOCF')) bank.watcher = interruptOnChange(chip, port);
   else bank.watcher = anyChange(chip, port, byNumber);
+  chip
+    .findInterrupt(`CN${bank.letter}`, 'IOC', 'CN')
+    ?.explainWith(() => whyNoChange(bank, bank.watcher!.watched()));
 }

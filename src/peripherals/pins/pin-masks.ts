@@ -27,9 +27,16 @@ function masksOf(device: Device, letter: string): PinMasks {
   };
   const outputs = bitsOf('TRIS');
   const implemented = outputs | bitsOf('PORT') || listed(() => true) || 0xffff;
+  const isAllDigital = ['ANSEL', 'ANS'].some(
+    (name) => findSfr(device, name + letter)?.unimplemented === 0xffff,
+  );
   const analog =
     bitsOf('ANSEL') | bitsOf('ANS') || listed((functions) => functions.some((name) => /^AN\d/.test(name)));
-  return { implemented, inputOnly: outputs === 0 ? 0 : implemented & ~outputs, analog };
+  return {
+    implemented,
+    inputOnly: outputs === 0 ? 0 : implemented & ~outputs,
+    analog: isAllDigital ? 0 : analog,
+  };
 }
 
 const known = perDevice(() => new Map<string, PinMasks>());

@@ -2,24 +2,17 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import { noSuchPin } from '../../wires/pins/find-pin.js';
 import { ModuleInput } from '../../wires/pins/module-input.js';
 import type { Pad } from '../../wires/pins/pad.js';
+import { jtagProblem } from '../../wires/pins/pin-problems.js';
 import { functionName, pinoutOf } from '../../wires/pins/pinout.js';
 import { attachChangeNotification } from './change-notification.js';
 import { attachExternalInterrupts } from './external-interrupts.js';
-import { fixedPinsOf } from './fixed-pins.js';
+import { explainPorts } from './explanations.js';
+import { obeyPinConfiguration } from './configured-pins.js';
+import type { Configuration } from '../system/configuration.js';
 import { NumberedPins } from './numbered-pins.js';
-import { outputFunctionsOf, pinoutOf as tablesOf } from './pinouts.js';
 import { attachPort, type Port } from './port.js';
 import { Remapping } from './remapping.js';
 import { unmodelledDriverOf } from './unmodelled-drivers.js';
-import { perDevice } from '../../devices/per-device.js';
-
-const fullPinoutOf = perDevice((device) => {
-  const { pins, outputs } = pinoutOf(device);
-  return {
-    pins: new Map([...Object.entries({ ...fixedPinsOf(device), ...tablesOf(device) }), ...pins]),
-    outputs: new Map([...outputFunctionsOf(device), ...outputs]),
-  };
-});
 
 /** The registers of the ports, of their remapping and of the interrupts on pins. */
 export class Pins {
@@ -29,6 +22,7 @@ export class Pins {
   /** `named` is the user's addition to the pinout. */
   constructor(
     private readonly chip: MachineChip,
+    config: Configuration,
     named: Readonly<Record<string, string>> = {},
   ) {
     const router = chip.pins;
@@ -39,7 +33,7 @@ export class Pins {
       ports.push(port);
       attachChangeNotification(chip, port, () => this.numbered.notifyingOn(letter));
     }
-    router.pinout = fullPinoutOf(chip.device);
+    router.pinout = pinoutOf(chip.device);
     const additions = Object.entries(named).map(([name, pin]) => {
       const pad = typeof pin === 'string' ? router.portPin(pin.toUpperCase()) : undefined;
       if (pad === undefined) throw noSuchPin(router, pin);
@@ -48,6 +42,8 @@ export class Pins {
     if (additions.length > 0)
       router.pinout = { ...router.pinout, pins: new Map([...router.pinout.pins, ...additions]) };
     router.select = this.remapping = new Remapping(chip);
+    obeyPinConfiguration(chip, config);
+    explainPorts(chip, ports);
     this.numbered = new NumberedPins(chip, ports);
     chip.onReset(() => {
       this.numbered.spread();
@@ -71,10 +67,16 @@ export class Pins {
     return [...inputs, ...notifications.filter((name) => !pins.has(name))];
   }
 
+  /** For a pin that a test looks at or drives. Firmware alone may well leave a pin of the JTAG port unused. */
+  noteUse(pad: Pad): void {
+    const problem = jtagProblem(this.chip.pins, pad);
+    if (problem !== undefined) this.chip.warn('unconnected-pin', problem);
+  }
+
   /** Why the level of a pin is not known, if a peripheral or a mode that is not modelled drives it. */
   whyUnknown(pad: Pad): string | undefined {
     const output = this.chip.pins.outputOn(pad);
-    if (output === undefined) return unmodelledDriverOf(pad.name, this.chip, this.remapping);
+    if (output === undefined) return unmodelledDriverOf(pad.name, this.chip);
     return output.whyUnknown()?.concat('.');
   }
 }

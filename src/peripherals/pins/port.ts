@@ -46,6 +46,7 @@ export function attachPort(chip: MachineChip, letter: string): Port {
     pullDown: pullDown ?? byNumber.pullDown!,
   };
   const bank = new PinBank(chip.wires, letter, bits, implemented, inputOnly);
+  if (analog !== undefined) bank.analogSetting = () => analog.name;
   chip.pins.banks.set(letter, bank);
 
   const catchUp = (): void => bank.catchUp();

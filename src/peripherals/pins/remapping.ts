@@ -10,22 +10,46 @@ const inputFields = fieldIndex(/^RPINR\d+$/);
 const outputFields = fieldIndex(/^RPOR\d+$/);
 const selectRegisters = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^RP(INR|OR)\d+$/.test(name)));
 
+/** The data sheet gives no figure. This leaves room for an instruction or two. */
+const KEY_CYCLES = 4;
+
+interface Selection {
+  readonly name: string;
+  readonly field: Field;
+}
+
+/** RPCON.IOLOCK changes only just after 0x55 and 0xAA have gone to NVMKEY (DS70005399D 8.5). */
+function keyedLock(chip: MachineChip): Field | undefined {
+  const control = chip.findRegister('RPCON');
+  const lock = control?.findField('IOLOCK');
+  if (lock === undefined || !chip.hasFields('NVMKEY')) return lock;
+  const keys = chip.state(() => ({ sequence: 0, cycle: 0 }));
+  chip.register('NVMKEY').beforeWrite((value) => {
+    keys.value = { sequence: ((keys.value.sequence << 8) | (value & 0xff)) & 0xffff, cycle: chip.now };
+  });
+  control!.afterWrite((_, previous) => {
+    const isOpen = keys.value.sequence === 0x55aa && chip.now - keys.value.cycle <= KEY_CYCLES;
+    if (!isOpen && chip.isRunning()) lock.value = lock.of(previous);
+  });
+  return lock;
+}
+
 export class Remapping implements PinSelect {
-  private readonly selectors = new Map<string, Field | undefined>();
+  private readonly selectors = new Map<string, Selection | undefined>();
+  /** The number that ties an input low is the highest on earlier parts, and zero on later ones. */
+  private readonly tiesLowWithZero: boolean;
   private readonly outputRegisters = new Map<string, Register>();
   private outputsByPin: Map<string, Field> | undefined = undefined;
 
   constructor(private readonly chip: MachineChip) {
     const before = (): void => chip.pins.catchUp();
-    const lock =
-      chip.findRegister('RPCON')?.findField('IOLOCK') ?? chip.findRegister('OSCCON')?.findField('IOLOCK');
-    // The number that ties an input low is the highest on earlier parts, and zero on later ones.
-    const unmappedIsZero = ['33E', '33C'].includes(generationOf(chip.device));
+    const lock = keyedLock(chip) ?? chip.findRegister('OSCCON')?.findField('IOLOCK');
+    this.tiesLowWithZero = ['33E', '33C'].includes(generationOf(chip.device));
     for (const sfr of selectRegisters(chip.device)) {
       const register = chip.register(sfr.name).beforeWrite(before);
       const isOutput = sfr.name.startsWith('RPOR');
       if (isOutput) this.outputRegisters.set(sfr.name, register);
-      else register.resetsTo(sfr.reset ?? (unmappedIsZero ? 0 : fieldBits(sfr)));
+      else register.resetsTo(sfr.reset ?? (this.tiesLowWithZero ? 0 : fieldBits(sfr)));
       register.afterWrite((value, previous) => {
         if (lock?.value) register.value = previous;
         else if (value !== previous) chip.pins.remap();
@@ -43,7 +67,6 @@ export class Remapping implements PinSelect {
     ));
   }
 
-  /** An RPORx that is in use, and whose pins the device does not name. */
   undescribedInUse(): string | undefined {
     return selectRegisters(this.chip.device).find(
       (sfr) => (this.outputRegisters.get(sfr.name)?.value ?? 0) !== 0 && fieldBits(sfr) === 0,
@@ -51,13 +74,28 @@ export class Remapping implements PinSelect {
   }
 
   inputNumber(name: string): number | undefined {
-    if (!this.selectors.has(name)) this.selectors.set(name, this.findSelector(name));
-    return this.selectors.get(name)?.value;
+    return this.selection(name)?.field.value;
   }
 
-  private findSelector(name: string): Field | undefined {
+  isTiedLow(name: string): boolean {
+    const field = this.selection(name)?.field;
+    return field !== undefined && field.value === (this.tiesLowWithZero ? 0 : field.of(0xffff));
+  }
+
+  fieldName(name: string): string | undefined {
+    return this.selection(name)?.name;
+  }
+
+  private selection(name: string): Selection | undefined {
+    if (!this.selectors.has(name)) this.selectors.set(name, this.findSelection(name));
+    return this.selectors.get(name);
+  }
+
+  private findSelection(input: string): Selection | undefined {
     const fields = inputFields(this.chip.device);
-    const field = [`${name}R`, `${name}INR`].find((spelling) => fields.has(spelling));
-    return field === undefined ? undefined : this.chip.register(fields.get(field)!).field(field);
+    const name = [`${input}R`, `${input}INR`].find((spelling) => fields.has(spelling));
+    if (name === undefined) return undefined;
+    const register = this.chip.register(fields.get(name)!);
+    return { name: `${register.name}.${name}`, field: register.field(name) };
   }
 }

@@ -1,10 +1,7 @@
 // A pin that a peripheral drives does not follow LAT. Where its waveform is not modelled, it has no known level.
-import { findSfr } from '../../devices/sfr-lookup.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { hasTakenItsPin, type Peek } from './fixed-pins.js';
-import type { Remapping } from './remapping.js';
+import { findSfr } from '../../devices/sfr-lookup.js';
 
-const LOOK_AT_PERIPHERAL = 'Look at the peripheral itself, as with mcu.uart(1).';
 /** Higher numbers are connections inside the chip. */
 const LAST_REAL_PIN = 127;
 
@@ -12,53 +9,53 @@ function functionsOn(pin: string, { pins }: MachineChip): string[] {
   return [...pins.pinout.pins].flatMap(([name, place]) => (place === pin ? name : []));
 }
 
-function fixedDriver(pin: string, chip: MachineChip): string | undefined {
-  const { device, machine, pins } = chip;
-  const peek: Peek = (...names) => {
-    const sfr = names.map((name) => findSfr(device, name)).find((found) => found !== undefined);
-    return sfr && machine.cpu.words[sfr.address >> 1];
+/** PENH and PENL, or on the earliest modules PENxH and PENxL. */
+function isEnabledPwm(name: string, { device, machine }: MachineChip): boolean {
+  const [, unit, side] = /^PWM(\d+)([HL])$/.exec(name) ?? [];
+  if (unit === undefined) return false;
+  const high = Number(side === 'H');
+  const isSet = (register: string, bit: number): boolean | undefined => {
+    const sfr = findSfr(device, register);
+    return sfr && ((machine.cpu.words[sfr.address >> 1] >> bit) & 1) === 1;
   };
+  if (findSfr(device, 'IOCON1') !== undefined) return isSet(`IOCON${unit}`, 14 + high) ?? false;
+  const bit = Number(unit) - 1 + 4 * high;
+  return isSet(`PG${unit}IOCONH`, 2 + high) ?? isSet('PWM1CON1', bit) ?? isSet('PWMCON1', bit) ?? false;
+}
+
+function fixedDriver(pin: string, chip: MachineChip): string | undefined {
   const driver = functionsOn(pin, chip).find(
-    (name) => !pins.outputs.has(name) && hasTakenItsPin(name, device, peek),
+    (name) => !chip.pins.outputs.has(name) && isEnabledPwm(name, chip),
   );
-  const advice = driver?.startsWith('PWM') ? 'Check its registers with mcu.sfr().' : LOOK_AT_PERIPHERAL;
-  return driver && `${pin} is driven by ${driver}, whose waveform is not modelled. ${advice}`;
+  return (
+    driver &&
+    `${pin} is driven by ${driver}, whose waveform is not modelled. Check its registers with mcu.sfr().`
+  );
 }
 
-/** The dsPIC33C remaps outputs to ports B to D only. */
-function mayBeRemappable(number: number, part: string): boolean {
-  if (!part.startsWith('dsPIC33C')) return true;
-  return number >= 32 && number <= (part.startsWith('dsPIC33CH') ? 71 : 79);
-}
-
-function remappedDriver(pin: string, chip: MachineChip, remapping: Remapping): string | undefined {
+function remappedDriver(pin: string, chip: MachineChip): string | undefined {
   const { device } = chip;
-  const { pinout, outputs } = chip.pins;
+  const { pinout, outputs, select } = chip.pins;
   const own = functionsOn(pin, chip).find((name) => name.startsWith('RP'));
-  const selector = own === undefined ? undefined : remapping.outputs.get(own);
-  if (selector !== undefined) {
-    const { value } = selector;
-    if (value === 0 || outputs.has(pinout.outputs.get(value) ?? '')) return undefined;
-    return `${pin} is remapped to output function ${value} (${own}R), whose waveform is not modelled. ${LOOK_AT_PERIPHERAL}`;
+  const code = own === undefined ? undefined : select.outputs.get(own)?.value;
+  if (code !== undefined) {
+    const name = pinout.outputs.get(code);
+    if (code === 0 || outputs.has(name ?? '')) return undefined;
+    return `${pin} is remapped to ${name ?? `output function ${code}`} (${own}R), whose waveform is not modelled. Check the registers of that module with mcu.sfr().`;
   }
-  if (own === undefined) {
-    const [unplaced] =
-      [...remapping.outputs].find(
-        ([name, { value }]) =>
-          value !== 0 && !pinout.pins.has(name) && Number(name.slice(2)) <= LAST_REAL_PIN,
-      ) ?? [];
-    if (unplaced !== undefined) {
-      return (
-        `The firmware remaps an output to ${unplaced}, and that pin on the ${device.name} is not known, so ${pin} may be it. ` +
-        `Name the pin in the option pins, as in { ${unplaced}: 'RB3' }.`
-      );
-    }
+  const knowsRemappablePins = [...pinout.pins.keys()].some((name) => name.startsWith('RP'));
+  const [unplaced] =
+    [...select.outputs].find(
+      ([name, { value }]) => value !== 0 && !pinout.pins.has(name) && Number(name.slice(2)) <= LAST_REAL_PIN,
+    ) ?? [];
+  // Where the data names every pin, a number without one belongs to a larger package.
+  if (own === undefined && unplaced !== undefined && (device.pins === undefined || !knowsRemappablePins)) {
+    return (
+      `The firmware remaps an output to ${unplaced}, and that pin on the ${device.name} is not known, so ${pin} may be it. ` +
+      `Name the pin in the option pins, as in { ${unplaced}: 'RB3' }.`
+    );
   }
-  const isCandidate =
-    own === undefined
-      ? ![...pinout.pins.keys()].some((name) => name.startsWith('RP'))
-      : mayBeRemappable(Number(own.slice(2)), device.name);
-  const register = isCandidate ? remapping.undescribedInUse() : undefined;
+  const register = own !== undefined || !knowsRemappablePins ? select.undescribedInUse() : undefined;
   return (
     register &&
     `The firmware remaps an output with ${register}, whose pins on the ${device.name} are not known, so ${pin} may be one. ` +
@@ -67,6 +64,6 @@ function remappedDriver(pin: string, chip: MachineChip, remapping: Remapping): s
 }
 
 /** Why the level of a pin such as `RB3` is not known, if a peripheral without a waveform has it or may have it. */
-export function unmodelledDriverOf(pin: string, chip: MachineChip, remapping: Remapping): string | undefined {
-  return fixedDriver(pin, chip) ?? remappedDriver(pin, chip, remapping);
+export function unmodelledDriverOf(pin: string, chip: MachineChip): string | undefined {
+  return fixedDriver(pin, chip) ?? remappedDriver(pin, chip);
 }

@@ -1,7 +1,7 @@
 // The SPI module with two prescalers, and its enhanced buffer where it has one (DS70005185A).
 import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip } from '../../chip/chip.js';
-import type { SpiBuffers, SpiEvent, SpiVariant } from './variant.js';
+import { Mode, type SpiBuffers, type SpiEvent, type SpiVariant } from './variant.js';
 
 const ENHANCED_DEPTH = 8;
 /** By PPRE. */
@@ -19,12 +19,13 @@ const ENHANCED_INTERRUPTS: readonly (readonly [SpiEvent, (toSend: number, toRead
   ['word-written', (toSend) => toSend === ENHANCED_DEPTH],
 ];
 
-export function hasClassicSpi(chip: Chip, unit: number): boolean {
+/** Its registers, if the device has this kind. */
+export function findClassicSpi(chip: Chip, unit: number): string[] | undefined {
   const fields = ['MSTEN', 'PPRE', 'SPRE', 'MODE16'];
-  return (
+  const isThere =
     deviceHas(chip, { [`SPI${unit}STAT`]: ['SPIEN', 'SPIRBF', 'SPITBF', 'SPIROV'], [`SPI${unit}BUF`]: [] }) &&
-    ['CON1', 'CON'].some((name) => deviceHas(chip, { [`SPI${unit}${name}`]: fields }))
-  );
+    ['CON1', 'CON'].some((name) => deviceHas(chip, { [`SPI${unit}${name}`]: fields }));
+  return isThere ? ['STAT', 'CON1', 'CON', 'CON2', 'BUF'].map((name) => `SPI${unit}${name}`) : undefined;
 }
 
 export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVariant {
@@ -33,13 +34,15 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
   const framing = chip.findRegister(`SPI${unit}CON2`);
   const buffer = chip.register(`SPI${unit}BUF`);
   const { SPIEN, SPISIDL, SPIBEC, SRMPT, SPIROV, SRXMPT, SISEL, SPITBF, SPIRBF } = optionalFields(status);
-  const { MODE16, MSTEN, SPRE, PPRE } = optionalFields(control);
+  const { DISSCK, DISSDO, MODE16, SMP, CKE, CKP, MSTEN, SPRE, PPRE } = optionalFields(control);
   const { FRMEN, SPIBEN } = optionalFields(framing ?? control);
   const line = chip.findInterrupt(`SPI${unit}`);
   const errorLine = chip.findInterrupt(`SPI${unit}Err`, `SPI${unit}E`) ?? line;
   const depth = (): number => (SPIBEN.value ? ENHANCED_DEPTH : 1);
 
   status.readOnly(maskOf(SPIBEC, SRMPT, SRXMPT, SPITBF, SPIRBF)).clearOnly(SPIROV.mask);
+  // A change of the word's length resets the module (3.1).
+  control.afterWrite((value, previous) => MODE16.of(value ^ previous) && buffers.reset());
   buffer
     .readOnly(0xffff)
     .beforeWrite((value, _, mask) => mask & 0xff && buffers.write(value & mask))
@@ -47,10 +50,17 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
 
   return {
     controls: framing ? [status, control, framing] : [status, control],
+    awaited: [{ line, bits: [[status, maskOf(SPIBEC, SRMPT, SRXMPT, SPITBF, SPIRBF)]] }],
+    isMaster: () => MSTEN.value === 1,
+    mode: () => CKP.value * Mode.IdlesHigh + CKE.value * Mode.DataFirst,
+    samplesLate: () => SMP.value === 1,
+    drivesClock: () => DISSCK.value === 0,
+    drivesData: () => DISSDO.value === 0,
+    selectLevel: () => undefined,
     isOn: () => SPIEN.value === 1,
     isUnclocked: () => isUnclocked(chip, SPISIDL),
     mayShift: () => MSTEN.value === 1,
-    refusesWords: () => SPIROV.value === 1,
+    isOverflowed: () => SPIROV.value === 1,
     depth,
 
     format() {
@@ -66,6 +76,7 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
       if (event === 'word-lost' && SPIROV.value === 0) {
         SPIROV.value = 1;
         errorLine?.raise();
+        if (SPIBEN.value === 1 && errorLine !== line) line?.raise();
       }
     },
 

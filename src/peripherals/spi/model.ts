@@ -1,10 +1,15 @@
 // An SPI master's buffers and shift register. The variants differ only in their registers.
-import { afterTicks, followWrites } from '../../chip/register-helpers.js';
-import type { Alarm, Chip, State } from '../../chip/chip.js';
 import { ActivityLog } from '../../chip/activity-log.js';
-import { classicSpi, hasClassicSpi } from './classic.js';
+import { explainAwaited } from '../../chip/awaited.js';
+import type { Alarm, State } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Found } from '../../chip/module-instances.js';
+import { followWrites } from '../../chip/register-helpers.js';
+import { SpiBus } from './bus.js';
+import { classicSpi, findClassicSpi } from './classic.js';
+import { SpiLines } from './lines.js';
 import type { SpiBuffers, SpiState, SpiVariant } from './variant.js';
-import { hasWideSpi, wideSpi } from './wide.js';
+import { findWideSpi, wideSpi } from './wide.js';
 
 /** One word in each direction. */
 export interface SpiTransfer {
@@ -18,49 +23,75 @@ export interface SpiTransfer {
   readonly cycle: number;
 }
 
+export function findSpi(chip: MachineChip, unit: number): Found<SpiModel> | undefined {
+  const wide = findWideSpi(chip, unit);
+  const registers = wide ?? findClassicSpi(chip, unit);
+  if (registers === undefined) return undefined;
+  for (const name of ['SCK', 'SDO', 'SS']) chip.output(name + unit);
+  return { registers, attach: () => new SpiModel(chip, unit, wide ? wideSpi : classicSpi) };
+}
+
 export class SpiModel implements SpiBuffers {
   readonly transfers: ActivityLog<SpiTransfer>;
-  /** Words that the test has queued for the next transfers. */
-  readonly replies: State<number[]>;
-  /** What is on the bus: gets each word as it ends, and gives the word that came back. */
-  exchange: (word: number, bits: number) => number = () => 0;
+  readonly bus: SpiBus;
   private readonly cell: State<SpiState>;
   private readonly variant: SpiVariant;
+  private readonly lines: SpiLines;
   private readonly alarm: Alarm;
 
-  static bind(chip: Chip, unit: number): SpiModel | undefined {
-    if (hasWideSpi(chip, unit)) return new SpiModel(chip, unit, wideSpi);
-    return hasClassicSpi(chip, unit) ? new SpiModel(chip, unit, classicSpi) : undefined;
-  }
-
-  private constructor(
-    private readonly chip: Chip,
+  constructor(
+    readonly chip: MachineChip,
     readonly unit: number,
-    bindVariant: typeof classicSpi,
+    bindVariant: typeof wideSpi,
   ) {
     this.transfers = new ActivityLog(chip, `mcu.spi(${unit})`, 'transfers');
-    this.replies = chip.state<number[]>(() => [], { keepOnReset: true });
-    this.cell = chip.state<SpiState>(() => ({
-      transmitBuffer: [],
-      outgoing: undefined,
-      bits: 0,
-      receiveBuffer: [],
-    }));
+    this.cell = chip.state<SpiState>(() => ({ transmitBuffer: [], outgoing: undefined, receiveBuffer: [] }));
+    this.bus = new SpiBus(chip, `SPI${unit}`, () => this.state.outgoing);
     this.alarm = chip.alarm(() => this.endWord());
-    this.variant = bindVariant(chip, unit, this);
-    followWrites(this.variant.controls, () => this.followControls());
+    const variant = (this.variant = bindVariant(chip, unit, this));
+    this.lines = new SpiLines(chip, unit, variant);
+    followWrites(variant.controls, () => this.followControls());
     chip.onPowerChange(() => {
-      if (this.alarm.cycle !== undefined && this.variant.isUnclocked()) {
+      if (this.alarm.cycle !== undefined && variant.isUnclocked()) {
         chip.fault(
           'not-modelled',
           `SPI${unit} lost its clock in the middle of a word, which is not modelled`,
         );
       }
     });
+    for (const awaited of variant.awaited) {
+      awaited.line?.explainWith(() => this.whySlaveWaits, { notModelled: true });
+      explainAwaited(awaited, { fault: () => this.whyStuck, wait: () => this.whySlaveWaits ?? this.whyIdle });
+    }
   }
 
   get state(): SpiState {
     return this.cell.value;
+  }
+
+  get whyOff(): string | undefined {
+    return this.variant.isOn() ? undefined : `SPI${this.unit} is off: the firmware has not set SPIEN.`;
+  }
+
+  private get whySlaveWaits(): string | undefined {
+    if (!this.variant.isOn() || this.variant.isMaster()) return undefined;
+    return `SPI${this.unit} is a slave, as MSTEN is clear, and fwspec has no master to clock it.`;
+  }
+
+  private get whyStuck(): string | undefined {
+    if (!this.variant.isOverflowed()) return undefined;
+    return (
+      `The receive buffer of SPI${this.unit} has overflowed (SPIROV), which stops it. ` +
+      'The firmware must read the buffer once for each word that it writes, and clear SPIROV.'
+    );
+  }
+
+  private get whyIdle(): string | undefined {
+    if (this.state.outgoing !== undefined) return undefined;
+    return (
+      this.whyOff ??
+      `SPI${this.unit} has no word to send. A master receives only while it sends, so the firmware must write its buffer first.`
+    );
   }
 
   write(word: number): void {
@@ -68,6 +99,7 @@ export class SpiModel implements SpiBuffers {
     if (!variant.isOn() || state.transmitBuffer.length >= variant.depth()) return;
     state.transmitBuffer.push(word);
     variant.notify('word-written');
+    variant.publish();
     this.proceed();
   }
 
@@ -76,11 +108,15 @@ export class SpiModel implements SpiBuffers {
     this.variant.publish();
   }
 
+  reset(): void {
+    if (this.state.outgoing !== undefined) this.lines.stop();
+    Object.assign(this.state, { transmitBuffer: [], outgoing: undefined, receiveBuffer: [] });
+    this.alarm.cancel();
+  }
+
   private followControls(): void {
-    if (!this.variant.isOn()) {
-      Object.assign(this.state, { transmitBuffer: [], outgoing: undefined, receiveBuffer: [] });
-      this.alarm.cancel();
-    }
+    if (!this.variant.isOn()) this.reset();
+    this.lines.follow(this.state.outgoing !== undefined);
     this.proceed();
   }
 
@@ -97,23 +133,29 @@ export class SpiModel implements SpiBuffers {
     if (typeof format === 'string') {
       return chip.fault('not-modelled', `SPI${this.unit} uses ${format}, which is not modelled`);
     }
-    state.outgoing = state.transmitBuffer.shift()! % 2 ** format.bits;
-    state.bits = format.bits;
-    this.alarm.set(afterTicks(chip, format.bits * format.bitTicks));
+    const { bits } = format;
+    const sent = state.transmitBuffer.shift()! % 2 ** bits;
+    const bitCycles = format.bitTicks / chip.clock.doze;
+    const word = { sent, bits, start: chip.now, bitCycles, mode: variant.mode() };
+    this.lines.showSent((state.outgoing = word));
+    this.alarm.set(word.start + bits * bitCycles);
     variant.notify('word-loaded');
   }
 
   private endWord(): void {
-    const { variant, state } = this;
-    const { bits } = state;
-    const sent = state.outgoing!;
+    const { variant, state, lines } = this;
+    const word = state.outgoing!;
     state.outgoing = undefined;
-    const received = this.exchange(sent, bits);
-    this.transfers.add({ sent, received, bits, cycle: this.chip.now });
-    const isKept = state.receiveBuffer.length < variant.depth() && !variant.refusesWords();
+    const { hasDevice, answer } = this.bus.finish(word);
+    const received = answer ?? lines.sampled(word);
+    if (answer !== undefined) lines.showAnswer(word, answer);
+    lines.checkPins(word, hasDevice, answer ?? 0);
+    this.transfers.add({ sent: word.sent, received, bits: word.bits, cycle: this.chip.now });
+    const isKept = state.receiveBuffer.length < variant.depth() && !variant.isOverflowed();
     if (isKept) state.receiveBuffer.push(received);
     variant.notify(isKept ? 'word-received' : 'word-lost');
     if (state.transmitBuffer.length === 0) variant.notify('all-sent');
     this.proceed();
+    if (state.outgoing === undefined) lines.endSelect();
   }
 }

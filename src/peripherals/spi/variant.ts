@@ -1,4 +1,22 @@
+import type { Awaited } from '../../chip/awaited.js';
 import type { Register } from '../../chip/chip.js';
+import type { Level } from '../../wires/signals.js';
+
+/** The polarity and phase of the clock: CKP and CKE. */
+export const enum Mode {
+  IdlesHigh = 1,
+  /** Each bit is on the line before the leading edge of its clock. */
+  DataFirst = 2,
+}
+
+/** A word in the shift register. */
+export interface Shifting {
+  readonly sent: number;
+  readonly bits: number;
+  readonly start: number;
+  readonly bitCycles: number;
+  readonly mode: number;
+}
 
 export interface WordFormat {
   readonly bits: number;
@@ -8,9 +26,7 @@ export interface WordFormat {
 
 export interface SpiState {
   transmitBuffer: number[];
-  /** The word in the shift register, and its length. */
-  outgoing: number | undefined;
-  bits: number;
+  outgoing: Shifting | undefined;
   receiveBuffer: number[];
 }
 
@@ -22,18 +38,29 @@ export interface SpiBuffers {
   readonly state: SpiState;
   write(word: number): void;
   discardReceived(): void;
+  /** Empties the buffers and the shift register. */
+  reset(): void;
 }
 
 /** The registers of one generation of SPI module. */
 export interface SpiVariant {
   /** A write to any of these can change what follows. */
   readonly controls: readonly Register[];
+  readonly awaited: readonly Awaited[];
   isOn(): boolean;
+  isMaster(): boolean;
+  mode(): number;
+  /** SMP. */
+  samplesLate(): boolean;
+  drivesClock(): boolean;
+  drivesData(): boolean;
+  /** The level of SS during a word, if the master drives that pin. */
+  selectLevel(): Level | undefined;
   isUnclocked(): boolean;
   /** Whether it is a master that is free to shift a word. */
   mayShift(): boolean;
-  /** Whether an earlier overflow still keeps words out of the receive buffer. */
-  refusesWords(): boolean;
+  /** Whether an earlier overflow still stops reception. */
+  isOverflowed(): boolean;
   /** The length of each buffer, in words. */
   depth(): number;
   /** The present format, or the name of a setting that is not modelled. */

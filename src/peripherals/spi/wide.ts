@@ -1,25 +1,32 @@
 // The SPI module with a baud rate generator and words of up to 32 bits: dsPIC33C and later PIC24F (DS70005399D 16).
-import {
-  deviceHas,
-  isUnclocked,
-  maskOf,
-  optionalFields,
-  persistentInterrupt,
-} from '../../chip/register-helpers.js';
+import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import { raiseAsCausesArise } from '../../chip/arising-causes.js';
 import type { Chip, Field } from '../../chip/chip.js';
-import type { SpiBuffers, SpiVariant } from './variant.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import { Mode, type SpiBuffers, type SpiVariant } from './variant.js';
 
-export function hasWideSpi(chip: Chip, unit: number): boolean {
-  return deviceHas(chip, {
+/** Beside the bits of SPIxSTATL. */
+const WATERMARK = 0x10000;
+
+/** Its registers, if the device has this kind. */
+export function findWideSpi(chip: Chip, unit: number): string[] | undefined {
+  const needs = {
     [`SPI${unit}CON1L`]: ['SPIEN', 'MSTEN', 'MODE16', 'MODE32'],
     [`SPI${unit}STATL`]: ['SPIRBF', 'SPITBF', 'SPIROV'],
     [`SPI${unit}BUFL`]: [],
     [`SPI${unit}BUFH`]: [],
     [`SPI${unit}BRGL`]: [],
-  });
+  };
+  if (!deviceHas(chip, needs)) return undefined;
+  // SPIRBE and SPITBE.
+  chip.register(`SPI${unit}STATL`).resetsTo(0x0028);
+  return [
+    ...Object.keys(needs),
+    ...['CON1H', 'CON2L', 'STATH', 'IMSKL', 'IMSKH'].map((name) => `SPI${unit}${name}`),
+  ];
 }
 
-export function wideSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVariant {
+export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): SpiVariant {
   const [control, status, low, high, divider] = ['CON1L', 'STATL', 'BUFL', 'BUFH', 'BRGL'].map((name) =>
     chip.register(`SPI${unit}${name}`),
   );
@@ -30,8 +37,9 @@ export function wideSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVaria
     'IMSKL',
     'IMSKH',
   ].map((name) => chip.findRegister(`SPI${unit}${name}`));
-  const { SPIEN, SPISIDL, MODE32, MODE16, MSTEN, MCLKEN, ENHBUF } = optionalFields(control);
-  const { AUDEN, SPISGNEXT, IGNROV, FRMEN } = optionalFields(controlHigh);
+  const { SPIEN, SPISIDL, DISSDO, MODE32, MODE16, SMP, CKE, CKP, MSTEN, DISSCK, MCLKEN, ENHBUF } =
+    optionalFields(control);
+  const { AUDEN, SPISGNEXT, IGNROV, FRMEN, FRMPOL, MSSEN } = optionalFields(controlHigh);
   const { WLENGTH } = optionalFields(length);
   const { SPIBUSY, SPITUR, SRMT, SPIROV, SPIRBE, SPITBE, SPITBF, SPIRBF } = optionalFields(status);
   const { RXELM, TXELM } = optionalFields(counts);
@@ -42,23 +50,29 @@ export function wideSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVaria
   const bits = (): number => (WLENGTH.value ? WLENGTH.value + 1 : modeBits());
   const depth = (): number => (ENHBUF.value ? (bufferBytes * 8) / modeBits() : 1);
   /** SPIxIMSKL has an enable at the place of each status bit. */
-  const signals = (...fields: Field[]): boolean =>
-    (status.value & (enables?.value ?? 0) & maskOf(...fields)) !== 0;
-  const interrupt = (name: string, isCaused: () => boolean): (() => void) =>
-    persistentInterrupt(chip, `SPI${unit}${name}`, () => SPIEN.value === 1 && isCaused());
+  const signals = (...fields: Field[]): number => status.value & (enables?.value ?? 0) & maskOf(...fields);
+  const [receiveLine, transmitLine, generalLine] = ['RX', 'TX', ''].map((name) =>
+    chip.findInterrupt(`SPI${unit}${name}`, `SPI${unit}${name || 'G'}`),
+  );
+  const isAboveWatermark = (): boolean => RXWIEN.value === 1 && RXMSK.value <= RXELM.value;
+  const isAtWatermark = (): boolean => TXWIEN.value === 1 && TXMSK.value === TXELM.value;
+  // On a real chip, an empty buffer asks once and not again until it has been filled (docs/accuracy.md).
   const interrupts = [
-    interrupt(
-      'RX',
-      () => signals(SPIROV, SPIRBF, SPIRBE) || (RXWIEN.value === 1 && RXMSK.value <= RXELM.value),
+    raiseAsCausesArise(
+      chip,
+      receiveLine,
+      () => SPIEN.value && signals(SPIROV, SPIRBF, SPIRBE) | (isAboveWatermark() ? WATERMARK : 0),
     ),
-    interrupt('TX', () => signals(SPITBF, SPITBE) || (TXWIEN.value === 1 && TXMSK.value === TXELM.value)),
-    interrupt('', () => signals(SPIBUSY, SRMT)),
+    raiseAsCausesArise(
+      chip,
+      transmitLine,
+      () => SPIEN.value && signals(SPITBF, SPITBE) | (isAtWatermark() ? WATERMARK : 0),
+    ),
+    raiseAsCausesArise(chip, generalLine, () => SPIEN.value && signals(SPIBUSY, SRMT)),
   ];
+  const isOverflowed = (): boolean => SPIROV.value === 1 && IGNROV.value === 0;
 
-  status
-    .resetsTo(maskOf(SPIRBE, SPITBE))
-    .readOnly(maskOf(SPIBUSY, SPITUR, SRMT, SPIRBE, SPITBE, SPITBF, SPIRBF))
-    .clearOnly(SPIROV.mask);
+  status.readOnly(maskOf(SPIBUSY, SPITUR, SRMT, SPIRBE, SPITBE, SPITBF, SPIRBF)).clearOnly(SPIROV.mask);
   counts?.readOnly(0xffff);
   // A word of more than 16 bits is complete with the access to its upper half.
   const lowerHalf = chip.state(() => 0);
@@ -75,22 +89,37 @@ export function wideSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVaria
     .afterRead(() => bits() > 16 && buffers.discardReceived());
 
   return {
-    controls: [control, status, enables, watermarks].filter((register) => register !== undefined),
+    controls: [control, controlHigh, status, enables, watermarks].filter(
+      (register) => register !== undefined,
+    ),
+    awaited: [
+      { line: receiveLine, bits: [[status, maskOf(SPIBUSY, SRMT, SPIRBE, SPITBE, SPITBF, SPIRBF)]] },
+      { line: transmitLine, bits: counts ? [[counts, 0xffff]] : [] },
+      { line: generalLine, bits: [] },
+    ],
+    isMaster: () => MSTEN.value === 1,
+    mode: () => CKP.value * Mode.IdlesHigh + CKE.value * Mode.DataFirst,
+    samplesLate: () => SMP.value === 1,
+    drivesClock: () => DISSCK.value === 0,
+    drivesData: () => DISSDO.value === 0,
+    selectLevel: () => (MSSEN.value === 0 ? undefined : FRMPOL.value ? 1 : 0),
     isOn: () => SPIEN.value === 1,
     isUnclocked: () => isUnclocked(chip, SPISIDL),
-    mayShift: () => MSTEN.value === 1 && (SPIROV.value === 0 || IGNROV.value === 1),
-    refusesWords: () => false,
+    mayShift: () => MSTEN.value === 1 && !isOverflowed(),
+    isOverflowed,
     depth,
 
     format() {
       if (AUDEN.value === 1) return 'an audio mode (AUDEN)';
       if (FRMEN.value === 1) return 'framed mode (FRMEN)';
-      if (MCLKEN.value === 1) return 'the reference clock (MCLKEN)';
-      return { bits: bits(), bitTicks: 2 * ((divider.value & 0x1fff) + 1) };
+      const ticks = MCLKEN.value ? chip.clock.ticksIn('REFCLK') : 1;
+      if (ticks === undefined) return 'a reference clock (MCLKEN) that is off, or of unknown frequency';
+      return { bits: bits(), bitTicks: 2 * ticks * ((divider.value & 0x1fff) + 1) };
     },
 
     notify(event) {
       if (event === 'word-lost') SPIROV.value = 1;
+      if (event === 'word-received' && isAboveWatermark()) receiveLine?.raise();
     },
 
     publish() {

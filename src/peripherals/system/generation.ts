@@ -30,6 +30,3 @@ export function ratedHzOf(device: Device): number {
   if (findSfr(device, 'PLLFBD') === undefined) return 16e6;
   return hasSfr(device, 'ACLKCON', ['ENAPLL']) ? 50e6 : 40e6;
 }
-
-/** The PIC24FJ…GA204 and GB204 families. */
-export const isGa204 = ({ name }: Device): boolean => /^PIC24FJ(64|128)G[AB]20[24]$/.test(name);

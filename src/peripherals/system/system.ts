@@ -10,7 +10,7 @@ import { Watchdog } from './watchdog.js';
 import { attachWatchdogStatus } from './watchdog-status.js';
 
 /** The configuration words, the clocks, the reset flags and the watchdog. */
-export function attachSystem(chip: MachineChip, board: BoardOptions): void {
+export function attachSystem(chip: MachineChip, board: BoardOptions): Configuration {
   const config = new Configuration(chip.machine, board);
   const oscillator = Oscillator.attach(chip, config, board.crystalHz);
   if (oscillator !== undefined) {
@@ -24,4 +24,5 @@ export function attachSystem(chip: MachineChip, board: BoardOptions): void {
     const watchdog = new Watchdog(chip, config, resetControl);
     oscillator?.onSwitch(() => watchdog.restart());
   }
+  return config;
 }

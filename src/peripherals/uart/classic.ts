@@ -7,10 +7,15 @@ import {
   optionalFields,
 } from '../../chip/register-helpers.js';
 import type { Chip, State } from '../../chip/chip.js';
-import { Word, type UartState, type UartVariant } from './variant.js';
+import { Word, type Parity } from './frame.js';
+import type { UartState, UartVariant } from './variant.js';
 
 const DEPTH = 4;
 const NINE_BITS = 0b11;
+/** By PDSEL. */
+const PARITIES: readonly Parity[] = ['none', 'even', 'odd', 'none'];
+/** TRMT and RIDLE. */
+const STATUS_AT_RESET = 0x0110;
 /** By URXISEL: how many words the buffer must hold for an interrupt. */
 const RECEIVE_LEVELS = [1, 1, 3, 4];
 
@@ -20,11 +25,17 @@ const enum TransmitInterrupt {
   BufferEmpty,
 }
 
-export function hasClassicUart(chip: Chip, unit: number): boolean {
-  return deviceHas(chip, {
-    [`U${unit}MODE`]: ['UARTEN', 'PDSEL', 'STSEL'],
-    [`U${unit}STA`]: ['URXDA', 'OERR', 'TRMT', 'UTXBF', 'UTXEN'],
-  });
+/** Its registers, if the device has this kind. */
+export function findClassicUart(chip: Chip, unit: number): string[] | undefined {
+  const [mode, status] = [`U${unit}MODE`, `U${unit}STA`];
+  const needs = {
+    [mode]: ['UARTEN', 'PDSEL', 'STSEL'],
+    [status]: ['URXDA', 'OERR', 'TRMT', 'UTXBF', 'UTXEN'],
+  };
+  if (!deviceHas(chip, needs)) return undefined;
+  chip.register(status).resetsTo(STATUS_AT_RESET);
+  chip.output(`U${unit}RTS`);
+  return [mode, status, `U${unit}ADMD`];
 }
 
 export function classicUart(chip: Chip, unit: number, state: State<UartState>): UartVariant {
@@ -35,6 +46,9 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
   const { UARTEN, USIDL, UEN, RTSMD, WAKE, LPBACK, ABAUD, BRGH, PDSEL, STSEL } = optionalFields(mode);
   const { UTXBRK, UTXEN, UTXBF, TRMT, URXISEL, ADDEN, RIDLE, PERR, FERR, OERR, URXDA } =
     optionalFields(status);
+  const { IREN, ALTIO } = optionalFields(mode);
+  const UTXINV = optionalField(status, 'UTXINV');
+  const URXINV = optionalField(mode, 'URXINV', 'RXINV');
   const UTXISEL0 = optionalField(status, 'UTXISEL0');
   const UTXISEL1 = optionalField(status, 'UTXISEL1', 'UTXISEL');
   const [transmitLine, receiveLine] = ['TX', 'RX'].map((name) => chip.findInterrupt(`U${unit}${name}`));
@@ -43,7 +57,6 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
   const is30F = BRGH.mask === 0;
 
   status
-    .resetsTo(maskOf(TRMT, RIDLE))
     .readOnly(maskOf(UTXBF, TRMT, RIDLE, PERR, FERR, URXDA))
     .clearOnly(OERR.mask)
     .afterWrite((value, previous) => {
@@ -60,6 +73,9 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
     if (UARTEN.of(previous & ~value)) status.value &= ~maskOf(UTXBRK, UTXEN, OERR);
   });
 
+  const drivesRequest = (): boolean => UEN.value === 0b01 || UEN.value === 0b10;
+  const clocksInBit = (): number => (BRGH.value ? 4 : 16);
+
   function isAddressedToUs(word: number): boolean {
     const match = addressMatch?.value ?? 0;
     return (word & Word.NinthBit) !== 0 && ((word ^ match) & (match >> 8)) === 0;
@@ -67,7 +83,10 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
 
   return {
     depth: DEPTH,
+    keepsWordsWhileDisabled: false,
     controls: [mode, status, divider],
+    reception: { line: receiveLine, bits: [[status, URXDA.mask]] },
+    transmission: { line: transmitLine, bits: [[status, maskOf(UTXBF, TRMT, UTXBRK)]] },
     isOn: () => UARTEN.value === 1,
     isUnclocked: () => isUnclocked(chip, USIDL),
     transmits: () => UTXEN.value === 1,
@@ -77,14 +96,35 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
     sendsBreak: () => UTXBRK.value === 1,
     awaitsWakeUp: () => WAKE.value === 1 && (!is30F || chip.power === 'sleep'),
     measuresBaud: () => ABAUD.value === 1 && !is30F,
-    controlsFlow: () => (UEN.value === 0b01 || UEN.value === 0b10) && RTSMD.value === 0,
+    isOverrun: () => OERR.value === 1,
+    controlsFlow: () => drivesRequest() && RTSMD.value === 0,
+    obeysClearToSend: () => UEN.value === 0b10,
+    transmitIdleLevel: () => (UTXINV.value ? 0 : 1),
+    receiveIdleLevel: () => (URXINV.value ? 0 : 1),
+    isInfrared: () => IREN.value === 1,
+    usesAlternatePins: () => ALTIO.value === 1,
+
+    requestLevel() {
+      if (UARTEN.value === 0 || !drivesRequest()) return undefined;
+      const { outgoing, receiveBuffer } = state.value;
+      const isAsserted = RTSMD.value ? outgoing !== undefined : receiveBuffer.length < DEPTH;
+      return isAsserted ? 0 : 1;
+    },
 
     format: () => ({
-      bitTicks: (BRGH.value ? 4 : 16) * (divider.value + 1),
+      bitTicks: clocksInBit() * (divider.value + 1),
       dataBits: PDSEL.value === NINE_BITS ? 9 : 8,
-      parityBits: PDSEL.value === 0b01 || PDSEL.value === 0b10 ? 1 : 0,
+      parity: PARITIES[PDSEL.value],
       stopBits: STSEL.value + 1,
+      receivedAfter: 0.5,
+      emptyAfter: STSEL.value + 1,
     }),
+
+    setMeasured(bitTicks) {
+      divider.value = Math.max(Math.round(bitTicks / clocksInBit()) - 1, 0);
+      ABAUD.value = 0;
+      receiveLine?.raise();
+    },
 
     receive(word) {
       const seeksAddress = ADDEN.value === 1 && PDSEL.value === NINE_BITS;
@@ -112,12 +152,12 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
       }
     },
 
-    publish() {
+    publish(isSampling) {
       const { transmitBuffer, outgoing, incoming, receiveBuffer } = state.value;
       const next = receiveBuffer[0] ?? 0;
       UTXBF.value = Number(transmitBuffer.length === DEPTH);
       TRMT.value = Number(outgoing === undefined && transmitBuffer.length === 0);
-      RIDLE.value = Number(incoming === undefined);
+      RIDLE.value = Number(incoming === undefined && !isSampling);
       PERR.value = Number((next & Word.ParityError) !== 0);
       FERR.value = Number((next & Word.FramingError) !== 0);
       URXDA.value = Number(receiveBuffer.length > 0);

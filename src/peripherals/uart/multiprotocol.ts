@@ -1,75 +1,83 @@
-// The asynchronous modes of the dsPIC33C's UART.
-import {
-  deviceHas,
-  isUnclocked,
-  maskOf,
-  optionalField,
-  optionalFields,
-  persistentInterrupt,
-} from '../../chip/register-helpers.js';
+// The asynchronous modes of the dsPIC33C's UART (DS70005399D 15).
+import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import { raiseAsCausesArise } from '../../chip/arising-causes.js';
 import type { Chip, State } from '../../chip/chip.js';
-import { auxiliaryVcoTap } from '../system/pll-taps.js';
-import { Word, type UartState, type UartVariant } from './variant.js';
+import type { ClockName } from '../../chip/clock.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import { Word, type Parity } from './frame.js';
+import type { UartState, UartVariant } from './variant.js';
 
 const DEPTH = 8;
 const RTS_CTS = 0b10;
 const XON_XOFF = 0b01;
 /** By STSEL. */
 const STOP_BITS = [1, 1.5, 2, 2];
-/** By MOD: the data bits and the parity bits. IrDA has the frames of the first. */
-const FRAMES: Readonly<Record<number, readonly [number, number]>> = {
-  0b0000: [8, 0],
-  0b0001: [7, 0],
-  0b0010: [8, 1],
-  0b0011: [8, 1],
-  0b1110: [8, 0],
+/** By STSEL: how many of them the receiver checks. */
+const CHECKED_STOP_BITS = [1, 1.5, 2, 1];
+/** By BCLKSEL: the source of the baud clock, and its divisor. */
+type BaudClocks = readonly (readonly [ClockName?, number?])[];
+const CLOCKS: BaudClocks = [['FP'], ['FVCO', 5], ['FOSC'], ['FVCODIV']];
+const CLOCKS_WITH_AUXILIARY_PLL: BaudClocks = [['FP'], [], ['FOSC'], ['AFVCO', 3]];
+const INFRARED = 0b1110;
+/** By MOD: the data bits and the parity. */
+const FRAMES: Readonly<Record<number, readonly [number, Parity]>> = {
+  0b0000: [8, 'none'],
+  0b0001: [7, 'none'],
+  0b0010: [8, 'odd'],
+  0b0011: [8, 'even'],
+  [INFRARED]: [8, 'none'],
 };
 
-export function hasMultiprotocolUart(chip: Chip, unit: number): boolean {
-  return deviceHas(chip, {
+/** Its registers, if the device has this kind. */
+export function findMultiprotocolUart(chip: Chip, unit: number): string[] | undefined {
+  const needs = {
     [`U${unit}MODE`]: ['UARTEN', 'UTXEN', 'URXEN', 'MOD'],
     [`U${unit}MODEH`]: ['BCLKSEL', 'STSEL'],
     [`U${unit}STA`]: ['OERR', 'TRMT'],
     [`U${unit}STAH`]: ['URXBE', 'UTXBF', 'UTXBE'],
     [`U${unit}BRGH`]: [],
-  });
+  };
+  if (!deviceHas(chip, needs)) return undefined;
+  // TRMT; and UTXBE, RIDLE, XON and URXBE.
+  chip.register(`U${unit}STA`).resetsTo(0x0080);
+  chip.register(`U${unit}STAH`).resetsTo(0x002e);
+  return [...Object.keys(needs), `U${unit}INT`];
 }
 
-export function multiprotocolUart(chip: Chip, unit: number, state: State<UartState>): UartVariant {
+export function multiprotocolUart(chip: MachineChip, unit: number, state: State<UartState>): UartVariant {
   const controls = ['MODE', 'MODEH', 'STA', 'STAH', 'BRG', 'BRGH'].map((name) =>
     chip.register(`U${unit}${name}`),
   );
   const [mode, modeHigh, status, statusHigh, divider, dividerHigh] = controls;
   const { UARTEN, USIDL, WAKE, BRKOVR, UTXBRK, BRGH, ABAUD, UTXEN, URXEN, MOD } = optionalFields(mode);
-  const { SLPEN, BCLKMOD, BCLKSEL, HALFDPLX, RUNOVF, STSEL, FLO } = optionalFields(modeHigh);
-  const { TRMT, PERR, FERR, RXBKIF, OERR } = optionalFields(status);
-  const { UTXISEL, URXISEL, TXWRE, UTXBE, UTXBF, RIDLE, XON, URXBE, URXBF } = optionalFields(statusHigh);
-  const WUIF = optionalField(chip.findRegister(`U${unit}INT`), 'WUIF');
-  const eventLine = chip.findInterrupt(`U${unit}EVT`);
-  const auxiliaryVco = auxiliaryVcoTap(chip, false);
+  const { SLPEN, BCLKMOD, BCLKSEL, HALFDPLX, RUNOVF, URXINV, STSEL, UTXINV, FLO } = optionalFields(modeHigh);
+  const { PERIE, FERIE, TRMT, PERR, FERR, RXBKIF, OERR } = optionalFields(status);
+  const { UTXISEL, URXISEL, TXWRE, STPMD, UTXBE, UTXBF, RIDLE, XON, URXBE, URXBF } =
+    optionalFields(statusHigh);
+  const { WUIF, ABDIF, ABDIE } = optionalFields(chip.findRegister(`U${unit}INT`));
+  const [transmitLine, receiveLine, errorLine, eventLine] = ['TX', 'RX', 'E', 'EVT'].map((name) =>
+    chip.findInterrupt(`U${unit}${name}`),
+  );
+  const baudClocks = chip.hasFields('ACLKCON1') ? CLOCKS_WITH_AUXILIARY_PLL : CLOCKS;
 
-  const interrupts = [
-    persistentInterrupt(
-      chip,
-      `U${unit}TX`,
-      () => UARTEN.value === 1 && UTXEN.value === 1 && state.value.transmitBuffer.length <= UTXISEL.value,
-    ),
-    persistentInterrupt(
-      chip,
-      `U${unit}RX`,
-      () => URXBE.value === 0 && state.value.receiveBuffer.length > URXISEL.value,
-    ),
-    // The upper byte of UxSTA has an enable for each flag of the lower.
-    persistentInterrupt(
-      chip,
-      `U${unit}E`,
-      () => UARTEN.value === 1 && (status.value & (status.value >> 8)) !== 0,
-    ),
-  ];
+  // Firmware that runs on real chips clears these flags while their causes last (docs/accuracy.md).
+  const hasRoom = (): boolean =>
+    UARTEN.value === 1 && UTXEN.value === 1 && state.value.transmitBuffer.length <= UTXISEL.value;
+  const isAboveWatermark = (): boolean => state.value.receiveBuffer.length > URXISEL.value;
+  // The upper byte of UxSTA has an enable for each flag of the lower.
+  const raiseErrors = raiseAsCausesArise(
+    chip,
+    errorLine,
+    () => UARTEN.value && status.value & (status.value >> 8),
+  );
+  statusHigh.afterWrite((_, previous) => {
+    const { transmitBuffer, receiveBuffer } = state.value;
+    if (hasRoom() && transmitBuffer.length > UTXISEL.of(previous)) transmitLine?.raise();
+    if (isAboveWatermark() && receiveBuffer.length <= URXISEL.of(previous)) receiveLine?.raise();
+  });
 
-  status.resetsTo(TRMT.mask).readOnly(maskOf(TRMT, PERR, FERR));
+  status.readOnly(maskOf(TRMT, PERR, FERR));
   statusHigh
-    .resetsTo(maskOf(UTXBE, RIDLE, XON, URXBE))
     .readOnly(maskOf(UTXBE, UTXBF, RIDLE, XON, URXBE, URXBF))
     .clearOnly(TXWRE.mask)
     .beforeWrite((value, _, mask) => {
@@ -82,14 +90,29 @@ export function multiprotocolUart(chip: Chip, unit: number, state: State<UartSta
   });
 
   function clockTicks(): number | undefined {
-    if (BCLKSEL.value !== 0b11) return [1, undefined, 0.5][BCLKSEL.value];
-    const ticks = auxiliaryVco();
-    return ticks && 3 * ticks;
+    const [source, divisor = 1] = baudClocks[BCLKSEL.value];
+    const ticks = source && chip.clock.ticksIn(source);
+    return ticks && divisor * ticks;
   }
 
   return {
     depth: DEPTH,
+    keepsWordsWhileDisabled: true,
     controls,
+    reception: {
+      line: receiveLine,
+      bits: [
+        [statusHigh, maskOf(URXBE, URXBF)],
+        [status, 0],
+      ],
+    },
+    transmission: {
+      line: transmitLine,
+      bits: [
+        [statusHigh, maskOf(UTXBE, UTXBF)],
+        [status, TRMT.mask],
+      ],
+    },
     isOn: () => UARTEN.value === 1,
     isUnclocked: () => isUnclocked(chip, USIDL) && !(chip.power === 'sleep' && SLPEN.value === 1),
     transmits: () => UTXEN.value === 1,
@@ -98,7 +121,14 @@ export function multiprotocolUart(chip: Chip, unit: number, state: State<UartSta
     sendsBreak: () => UTXBRK.value === 1,
     awaitsWakeUp: () => WAKE.value === 1,
     measuresBaud: () => ABAUD.value === 1,
+    isOverrun: () => OERR.value === 1 && RUNOVF.value === 0,
     controlsFlow: () => FLO.value === RTS_CTS,
+    obeysClearToSend: () => false,
+    requestLevel: () => undefined,
+    transmitIdleLevel: () => (UTXINV.value ? 0 : 1),
+    receiveIdleLevel: () => (URXINV.value ? 0 : 1),
+    isInfrared: () => MOD.value === INFRARED,
+    usesAlternatePins: () => false,
 
     format() {
       const frame = FRAMES[MOD.value];
@@ -110,22 +140,40 @@ export function multiprotocolUart(chip: Chip, unit: number, state: State<UartSta
       if (BRKOVR.value === 1) return 'a line held low by BRKOVR';
       const count = (dividerHigh.value & 0xf) * 0x10000 + divider.value;
       const clocks = BCLKMOD.value ? Math.max(count, 1) : (BRGH.value ? 4 : 16) * (count + 1);
+      const stopBits = STOP_BITS[STSEL.value];
       return {
         bitTicks: clocks * ticks,
         dataBits: frame[0],
-        parityBits: frame[1],
-        stopBits: STOP_BITS[STSEL.value],
+        parity: frame[1],
+        stopBits,
+        receivedAfter: STPMD.value ? stopBits : CHECKED_STOP_BITS[STSEL.value] - 0.5,
+        emptyAfter: STPMD.value ? stopBits : 0.5,
       };
+    },
+
+    setMeasured(bitTicks) {
+      const clocks = bitTicks / clockTicks()!;
+      const count = Math.max(Math.round(BCLKMOD.value ? clocks : clocks / (BRGH.value ? 4 : 16) - 1), 0);
+      divider.value = count & 0xffff;
+      dividerHigh.value = (count >> 16) & 0xf;
+      ABAUD.value = 0;
+      ABDIF.value = 1;
+      if (ABDIE.value === 1) eventLine?.raise();
     },
 
     receive(word) {
       const { receiveBuffer } = state.value;
       if (OERR.value === 1 && RUNOVF.value === 0) return;
-      if (receiveBuffer.length < DEPTH) receiveBuffer.push(word);
-      else OERR.value = 1;
+      if (receiveBuffer.length === DEPTH) return void (OERR.value = 1);
+      receiveBuffer.push(word);
+      // An error whose interrupt is enabled takes the place of the receive interrupt (register 15-4, note 1).
+      const isError = (word & Word.ParityError && PERIE.value) || (word & Word.FramingError && FERIE.value);
+      if (!isError && isAboveWatermark()) receiveLine?.raise();
     },
 
     notify(event) {
+      if ((event === 'transmitter-enabled' || event === 'word-loaded' || event === 'break-sent') && hasRoom())
+        transmitLine?.raise();
       if (event === 'word-refused') TXWRE.value = 1;
       if (event === 'break-sent') UTXBRK.value = 0;
       if (event === 'break-received') RXBKIF.value = 1;
@@ -136,18 +184,18 @@ export function multiprotocolUart(chip: Chip, unit: number, state: State<UartSta
       }
     },
 
-    publish() {
-      const { transmitBuffer, outgoing, incoming, receiveBuffer } = state.value;
+    publish(isSampling) {
+      const { transmitBuffer, outgoing, incoming, receiveBuffer, isNearlySent } = state.value;
       const next = receiveBuffer[0] ?? 0;
       UTXBE.value = Number(transmitBuffer.length === 0);
       UTXBF.value = Number(transmitBuffer.length === DEPTH);
-      TRMT.value = Number(outgoing === undefined && transmitBuffer.length === 0);
-      RIDLE.value = Number(incoming === undefined);
+      TRMT.value = Number((outgoing === undefined || isNearlySent) && transmitBuffer.length === 0);
+      RIDLE.value = Number(incoming === undefined && !isSampling);
       URXBE.value = Number(receiveBuffer.length === 0);
       URXBF.value = Number(receiveBuffer.length === DEPTH);
       PERR.value = Number((next & Word.ParityError) !== 0);
       FERR.value = Number((next & Word.FramingError) !== 0);
-      for (const update of interrupts) update();
+      raiseErrors();
     },
   };
 }

@@ -1,22 +1,17 @@
+import type { Awaited } from '../../chip/awaited.js';
 import type { Register } from '../../chip/chip.js';
-
-/** Beside its nine data bits, a word on the line or in a buffer carries these marks. */
-export const enum Word {
-  Data = 0x1ff,
-  NinthBit = 0x100,
-  ParityError = 0x200,
-  FramingError = 0x400,
-  Break = 0x800,
-  /** It began while the receiver had no clock, or served only to wake it. */
-  Lost = 0x1000,
-}
+import type { Level } from '../../wires/signals.js';
+import type { Parity } from './frame.js';
 
 export interface FrameFormat {
   /** Ticks of the peripheral clock in one bit. */
   readonly bitTicks: number;
   readonly dataBits: number;
-  readonly parityBits: number;
+  readonly parity: Parity;
   readonly stopBits: number;
+  /** In bits from the start of the first stop bit: when a word has been received, and when TRMT is set. */
+  readonly receivedAfter: number;
+  readonly emptyAfter: number;
 }
 
 export interface UartState {
@@ -25,8 +20,8 @@ export interface UartState {
   outgoing: number | undefined;
   incoming: number | undefined;
   receiveBuffer: number[];
-  wasOn: boolean;
-  wasTransmitting: boolean;
+  /** Whether the outgoing word is so far into its stop bit that TRMT shows the shift register as empty. */
+  isNearlySent: boolean;
 }
 
 export type UartEvent =
@@ -41,8 +36,12 @@ export type UartEvent =
 /** The registers of one generation of UART: what firmware has set, and how it learns what happened. */
 export interface UartVariant {
   readonly depth: number;
+  /** Whether clearing UTXEN leaves the words in the transmit buffer. */
+  readonly keepsWordsWhileDisabled: boolean;
   /** A write to any of these can change what follows. */
   readonly controls: readonly Register[];
+  readonly reception: Awaited;
+  readonly transmission: Awaited;
   isOn(): boolean;
   isUnclocked(): boolean;
   transmits(): boolean;
@@ -51,13 +50,24 @@ export interface UartVariant {
   sendsBreak(): boolean;
   awaitsWakeUp(): boolean;
   measuresBaud(): boolean;
+  /** Whether OERR is set, and stops reception. */
+  isOverrun(): boolean;
   /** Whether RTS holds the sender back while the receive buffer is full. */
   controlsFlow(): boolean;
+  obeysClearToSend(): boolean;
+  /** The level of RTS, if the module drives that pin. */
+  requestLevel(): Level | undefined;
+  transmitIdleLevel(): Level;
+  receiveIdleLevel(): Level;
+  isInfrared(): boolean;
+  usesAlternatePins(): boolean;
   /** The present format, or the name of a setting that is not modelled. */
   format(): FrameFormat | string;
+  /** Ends the detection of the baud rate. */
+  setMeasured(bitTicks: number): void;
   /** Puts a word from the line into the receive buffer, unless it is filtered out or finds no room. */
   receive(word: number): void;
   notify(event: UartEvent): void;
-  /** Makes the status bits and interrupt flags follow the state. */
-  publish(): void;
+  /** Makes the status bits and interrupt flags follow the state. `isSampling` is for a word that comes bit by bit. */
+  publish(isSampling: boolean): void;
 }

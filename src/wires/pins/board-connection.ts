@@ -1,5 +1,5 @@
 import type { StateCell } from '../../engine/state-cell.js';
-import { DigitalWire, type Rank } from '../digital-wire.js';
+import { DigitalWire, Rank } from '../digital-wire.js';
 import type { BoardPin, EdgeListener, Level } from '../signals.js';
 import { WireSelector } from '../wire-selector.js';
 import { Pad } from './pad.js';
@@ -64,6 +64,12 @@ export class BoardConnection implements BoardPin {
     return (pad.bank.floating & pad.mask) !== 0;
   }
 
+  /** For one that listens, and so is up to date: its level, unless it floats. */
+  get drivenLevel(): Level | undefined {
+    const { pad } = this;
+    return pad !== undefined && pad.bank.floating & pad.mask ? undefined : this.wire?.lastLevel;
+  }
+
   get isHeard(): boolean {
     return this.pad?.isHeard ?? false;
   }
@@ -78,6 +84,12 @@ export class BoardConnection implements BoardPin {
     this.undo.push(this.heard.attach({ rank: this.rank, listener }));
   }
 
+  /** Calls `listener` whenever `drivenLevel` may have changed. */
+  onChange(listener: () => void): void {
+    this.listen(listener);
+    this.router.fabric.floatListeners.push(listener);
+  }
+
   onDemand(catchUp: () => void): void {
     this.undo.push(this.outgoing.onDemand(catchUp));
     this.pad?.bank.addSource(this.outgoing);
@@ -90,7 +102,15 @@ export class BoardConnection implements BoardPin {
 
   pull(level: Level, cycle?: number): void {
     this.applied.value.pull = level;
-    this.padUpToDate(cycle)?.bank.pull(this.pad!.mask, -level, cycle);
+    const pad = this.padUpToDate(cycle);
+    if (cycle !== undefined) pad?.bank.pull(pad.mask, -level, cycle);
+    else if (pad !== undefined) this.connecting(pad, () => pad.bank.pull(pad.mask, -level));
+  }
+
+  /** The far end of a bus is connected only when firmware turns the port on, but a real one was there all along. */
+  private connecting({ bank }: Pad, change: () => void): void {
+    if (this.rank === Rank.Module) bank.quietly(change);
+    else change();
   }
 
   /** An edge with a cycle of its own comes from a source that is catching up already. */
@@ -107,9 +127,12 @@ export class BoardConnection implements BoardPin {
   }
 
   private leave(): void {
-    const pad = this.padUpToDate(undefined);
     const { drive, pull } = this.applied.value;
-    pad?.bank.release(drive === undefined ? 0 : pad.mask, pull === undefined ? 0 : pad.mask);
+    const pad = drive === undefined && pull === undefined ? undefined : this.padUpToDate(undefined);
+    if (pad === undefined) return;
+    this.connecting(pad, () =>
+      pad.bank.release(drive === undefined ? 0 : pad.mask, pull === undefined ? 0 : pad.mask),
+    );
   }
 
   follow(): void {

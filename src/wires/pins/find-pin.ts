@@ -13,7 +13,7 @@ export function isPinName(router: PinRouter, anyName: string): boolean {
 }
 
 function isRemappable(router: PinRouter, name: string): boolean {
-  return router.isRemappableOutput(name) || router.select.inputNumber(name) !== undefined;
+  return router.codeOf(name) !== undefined || router.select.inputNumber(name) !== undefined;
 }
 
 export function noSuchPin({ device, banks, pinout }: PinRouter, name: unknown): UsageError {

@@ -2,6 +2,7 @@ import type { StateCell } from '../../engine/state-cell.js';
 import type { Rank } from '../digital-wire.js';
 import type { EdgeListener, Input, Level } from '../signals.js';
 import { WireSelector } from '../wire-selector.js';
+import { InputBuffer } from './pad.js';
 import type { PinRouter } from './pin-router.js';
 
 /** An input function, which listens to whichever pin has it. */
@@ -32,6 +33,14 @@ export class ModuleInput implements Input {
 
   get level(): Level {
     return (this.selector.wire ?? this.router.inputWire(this.name))?.level ?? 0;
+  }
+
+  /** Whether the board or a module drives it, and not only a resistor or LAT. It must be in use. */
+  get isDriven(): boolean {
+    const { wire } = this.selector;
+    if (!(wire instanceof InputBuffer)) return wire !== undefined && this.router.isVirtualPin(wire);
+    const { bank, mask } = wire.pad;
+    return ((bank.drivenByBoard | bank.drivenByModule) & mask) !== 0;
   }
 
   use(isUsed: boolean): void {

@@ -35,6 +35,7 @@ interface Drivers {
   /** The result, and how far the listeners have been told of it. */
   levels: number;
   told: number;
+  toldFloating: number;
 }
 
 const NO_DRIVERS = (): Drivers => ({
@@ -48,6 +49,7 @@ const NO_DRIVERS = (): Drivers => ({
   pulledHigh: 0,
   levels: 0,
   told: 0,
+  toldFloating: -1,
 });
 
 const merged = (bits: number, mask: number, values: number): number => (bits & ~mask) | (values & mask);
@@ -56,6 +58,9 @@ const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
 export class PinBank {
   readonly pads: (Pad | undefined)[] = [];
   watcher: PortWatcher | undefined = undefined;
+  /** For messages: where firmware makes a pin digital. */
+  analogSetting: (pad: Pad) => string = () => 'its analog select register';
+  private isQuiet = false;
   private readonly buffers: (InputBuffer | undefined)[] = [];
   private buffered = 0;
   private readonly drivers: StateCell<Drivers>;
@@ -99,6 +104,16 @@ export class PinBank {
 
   private get drivenByChip(): number {
     return this.outputs & ~((this.registers.openDrain.value | this.drivers.value.takenOpenDrain) & this.data);
+  }
+
+  /** The pins that LAT drives both ways. */
+  get pushPullByPort(): number {
+    return this.outputs & ~(this.drivers.value.taken | this.registers.openDrain.value);
+  }
+
+  get drivenByModule(): number {
+    const { taken, takenFloating } = this.drivers.value;
+    return taken & ~takenFloating;
   }
 
   get drivenByBoard(): number {
@@ -166,6 +181,16 @@ export class PinBank {
     this.update();
   }
 
+  /** For a change that a real board had made before power-on, and that is therefore no edge to the modules. */
+  quietly(change: () => void): void {
+    this.isQuiet = true;
+    try {
+      change();
+    } finally {
+      this.isQuiet = false;
+    }
+  }
+
   /** The chip's drivers win over the board's, those over its resistors, and those over the chip's. A floating pin is low. */
   update(cycle = this.fabric.now): void {
     const drivers = this.drivers.value;
@@ -175,8 +200,10 @@ export class PinBank {
     const levels = (drivers.levels = merged(applied, this.drivenByChip, this.data) & this.implemented);
     const seen = levels & ~analog.value;
     const changed = seen ^ inputs.value;
-    if (changed !== 0) {
-      inputs.value = seen;
+    const { isQuiet } = this;
+    this.isQuiet = false;
+    inputs.value = seen;
+    if (changed !== 0 && !isQuiet) {
       this.watcher?.onChange(changed, seen);
       for (let rest = changed & this.buffered; rest !== 0; rest &= rest - 1) {
         const bit = lowestBit(rest);
@@ -189,5 +216,9 @@ export class PinBank {
       drivers.told ^= 1 << bit;
       this.pad(bit).announce(((drivers.told >> bit) & 1) as Level, cycle);
     }
+    const { floatListeners } = this.fabric;
+    if (floatListeners.length === 0 || drivers.toldFloating === this.floating) return;
+    drivers.toldFloating = this.floating;
+    for (const listener of floatListeners) listener();
   }
 }

@@ -12,6 +12,12 @@ import { functionName, type Pinout } from './pinout.js';
 export interface PinSelect {
   /** The number of the remappable pin of an input such as `INT1`, or undefined if that input is not remappable. */
   inputNumber(name: string): number | undefined;
+  /** Whether an input is remappable, and on the number that ties it low. */
+  isTiedLow(name: string): boolean;
+  /** The field that holds that number, such as `RPINR18.U1RXR`. */
+  fieldName(name: string): string | undefined;
+  /** An RPORx that is in use, and whose pins the device does not name. */
+  undescribedInUse(): string | undefined;
   /** The code of the function of each remappable pin, by its name: `RP3`. */
   readonly outputs: ReadonlyMap<string, { readonly value: number }>;
 }
@@ -28,12 +34,11 @@ interface Routing {
   readonly drives: Record<string, PinDrive | undefined>;
   /** By the id of an output's wire, the ids of the pins that it has. */
   routes: (number[] | undefined)[];
-  /** The functions that have moved from their usual pin to that of another name, such as SCL1 to ASCL1. */
+  /** The functions that have moved from their usual pin to that of another name, such as U1TX to U1ATX. */
   readonly alternates: Record<string, string | undefined>;
 }
 
 const NOWHERE: readonly number[] = [];
-const NO_REMAPPING: PinSelect = { inputNumber: () => undefined, outputs: new Map() };
 
 /** Knows which pin has which function now, and connects the modules and the board accordingly. */
 export class PinRouter {
@@ -41,8 +46,13 @@ export class PinRouter {
   readonly outputs = new Map<string, ModuleOutput>();
   /** In the order in which they joined. One that has left leaves a gap. */
   readonly followers: (Follower | undefined)[] = [];
-  select = NO_REMAPPING;
-  pinout: Pinout = { pins: new Map(), outputs: new Map() };
+  /** The model of the ports sets this and the next three. */
+  select!: PinSelect;
+  pinout!: Pinout;
+  isJtagOn!: () => boolean;
+  /** The function whose pin a configuration bit has moved this one to, such as `ASCL1`. */
+  configuredAlternate!: (name: string) => string | undefined;
+  private readonly portPins = new Map<string, Pad | undefined>();
   private readonly routing: StateCell<Routing>;
   /** How many followers the state of the chip knows of. A restore leaves the later ones on no pin. */
   private readonly joined: StateCell<number>;
@@ -66,7 +76,7 @@ export class PinRouter {
       bank.releaseTaken();
       bank.update();
     }
-    for (const output of this.outputs.values()) output.set(0);
+    for (const { wire } of this.outputs.values()) wire.set(0);
     for (const follower of this.followers) follower?.reset?.();
     this.follow();
   }
@@ -80,18 +90,35 @@ export class PinRouter {
   /** The pin with a name such as `RB3`. */
   portPin(name: string | undefined): Pad | undefined {
     if (name === undefined) return undefined;
-    const [, letter, bit] = /^R([A-K])(\d|1[0-5])$/.exec(name) ?? [];
-    const bank = this.banks.get(letter);
-    return bank && (bank.implemented >> Number(bit)) & 1 ? bank.pad(Number(bit)) : undefined;
+    if (!this.portPins.has(name)) {
+      const [, letter, bit] = /^R([A-K])(\d|1[0-5])$/.exec(name) ?? [];
+      const bank = this.banks.get(letter);
+      this.portPins.set(
+        name,
+        bank && (bank.implemented >> Number(bit)) & 1 ? bank.pad(Number(bit)) : undefined,
+      );
+    }
+    return this.portPins.get(name);
   }
 
   fixedPin(name: string): Pad | undefined {
-    return this.portPin(this.pinout.pins.get(this.routing.value.alternates[name] ?? name));
+    const alternate = this.routing.value.alternates[name] ?? this.configuredAlternate(name);
+    return this.portPin(this.pinout.pins.get(alternate ?? name));
   }
 
-  isRemappableOutput(name: string): boolean {
-    for (const output of this.pinout.outputs.values()) if (output === name) return true;
-    return false;
+  /** What RPnR takes for an output, if that is remappable. */
+  codeOf(name: string): number | undefined {
+    for (const [code, output] of this.pinout.outputs) if (output === name) return code;
+    return undefined;
+  }
+
+  isVirtualPin({ name }: DigitalWire): boolean {
+    return (this.select.outputs.get(name)?.value ?? 0) !== 0;
+  }
+
+  inputPin(name: string): Pad | undefined {
+    const number = this.select.inputNumber(name);
+    return this.fixedPin(number === undefined ? name : `RP${number}`);
   }
 
   /** The names of the remappable pins that are set to an output. */
@@ -114,13 +141,13 @@ export class PinRouter {
 
   /** The same, but where the data of the part lacks the fixed pin of an output, the board gets the output itself. */
   boardWire(name: string): DigitalWire | undefined {
-    return this.pinOf(name) ?? (this.isRemappableOutput(name) ? undefined : this.outputs.get(name)?.wire);
+    return this.pinOf(name) ?? (this.codeOf(name) === undefined ? this.outputs.get(name)?.wire : undefined);
   }
 
   /** What an input listens to. A number with no pin is a connection inside the chip: the wire `RP176`. */
   inputWire(name: string): DigitalWire | undefined {
     const number = this.select.inputNumber(name);
-    const pad = this.fixedPin(number === undefined ? name : `RP${number}`);
+    const pad = this.inputPin(name);
     if (pad !== undefined) return pad.bank.buffer(pad.bit);
     return number === undefined ? undefined : this.fabric.wire(`RP${number}`);
   }

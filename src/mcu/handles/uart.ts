@@ -1,8 +1,12 @@
 import { checkChoice, checkFunction, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
-import type { UartFrame, UartModel } from './model.js';
-import { Word } from './variant.js';
+import { whyDeaf } from '../../peripherals/uart/explanations.js';
+import type { UartFrame, WaitingWord } from '../../peripherals/uart/far-end.js';
+import type { UartModel } from '../../peripherals/uart/model.js';
+import type { Warn } from '../../chip/warnings.js';
+import { counted } from '../../support/format.js';
+import { Word } from '../../peripherals/uart/frame.js';
 
 /** The options of `mcu.uart(n).send`. */
 export interface UartSendOptions {
@@ -10,6 +14,18 @@ export interface UartSendOptions {
   readonly flowControl?: boolean;
   /** Spoils each of these bytes. A parity error shows only in a format that has parity. */
   readonly error?: 'parity' | 'framing';
+}
+
+/** The options of `mcu.uart(n).configure`. */
+export interface UartFormat {
+  /** Bits per second. */
+  readonly baud: number;
+  /** From 5 to 9. The default is 8. */
+  readonly dataBits?: number;
+  /** The default is `none`. */
+  readonly parity?: 'none' | 'even' | 'odd';
+  /** The default is 1. */
+  readonly stopBits?: 1 | 1.5 | 2;
 }
 
 function wordsOf(data: string | number | Iterable<number>): number[] {
@@ -31,20 +47,42 @@ function dataOf(frames: readonly UartFrame[]): number[] {
   return frames.filter((frame) => !frame.isBreak).map((frame) => frame.value);
 }
 
-/** The far end of a UART's wires. It always has the baud rate and format that the firmware has set. */
+/** The far end of a UART's wires. Until `configure`, it has the baud rate and format that the firmware has set. */
 export class Uart {
   readonly #model: UartModel;
   readonly #text: () => string;
   readonly #bytes: () => readonly number[];
+  /** How many words the present test has queued: between runs, and from a callback. */
+  #sent = 0;
+  #replied = 0;
 
   /** @internal */
   constructor(model: UartModel) {
     this.#model = model;
-    this.#text = model.frames.digest(
+    this.#text = model.farEnd.frames.digest(
       '',
       (text, added) => text + Buffer.from(dataOf(added)).toString('latin1'),
     );
-    this.#bytes = model.frames.digest<readonly number[]>([], (bytes, added) => bytes.concat(dataOf(added)));
+    this.#bytes = model.farEnd.frames.digest<readonly number[]>([], (bytes, added) =>
+      bytes.concat(dataOf(added)),
+    );
+    model.chip.warnings.onClear(() => (this.#sent = this.#replied = 0));
+    model.chip.warnings.addCheck((warn) => this.#checkArrival(warn));
+  }
+
+  /**
+   * Gives the far end a baud rate and a format of its own. Each end then samples the other's bits as a real receiver
+   * does, so firmware with the wrong rate sends and gets garbage.
+   */
+  configure(format: UartFormat): this {
+    checkOptionNames('configure', format, ['baud', 'dataBits', 'parity', 'stopBits']);
+    const { baud, dataBits = 8, parity = 'none', stopBits = 1 } = format;
+    checkInteger('The option baud', typeof baud === 'number' ? Math.floor(baud) : baud, 1);
+    checkInteger('The option dataBits', dataBits, 5, 9);
+    checkChoice('The option parity', parity, ['none', 'even', 'odd']);
+    checkChoice('The option stopBits', stopBits, [1, 1.5, 2]);
+    this.#model.farEnd.format.value = { baud, dataBits, parity, stopBits };
+    return this;
   }
 
   /**
@@ -57,13 +95,13 @@ export class Uart {
     checkChoice('The option flowControl', flowControl, [true, false]);
     if (error !== undefined) checkChoice('The option error', error, ['parity', 'framing']);
     const mark = error === undefined ? 0 : error === 'parity' ? Word.ParityError : Word.FramingError;
-    this.#model.enqueue(wordsOf(data).map((word) => ({ word: word | mark, waitsForRoom: flowControl })));
+    this.#enqueue(wordsOf(data).map((word) => ({ word: word | mark, waitsForRoom: flowControl })));
     return this;
   }
 
   /** Queues a break of 13 bit times, which firmware receives as 0 with a framing error. */
   sendBreak(): this {
-    this.#model.enqueue([{ word: Word.Break, waitsForRoom: false }]);
+    this.#enqueue([{ word: Word.Break, waitsForRoom: false }]);
     return this;
   }
 
@@ -79,22 +117,23 @@ export class Uart {
 
   /** The same with the cycle of each byte, and with breaks. */
   get frames(): readonly UartFrame[] {
-    return this.#model.frames.entries;
+    return this.#model.farEnd.frames.entries;
   }
 
   /** Whether all that the test sent has arrived, and all that the firmware wrote has left. */
   get isIdle(): boolean {
-    return this.pending === 0 && !this.#model.isTransmitting;
+    return this.#model.isIdle;
   }
 
   /** How many of the bytes given to `send` have yet to arrive. */
   get pending(): number {
-    return this.#model.waitingCount;
+    return this.#model.farEnd.waitingCount;
   }
 
   /** The rate that the firmware has set, in bits per second. */
   get baud(): number {
-    const { format, chip, unit } = this.#model;
+    const { variant, chip, unit } = this.#model;
+    const format = variant.format();
     if (typeof format === 'string')
       throw new UsageError(`UART${unit} uses ${format}, which is not modelled.`);
     return chip.clock.doze / chip.clock.secondsIn(format.bitTicks);
@@ -104,14 +143,37 @@ export class Uart {
   onByte(listener: (value: number, frame: UartFrame) => void): this {
     checkFunction('onByte', listener);
     const hear = (frame: UartFrame): void => void (frame.isBreak || listener(frame.value, frame));
-    this.#model.listeners = [...this.#model.listeners, hear];
+    this.#model.farEnd.listeners = [...this.#model.farEnd.listeners, hear];
     return this;
   }
 
   /** Empties `text`, `bytes` and `frames`. */
   clear(): this {
-    this.#model.frames.clear();
+    this.#model.farEnd.frames.clear();
     return this;
+  }
+
+  #enqueue(words: readonly WaitingWord[]): void {
+    const model = this.#model;
+    if (model.chip.isRunning()) this.#replied += words.length;
+    else this.#sent += words.length;
+    model.farEnd.enqueue(words);
+    model.proceed();
+  }
+
+  /** A test may rightly end on the firmware's answer, while a reply to that or the end of its own line is on the way. */
+  #checkArrival(warn: Warn): void {
+    const model = this.#model;
+    const left = Math.min(model.farEnd.waitingCount, this.#sent + this.#replied);
+    if (left === 0) return;
+    const obstacle =
+      whyDeaf(model) ?? (model.receiver.isHoldingBack ? 'Its receive buffer is full.' : undefined);
+    if (obstacle === undefined && left <= this.#replied + Number(this.#sent > 1)) return;
+    warn(
+      'unused-stimulus',
+      `${counted(left, 'byte')} given to mcu.uart(${model.unit}).send never reached the firmware. ` +
+        (obstacle ?? `Run the chip for longer, as with mcu.runUntil(() => mcu.uart(${model.unit}).isIdle).`),
+    );
   }
 }
 

@@ -1,29 +1,15 @@
-import {
-  checkBits,
-  checkChoice,
-  checkFunction,
-  checkInteger,
-  checkOptionNames,
-} from '../../support/checks.js';
+import { checkChoice, checkFunction, checkInteger, checkOptionNames } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
-import type { State } from '../../chip/chip.js';
-import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from '../register-map.js';
-import type { SpiModel, SpiTransfer } from './model.js';
-
-/** Something on an SPI bus. */
-export interface SpiDevice {
-  /** Gets each word that the firmware sends, as it ends, and returns the word that came back meanwhile, if any. */
-  exchange(word: number, bits: number): number | undefined | void;
-  /** Its select pin has become active. */
-  select?(): void;
-  /** Its select pin is no longer active. */
-  deselect?(): void;
-}
+import type { SpiDevice } from '../../peripherals/spi/bus.js';
+import { counted } from '../../support/format.js';
+import { isPinName, noSuchPin } from '../../wires/pins/find-pin.js';
+import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from './register-map.js';
+import type { SpiModel, SpiTransfer } from '../../peripherals/spi/model.js';
 
 /** The chip select of a device on an SPI bus. */
 export interface SpiSelect {
-  /** The pin, such as `'RB2'`, without which the device ignores the bus. */
+  /** The pin, such as `'RB2'` or `'SS1'`, without which the device ignores the bus. */
   readonly select?: string;
   /** The level at which that pin selects it. The default is 0. */
   readonly activeLevel?: 0 | 1;
@@ -38,45 +24,41 @@ export interface SpiRegisterMapOptions extends RegisterMapOptions, SpiSelect {
   readonly isRead?: (command: number) => boolean;
 }
 
-/** How a bus sees the pins that select its devices. */
-export interface SelectPins {
-  /** Undefined while nothing drives the pin. */
-  level(name: string): number | undefined;
-  /** Returns the function that ends the watch. */
-  watch(name: string, listener: () => void): () => void;
-}
-
-interface Attached {
-  readonly device: SpiDevice;
-  readonly isSelected: () => boolean;
-  readonly unwatch?: () => void;
-}
-
 /** The bus of one SPI module, with the chip as its master. */
 export class Spi {
   readonly #model: SpiModel;
-  readonly #replies: State<number[]>;
-  readonly #pins: SelectPins;
   readonly #maps: RegisterMapStore;
   readonly #sent: () => readonly number[];
-  #devices: Attached[] = [];
+  /** Whether the present test has queued a reply. */
+  #hasReplied = false;
 
   /** @internal */
-  constructor(model: SpiModel, pins: SelectPins, maps: RegisterMapStore) {
+  constructor(model: SpiModel, maps: RegisterMapStore) {
     this.#model = model;
-    this.#replies = model.replies;
-    this.#pins = pins;
     this.#maps = maps;
     this.#sent = model.transfers.digest<readonly number[]>([], (words, added) =>
       words.concat(added.map(({ sent }) => sent)),
     );
-    model.exchange = (word, bits) => this.#exchange(word, bits);
+    const { chip, unit, bus } = model;
+    chip.warnings.onClear(() => (this.#hasReplied = false));
+    chip.warnings.addCheck((warn) => {
+      const left = this.#hasReplied ? bus.replies.value.length : 0;
+      if (left === 0) return;
+      const cause =
+        model.whyOff ?? 'The firmware made fewer transfers. Run the chip for longer, or queue fewer.';
+      warn(
+        'unused-stimulus',
+        `${counted(left, 'word')} given to mcu.spi(${unit}).reply never reached the firmware. ${cause}`,
+      );
+    });
   }
 
   /** Queues the words that the next transfers receive, ahead of what any device answers. */
   reply(...words: number[]): this {
     const checked = words.map((word) => checkInteger('An SPI reply', word, -(2 ** 31), 2 ** 32 - 1));
-    this.#replies.value = this.#replies.value.concat(checked);
+    const { replies } = this.#model.bus;
+    replies.value = replies.value.concat(checked);
+    this.#hasReplied = true;
     return this;
   }
 
@@ -87,13 +69,10 @@ export class Spi {
     checkFunction('attach, or the exchange method of its device,', whole?.exchange);
     const { select, activeLevel = 0 } = options;
     checkChoice('The option activeLevel', activeLevel, [0, 1]);
-    if (select === undefined) {
-      this.#devices.push({ device: whole, isSelected: () => true });
-      return this;
-    }
-    const isSelected = (): boolean => this.#pins.level(select) === activeLevel;
-    const unwatch = this.#pins.watch(select, () => (isSelected() ? whole.select?.() : whole.deselect?.()));
-    this.#devices.push({ device: whole, isSelected, unwatch });
+    const { pins } = this.#model.chip;
+    if (select !== undefined && (typeof select !== 'string' || !isPinName(pins, select)))
+      throw noSuchPin(pins, select);
+    this.#model.bus.attach(whole, select, activeLevel);
     return this;
   }
 
@@ -152,28 +131,8 @@ export class Spi {
 
   /** Takes every device off the bus, and drops the queued replies. */
   detachAll(): this {
-    for (const { unwatch } of this.#devices) unwatch?.();
-    this.#devices = [];
-    this.#replies.value = [];
+    this.#model.bus.detachAll();
     return this;
-  }
-
-  #exchange(word: number, bits: number): number {
-    const name = `SPI${this.#model.unit}`;
-    const answers = this.#devices
-      .filter(({ isSelected }) => isSelected())
-      .map(({ device }) => device.exchange(word, bits))
-      .filter((answer) => answer !== undefined);
-    if (answers.length > 1) {
-      throw new UsageError(
-        `${answers.length} devices on ${name} answered at once. Give each its own select pin, and check that the firmware selects only one.`,
-      );
-    }
-    return checkBits(
-      `A reply to ${bits} bits on ${name}`,
-      this.#replies.value.shift() ?? answers[0] ?? 0,
-      bits,
-    );
   }
 }
 

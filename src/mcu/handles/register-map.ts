@@ -1,7 +1,7 @@
 // The commonest kind of device on an SPI or I2C bus: bytes at addresses, behind a pointer that moves on by itself.
-import { checkFunction, checkInteger, checkOptionNames } from '../support/checks.js';
-import { handleClass } from '../support/handle.js';
-import type { Chip, State } from '../chip/chip.js';
+import { checkFunction, checkInteger, checkOptionNames } from '../../support/checks.js';
+import { handleClass } from '../../support/handle.js';
+import type { Chip, State } from '../../chip/chip.js';
 
 /** The size and first contents of a register map. */
 export interface RegisterMapOptions {

@@ -2,8 +2,8 @@ import { checkBits, checkChoice, checkInteger, shown } from '../../support/check
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
-import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from '../register-map.js';
-import type { BusStep, I2cModel } from './model.js';
+import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from './register-map.js';
+import type { BusStep, I2cModel } from '../../peripherals/i2c/model.js';
 
 /** Something on an I2C bus. It acknowledges unless a method returns `false`. */
 export interface I2cDevice {
@@ -77,6 +77,7 @@ export class I2c {
           : 0xff;
       },
       stop: (address) => devices.get(address)?.stop?.(),
+      addresses: () => [...devices.keys()],
     };
   }
 

@@ -1,0 +1,50 @@
+// Why a function does not reach the board, in sentences with the cause and the cure. Missing facts are no problem.
+import type { ModuleOutput } from './module-output.js';
+import { Pad } from './pad.js';
+import type { PinRouter } from './pin-router.js';
+
+const JTAG_FUNCTIONS = ['TMS', 'TCK', 'TDI', 'TDO'];
+
+/** `use` is a function such as `U1TX` that wants the pin. */
+export function jtagProblem(router: PinRouter, pad: Pad, use?: string): string | undefined {
+  const taken = JTAG_FUNCTIONS.find((name) => router.pinout.pins.get(name) === pad.name);
+  if (taken === undefined || !router.isJtagOn()) return undefined;
+  return (
+    `${use === undefined ? pad.name : `${use} is on ${pad.name}, which`} is ${taken} of the JTAG port while the configuration ` +
+    'bit JTAGEN is set, so on a board the firmware cannot use it. Build with #pragma config JTAGEN = OFF.'
+  );
+}
+
+export function analogProblem(pad: Pad, subject: string): string | undefined {
+  const { bank, mask } = pad;
+  if ((bank.registers.analog.value & mask) === 0) return undefined;
+  return `${subject} is analog, and so reads 0. The firmware must make it digital in ${bank.analogSetting(pad)}.`;
+}
+
+export function outputProblem(router: PinRouter, output: ModuleOutput): string | undefined {
+  const { name } = output;
+  const routes = router.routesOf(output);
+  if (routes.length > 0) {
+    const pin = router.fabric.wires[routes[0]];
+    return routes.length === 1 && pin instanceof Pad ? jtagProblem(router, pin, name) : undefined;
+  }
+  const code = router.codeOf(name);
+  if (code === undefined || router.fixedPin(name) !== undefined || router.remappedTo(name).length > 0) return;
+  if (router.select.undescribedInUse() !== undefined) return undefined;
+  return `${name} is on no pin, so on a board nothing would come out. The firmware must write ${code} to the RPnR field of a pin, while IOLOCK is clear.`;
+}
+
+/** A module sets the direction of its fixed pins, but not of a remapped input (DS70000598C 4.1). */
+export function inputProblem(router: PinRouter, name: string): string | undefined {
+  const number = router.select.inputNumber(name);
+  const pad = router.inputPin(name);
+  if (pad === undefined) {
+    if (!router.select.isTiedLow(name)) return undefined;
+    return `${name} is on no pin, so on a board nothing would come in. The firmware must write the RP number of a pin to ${router.select.fieldName(name)}, while IOLOCK is clear.`;
+  }
+  const { bank, mask } = pad;
+  const subject = `${name} is on ${pad.name}, which`;
+  const problem = jtagProblem(router, pad, name) ?? analogProblem(pad, subject);
+  if (problem !== undefined || number === undefined || (bank.pushPullByPort & mask) === 0) return problem;
+  return `${subject} is an output, so on a board nothing would come in. The firmware must set bit ${pad.bit} of TRIS${bank.letter}.`;
+}
