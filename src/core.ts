@@ -42,7 +42,7 @@ export type {
   Register,
   State,
 } from './chip/chip.js';
-export type { Adc, AdcChannel } from './peripherals/adc/adc.js';
+export type { Adc, AdcChannel } from './mcu/handles/adc.js';
 export type { AdcConversion, AdcSample } from './peripherals/adc/inputs.js';
 export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './mcu/handles/i2c.js';
 export type { RegisterMap, RegisterMapOptions } from './mcu/handles/register-map.js';

@@ -11,7 +11,31 @@ function parseField(text) {
   return [name, { mask, settings: Object.fromEntries(settings.map(setting)) }];
 }
 
+const distinctValues = ({ settings }) => new Set(Object.values(settings)).size;
+
+/** On a few parts the source has one bit of FNOSC, POSCMD or FCKSM, and cuts the settings down to it. A namesake has them whole. */
+function mendNarrowFields(parts) {
+  const places = parts.flatMap(({ configFields = {} }) =>
+    Object.entries(configFields).flatMap(([word, fields]) =>
+      ['FNOSC', 'POSCMD', 'POSCMOD', 'FCKSM']
+        .filter((name) => name in fields)
+        .map((name) => ({
+          fields,
+          name,
+          key: [word, name, Object.keys(fields[name].settings).sort()].join(),
+        })),
+    ),
+  );
+  const widest = new Map();
+  for (const { fields, name, key } of places)
+    if (!widest.has(key) || distinctValues(fields[name]) > distinctValues(widest.get(key)))
+      widest.set(key, fields[name]);
+  for (const { fields, name, key } of places)
+    if (distinctValues(fields[name]) < distinctValues(widest.get(key))) fields[name] = widest.get(key);
+}
+
 export function addConfig(parts) {
+  mendNarrowFields(parts);
   const byName = new Map(parts.map((part) => [part.name, part]));
   for (const part of parts.filter(({ configFields }) => configFields === undefined)) {
     const rows = CONFIG_SETTINGS.filter((row) => row.parts.test(part.name));

@@ -9,7 +9,7 @@ export interface InterruptSource {
 /** Which interrupts the models can raise, by request number. */
 export class InterruptSources {
   private readonly lasting = new Map<number, InterruptSource>();
-  private readonly attached: (InterruptSource & { readonly irq: number })[] = [];
+  private readonly attached: (InterruptSource & { readonly irq: number; readonly undo: Undo })[] = [];
 
   /** With `undo`, the source can be taken off again. */
   add(irq: number, undo?: Undo): InterruptSource {
@@ -17,7 +17,9 @@ export class InterruptSources {
       if (!this.lasting.has(irq)) this.lasting.set(irq, { explanations: [] });
       return this.lasting.get(irq)!;
     }
-    const source = { irq, explanations: [] };
+    const known = this.attached.find((source) => source.irq === irq && source.undo === undo);
+    if (known !== undefined) return known;
+    const source = { irq, undo, explanations: [] };
     this.attached.push(source);
     undo.push(() => this.attached.splice(this.attached.lastIndexOf(source), 1));
     return source;

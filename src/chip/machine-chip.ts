@@ -60,6 +60,7 @@ export class MachineChip implements Chip {
   private readonly interruptSources = new InterruptSources();
   private readonly resetValues = new Map<number, number>();
   private readonly bound: BoundRegister[] = [];
+  private readonly boundByUser = new WeakSet<BoundRegister>();
   /** By word index, what attaches a model that has been deferred. */
   private readonly deferred: ((() => unknown) | undefined)[] = [];
   private readonly powerListeners: PowerListener[] = [];
@@ -121,6 +122,7 @@ export class MachineChip implements Chip {
       const register = new BoundRegister(this.machine, definition, port.model(), this.resetValues, undo);
       this.bound.push(register);
       undo?.push(() => this.bound.splice(this.bound.lastIndexOf(register), 1));
+      if (undo !== undefined) this.boundByUser.add(register);
       return register;
     }
     return undefined;
@@ -201,10 +203,23 @@ export class MachineChip implements Chip {
       .flatMap(({ explanations }) => explanations.flatMap((why) => why(mask) ?? []));
   }
 
+  hasUserModel(address: number): boolean {
+    return this.bound.some((register) => register.address === address && this.boundByUser.has(register));
+  }
+
   /** The models that can raise an interrupt, deferred ones included. */
   sourcesOf(irq: number): InterruptSource[] {
     this.deferred.forEach((attach) => attach?.());
     return this.interruptSources.of(irq);
+  }
+
+  /** What its sources say of an interrupt such as `T3` that has not come. */
+  explainInterrupt(name: string): string[] {
+    const vector = findVector(this.device, name);
+    const sources = vector === undefined ? [] : this.sourcesOf(vector.vector - FIRST_INTERRUPT_VECTOR);
+    return [
+      ...new Set(sources.flatMap(({ explanations }) => explanations.flatMap(({ why }) => why() ?? []))),
+    ];
   }
 
   findInterrupt(...names: string[]): RequestLine | undefined {

@@ -1,8 +1,6 @@
 // What the models of the serial ports and converters share in binding themselves to a device.
-import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
 import { hasSfr } from '../devices/sfr-lookup.js';
 import type { Chip, Field, Register } from './chip.js';
-import { findVector } from './machine-chip.js';
 
 /** Stands for a field that this variant lacks: it reads 0, and writes have no effect. */
 const ABSENT: Field = {
@@ -51,19 +49,4 @@ export function isUnclocked(chip: Chip, stopsInIdle: Field): boolean {
 /** The cycle at which so many ticks of the peripheral clock will have passed. */
 export function afterTicks(chip: Chip, ticks: number): number {
   return chip.now + ticks / chip.clock.doze;
-}
-
-/**
- * An interrupt whose flag cannot be cleared while its cause lasts. Returns the function to call whenever
- * the cause may have begun.
- */
-export function persistentInterrupt(chip: Chip, name: string, isCaused: () => boolean): () => void {
-  const line = chip.findInterrupt(name);
-  if (line === undefined) return () => {};
-  const update = (): void => {
-    if (!line.isRaised && isCaused()) line.raise();
-  };
-  const irq = findVector(chip.device, name)!.vector - FIRST_INTERRUPT_VECTOR;
-  chip.findRegister(`IFS${irq >> 4}`)?.afterWrite(update);
-  return update;
 }

@@ -1,7 +1,7 @@
 import type { Device } from '../devices/device.js';
 import { Observed, type MachineSnapshot } from '../engine/machine.js';
 import type { Image } from '../image/image.js';
-import type { Adc } from '../peripherals/adc/adc.js';
+import { Adc } from './handles/adc.js';
 import type { I2c } from './handles/i2c.js';
 import type { Spi } from './handles/spi.js';
 import type { Uart } from './handles/uart.js';
@@ -75,6 +75,7 @@ export class Mcu<Types extends Firmware = Unknown> {
   readonly #models: UserModels;
   #registers: Registers | undefined;
   #flags: Flags | undefined;
+  #adc: Adc | undefined;
   #globals: object | undefined;
 
   /** A chip at reset. */
@@ -183,7 +184,7 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** The analog inputs. */
   get adc(): Adc {
-    return this.#emulator.builtIns.converters.outside;
+    return (this.#adc ??= new Adc(this.#emulator));
   }
 
   /** The SFRs that firmware has accessed in this test and that are plain storage, for want of a model. */

@@ -8,7 +8,6 @@ import { findUart, type UartModel } from './uart/model.js';
 import type { MachineChip } from '../chip/machine-chip.js';
 import { obeyModuleDisables } from './system/module-disables.js';
 import { bindNvm } from './nvm/controller.js';
-import { PeriodMatches } from './period-matches.js';
 import { Pins } from './pins/pins.js';
 import { Stimuli } from '../chip/stimuli.js';
 import { attachSystem } from './system/system.js';
@@ -25,15 +24,14 @@ export interface BuiltIns {
 }
 
 export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns {
-  const periodMatches = new PeriodMatches();
   const config = attachSystem(chip, board);
   const pins = new Pins(chip, config, board.pins);
-  attachTiming(chip, periodMatches);
+  attachTiming(chip);
   bindNvm(chip);
   const uarts = new ModuleInstances(chip, 'UART', findUart);
   const spis = new ModuleInstances(chip, 'SPI', findSpi);
   const i2cs = new ModuleInstances(chip, 'I2C', findI2c);
-  const converters = new Converters(chip, periodMatches);
+  const converters = new Converters(chip);
   obeyModuleDisables(chip);
   return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };
 }

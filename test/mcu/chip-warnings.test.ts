@@ -1,3 +1,4 @@
+import { assemble, Mcu } from 'fwspec/core';
 import { describe, expect, test } from 'vitest';
 import { assembled } from './support.js';
 
@@ -29,6 +30,8 @@ describe('dead-interrupt', () => {
     ['the test raises it', (mcu) => mcu.interrupt('PMP')],
     ['the test calls its handler', (mcu) => mcu.call('_PMPInterrupt')],
     ['the test sets its flag', (mcu) => (mcu.sfr('IFS2').fields.PMPIF = 1)],
+    ['a model has its module', (mcu) => mcu.attach((model) => model.register('PMCON'))],
+    ['the test mocks its module', (mcu) => mcu.sfr('PMDIN1').onWrite(() => mcu.interrupt('PMP'))],
     ['a model asks for it', (mcu) => mcu.attach((model) => model.findInterrupt('PMP'))],
   ])('is not given if %s', (_, standIn) => {
     const mcu = enabling();
@@ -137,6 +140,90 @@ describe('unused-stimulus', () => {
   ])('is not given for an interrupt if %s', (_, act) => {
     const mcu = idle();
     act(mcu, mcu.interrupt('T1'));
+    expect(mcu.warnings).toEqual([]);
+  });
+});
+
+describe('an analog input', () => {
+  const sampling = () =>
+    chip(
+      `__reset: rcall _convert; ${IDLE} _f: return; _convert: ${set('AD1CON1', 0x80e2)} 2: btss AD1CON1, #DONE; bra 2b; return`,
+    );
+
+  test.each([
+    ['a run', (mcu) => mcu.runFor(500)],
+    ['a call', (mcu) => mcu.call('convert')],
+  ])('that %s never samples is named, with the one that it did sample', (_, act) => {
+    const mcu = sampling();
+    mcu.adc.setVoltage('AN3', 1);
+    act(mcu);
+    expect(messages(mcu, 'unused-stimulus')).toEqual([
+      expect.stringMatching(/put on AN3. It did sample AN0/),
+    ]);
+  });
+
+  test.each(['f', 'convert'])('may be set for a call of %s that has no need of it', (name) => {
+    const mcu = sampling();
+    mcu.adc.set('AN0', 1).set('AN3', 2);
+    mcu.call(name);
+    expect(mcu.warnings).toEqual([]);
+  });
+});
+
+describe('overclock', () => {
+  const fromCrystal = (crystalHz, source = IDLE) => chip(source, { crystalHz, config: { FNOSC: 'PRIPLL' } });
+
+  test('gives the clock and the rating', () => {
+    expect(messages(fromCrystal(10e6), 'overclock')).toEqual([
+      expect.stringMatching(/is 20 MHz.*rated for 16 MHz/),
+    ]);
+    expect(fromCrystal(8e6).warnings).toEqual([]);
+  });
+
+  test.each([
+    ['dsPIC30F4013', 30e6],
+    ['dsPIC33FJ16MC102', 16e6],
+    ['PIC24HJ128GP502', 40e6],
+    ['dsPIC33FJ64GS606', 50e6],
+    ['dsPIC33EP256MC506', 70e6],
+    ['dsPIC33CK256MP508', 100e6],
+  ])('knows that a %s is rated for %d Hz', (device, hz) => {
+    const count = (fcy) => chip(IDLE, { device, fcy }).warnings.length;
+    expect([count(hz), count(hz * 1.05)]).toEqual([0, 1]);
+  });
+
+  test('remembers a clock that was too fast for more than a moment', () => {
+    const fastFor = (cycles) => {
+      const source = `${set('PLLFBD', 200)} repeat #${cycles}; nop; ${set('PLLFBD', 40)} ${IDLE}`;
+      const mcu = chip(source, { device: 'dsPIC33FJ128GP802', config: { FNOSC: 'FRCPLL' } });
+      mcu.runFor(5000);
+      return mcu.warnings.length;
+    };
+    expect([fastFor(2), fastFor(2000)]).toEqual([0, 1]);
+  });
+});
+
+describe('no-config', () => {
+  const image = {
+    ...assemble('__reset: bra __reset\n_f: return', { device: 'PIC24FJ64GA002' }),
+    format: 'hex',
+  };
+
+  test('is given once a test depends on the clock', () => {
+    const mcu = new Mcu(image);
+    const run = mcu.call('f');
+    expect(mcu.warnings).toEqual([]);
+    expect(run.seconds).toBe(run.cycles / 2e6);
+    expect(messages(mcu, 'no-config')).toEqual([expect.stringMatching(/2 MHz.*option config.*option fcy/)]);
+    mcu.clearMocks();
+    expect(mcu.warnings).toEqual([]);
+    mcu.runFor(10);
+    expect(mcu.warnings).toHaveLength(1);
+  });
+
+  test.each([{ fcy: 16e6 }, { config: { FNOSC: 'FRC' } }])('is not given with %o', (options) => {
+    const mcu = new Mcu(image, options);
+    mcu.runFor('1ms');
     expect(mcu.warnings).toEqual([]);
   });
 });

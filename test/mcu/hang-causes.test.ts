@@ -1,5 +1,6 @@
 // A hang of broken firmware names its cause, and offers no stand-in that would let it pass.
 import { describe, expect, test } from 'vitest';
+import { requestSwitch, writeOscconHigh, writeOscconLow } from '../peripherals/snippets.js';
 import { assembled, thrownBy } from './support.js';
 
 const set = (register, value) => `mov #${value}, w0; mov w0, ${register};`;
@@ -49,6 +50,60 @@ describe('a wait for a flag', () => {
     mcu.clearMocks();
     expect(() => mcu.call('f')).toThrow('no model of CMCON');
     expect(() => mcu.call('g')).toThrow('no model of the comparators');
+  });
+});
+
+describe('a wait for a module', () => {
+  const [F, E, C, GS] = ['dsPIC33FJ128GP802', 'dsPIC33EP256MC506', 'dsPIC33CK256MP508', 'dsPIC33FJ64GS606'];
+  const lock = waitFor('OSCCON', 'LOCK');
+  const done = waitFor('AD1CON1', 'DONE');
+  const coreOn = `${set('ADCON5L', 0x80)} bset ADCON1L, #ADON;`;
+  test.each(
+    [
+      [F, `${set('OSCCON', 0x0101)} ${lock}`, 'without its keys'],
+      [F, requestSwitch(1) + lock, 'FCKSM', { FCKSM: 'CSDCMD' }],
+      [F, requestSwitch(3) + lock, 'POSCMD', { POSCMD: 'NONE' }],
+      [F, writeOscconLow(0x80) + requestSwitch(1) + lock, 'CLKLOCK'],
+      [F, writeOscconHigh(1) + lock, 'has not set OSWEN'],
+      [F, lock, 'which has no PLL'],
+      [GS, waitFor('ACLKCON', 'APLLCK'), 'auxiliary PLL is off'],
+      [GS, `bset ACLKCON, #ENAPLL; ${waitFor('ACLKCON', 'APLLCK')}`, 'has no input'],
+      [C, waitFor('REFOCONL', 8), 'reference clock is off'],
+      [F, `bset AD1CON1, #SAMP; ${done}`, 'must set AD1CON1.ADON'],
+      [F, `bset AD1CON1, #ADON; ${done}`, 'must set AD1CON1.SAMP'],
+      [F, `${set('AD1CON1', 0x8002)} ${done}`, 'clears AD1CON1.SAMP'],
+      [
+        F,
+        `${set('AD1CON1', 0x8044)} ${waitFor('IFS0', 'AD1IF')}`,
+        'waits for Timer3 (AD1CON1.SSRC). Timer3 is off',
+      ],
+      [F, `bset PMD1, #0; ${set('AD1CON1', 0x80e4)} ${done}`, 'AD1MD is set'],
+      [C, `bset ADCON1L, #ADON; ${waitFor('ADCON5L', 'SHRRDY')}`, 'ADCON5L.SHRPWR'],
+      [C, `${coreOn} ${waitFor('ADSTATL', 3)}`, 'ADCON3H.SHREN'],
+      [C, `${coreOn} bset ADCON3H, #SHREN; ${waitFor('ADSTATL', 3)}`, 'ADCON3L.CNVRTCH'],
+      [C, `${coreOn} ${waitFor('IFS5', 'ADCAN3IF')}`, 'its bit in ADIEL'],
+      [F, waitFor('IFS0', 'OC1IF'), 'OC1 is off'],
+      [F, `${set('OC1CON', 3)} ${waitFor('IFS0', 'OC1IF')}`, 'Timer2 is off'],
+      [
+        F,
+        `${set('PR2', 9)} ${set('OC1R', 10)} ${set('OC1CON', 3)} bset T2CON, #TON; ${waitFor('IFS0', 'OC1IF')}`,
+        'never gets to',
+      ],
+      [E, `${set('OC1CON1', 0x1c03)} ${waitFor('IFS0', 'OC1IF')}`, 'SYNCSEL ties it to Timer2'],
+      [F, waitFor('IC1CON', 'ICBNE'), 'IC1 is off'],
+      [F, `${set('IC1CON', 3)} ${waitFor('IC1CON', 'ICBNE')}`, "mcu.pin('IC1')"],
+      [C, waitFor('IFS0', 'CCT1IF'), 'CCP1CON1L.CCPON'],
+      [C, `${set('CCP1CON1L', 0x8020)} ${waitFor('IFS0', 'CCP1IF')}`, 'sets CCT1IF and not CCP1IF'],
+      [C, `${set('NVMCON', 0xc003)} ${waitFor('IFS0', 'NVMIF')}`, '0x55 and 0xAA'],
+    ].map(([device, source, cause, config]) => ({ device, source, cause, config })),
+  )('$device: $cause', ({ device, source, cause, config }) =>
+    expectCause(() => chip(`_f: ${source}`, { device, config }).call('f'), cause),
+  );
+
+  test('whose trigger has no model is what a watchdog fault names', () => {
+    const source = `${set('AD1CON1', 0x8024)} bset IEC0, #AD1IE; bset RCON, #SWDTEN; 1: bra 1b`;
+    const mcu = chip(source, { device: E, config: { FWDT: 0xff60 } });
+    expect(() => mcu.runFor(10_000)).toThrow(/^watchdog[^]*trigger that has no model \(AD1CON1.SSRC\)/);
   });
 });
 

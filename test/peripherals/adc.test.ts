@@ -241,6 +241,17 @@ describe('mcu.adc', () => {
     expect(convert(chip)).toBe(100);
   });
 
+  test('converts the volts that a model supplies, unless the test gives its own', () => {
+    const { mcu, set, get } = bench('PIC24FJ64GA002');
+    const result = () => (set('AD1CON1', { ADON: 1, SSRC: 7, SAMP: 1 }), mcu.runFor(200), get('ADC1BUF0'));
+    const wire = mcu.attach((chip) => (chip.analog('AN0').supply(() => 0.825), chip.analog('RA0')));
+    expect(result()).toBe(256);
+    mcu.adc.setVoltage('AN0', 1.65);
+    expect([result(), wire.volts]).toEqual([512, 1.65]);
+    mcu.adc.set('AN0', 7);
+    expect(result()).toBe(7);
+  });
+
   test('names what is wrong', () => {
     const chip = converter('PIC24FJ64GA002', { SSRC: 7 });
     expect(() => chip.adc.set('RB0', 1)).toThrow("'RB0' is not an analog input. Write 'AN3', or 3.");

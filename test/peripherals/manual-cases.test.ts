@@ -6,33 +6,7 @@ import { readFixture } from '../support/fixtures.js';
 const { cases } = JSON.parse(readFixture('peripherals/manual-cases.json'));
 
 /** Cases that do not give their right result yet. */
-const FAILING = new Set([
-  'timer45-32-bit',
-
-  'adc-signed-24f',
-
-  'adc-filter-33c',
-
-  'adc-comparator-33c',
-
-  'adc-core-ready-interrupt-33c',
-
-  'ccp-single-edge-event',
-
-  'capture-upper-half',
-
-  'timer-control-write-clears-prescaler',
-
-  'timer-pair-idle',
-
-  'timer-pin-first-edge',
-
-  'timer1-synchronous-write-33c',
-
-  'unimplemented-bits',
-
-  'reset-values-33c',
-]);
+const FAILING = new Set(['adc-filter-33c', 'adc-comparator-33c', 'unimplemented-bits', 'reset-values-33c']);
 
 function chipFor({ device, deviceChanges, source, options, inputs = {} }) {
   const changed = deviceChanges && { ...assemble('nop', { device }).device, ...deviceChanges };

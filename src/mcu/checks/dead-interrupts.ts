@@ -4,7 +4,10 @@ import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import type { Emulator } from '../emulator.js';
 import { interruptsOf, whyDead, type Interrupt } from '../faults/interrupt-causes.js';
+import { moduleWithInterrupt } from './module-list.js';
 
+/** These report a fault of the chip or the firmware, so it is right that they never come. */
+const FOR_FAULTS = /^(DMT|ECC.*|JTAG|ICD)$/;
 const MOST_ROWS = 16;
 /** BSET on a file register has the bit at 13 and the address of the byte at 0. */
 const BSET = 0xa80000;
@@ -50,12 +53,24 @@ export class DeadInterrupts {
   }
 
   /** Whether it is enabled, and neither the firmware nor the test is known to raise it. */
-  isAwaited({ irq, handler }: Interrupt): boolean {
+  isAwaited({ name, irq, handler }: Interrupt): boolean {
     const { interrupts, program } = this.emulator.machine.cpu;
     if (!interrupts.isEnabled(irq) || interrupts.priorityOf(irq) === 0 || interrupts.isRequested(irq))
       return false;
     if (this.wasServed(irq) || this.called.has(handler)) return false;
+    if (FOR_FAULTS.test(name) || this.hasStandIn(name)) return false;
     return !program.near.includes(BSET | ((irq & 7) << 13) | (this.flags * 2 + (irq >> 3)));
+  }
+
+  /** A mock or a user's model on its module may ask for the interrupt only when the time comes to raise it. */
+  private hasStandIn(interrupt: string): boolean {
+    const { chip, machine } = this.emulator;
+    const registers = moduleWithInterrupt(interrupt)?.registers;
+    return chip.device.sfrs.some(
+      ({ name, address }) =>
+        registers?.test(name) &&
+        (chip.hasUserModel(address) || machine.cpu.bus.port(address >> 1).mock !== undefined),
+    );
   }
 
   readonly check: WarningCheck = (warn) => {

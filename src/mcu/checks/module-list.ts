@@ -35,26 +35,28 @@ export const MODULE_KINDS: readonly ModuleKind[] = [
     'P#(TMR|TPER|SECMP|DTCON#|FLT[AB]CON|OVDCON|DC\\d+)|PWM#CON#|(IOCON|FCLCON|S?PHASE|SDC|DTR|TRIG)\\d+|MDC|MPER|A?PG\\d+.*',
     'A?M?PWM.*|FLT[AB]#|A?PEVT.',
   ),
-  kind('the quadrature encoder interface (QEI)', 'QEI#CONL?', 'QEIEN|QEIM', 'QEI\\d.*|(POS|VEL|INDX)#(CNT|HLD).?|MAX#CNT|INT\\d(TMR|HLD).', 'QEI#'),
+  kind('the QEI module', 'QEI#CONL?', 'QEIEN|QEIM', 'QEI\\d.*|(POS|VEL|INDX)#(CNT|HLD).?|MAX#CNT|INT\\d(TMR|HLD).', 'QEI#'),
   { ...kind('the CAN module', 'C\\d(CTRL1?|CONH)', 'REQOP', 'C\\d[A-Z].*', 'C\\d([RT][Xx].*)?'), isOn: isOnTheBus },
   kind('the USB module', 'U1PWRC', 'USBPWR', 'U1(OTG.*|E?I[RE]|STAT|CON|ADDR|BDTP#|FRM.|TOK|SOF|CNFG#|EP#)', 'USB#'),
   kind('the second core', 'MSI1CON', 'SLVEN', 'MSI1.*|M[RW]S[RW]FDATA', 'MSI.*|S1(BRK|RST|CLKF)'),
   kind('the comparators', 'CM#CON|CMPCON#|CMP\\dCON', 'CON|CEN|C\\dEN|CMPON', 'CMSTAT|CMPDAC#|CMP\\dDAC', 'CM#|CMP#|Comp'),
   kind('the DAC', 'DAC\\dCONL?', 'DACEN', 'DAC(\\d|CTRL).*|SLP\\d.*', 'DAC#[LR]?'),
   kind('the op amps', 'AMP\\dCON|AMPCON1L|PGA\\dCON', 'AMPEN|AMPON|PGAEN', '', 'AMP#'),
-  kind('this ADC', 'ADCON|ADCON1', 'ADON', 'ADSTAT[LH]?|ADCPC#|ADCBUF#|ADRES#|ADL\\d.*', 'ADCP#'),
+  kind("this part's ADC", 'ADCON|ADCON1', 'ADON', 'ADSTAT[LH]?|ADCPC#|ADCBUF#|ADRES#|ADL\\d.*', 'ADCP#'),
+  kind("the ADC's comparators", 'ADCMP\\dCON', 'CMPEN', 'ADCMP\\d.*', 'ADCMP#'),
+  kind("the ADC's filters", 'ADFL\\dCON', 'FLEN', 'ADFL\\dDAT', 'ADFL(TR)?#'),
   kind('the sigma-delta ADC', 'SD1CON1', 'SDON', 'SD1.*', 'SDA1'),
   kind('the CRC generator', 'CRCCON[1L]?', 'CRCGO', 'CRC.*', 'CRC'),
-  kind('the real-time clock (RTCC)', 'RCFGCAL|RTCCON1L', 'RTCEN', 'RTC.*|ALCFGRPT|ALRMVAL|(ALM)?(TIME|DATE)[LH]', 'RTCC(TS)?'),
-  kind('the parallel port (PMP)', 'PMCON1?', 'PMPEN|ON', 'PM(CON.|MODE|[RW]?ADDR|DOUT#|R?DIN#|AEN|STAT|CS\\d..)', 'PMPE?'),
-  kind('the codec interface (DCI)', 'DCICON1', 'DCIEN', 'DCI.*|[RT]SCON|[RT]XBUF#', 'DCI.*'),
-  kind('the charge time unit (CTMU)', 'CTMUCON(1L?)?', 'CTMUEN', 'CTMU.*', 'CTMU'),
-  kind('the logic cells (CLC)', 'CLC\\dCONL', 'LCEN', 'CLC\\d.*', 'CLC#[NP]?'),
-  kind('the trigger generator (PTG)', 'PTGCST', 'PTGEN', 'PTG.*', 'PTG.*'),
+  kind('the real-time clock', 'RCFGCAL|RTCCON1L', 'RTCEN', 'RTC.*|ALCFGRPT|ALRMVAL|(ALM)?(TIME|DATE)[LH]', 'RTCC(TS)?'),
+  kind('the parallel port', 'PMCON1?', 'PMPEN|ON', 'PM(CON.|MODE|[RW]?ADDR|DOUT#|R?DIN#|AEN|STAT|CS\\d..)', 'PMPE?'),
+  kind('the DCI module', 'DCICON1', 'DCIEN', 'DCI.*|[RT]SCON|[RT]XBUF#', 'DCI.*'),
+  kind('the CTMU', 'CTMUCON(1L?)?', 'CTMUEN', 'CTMU.*', 'CTMU'),
+  kind('the CLC module', 'CLC\\dCONL', 'LCEN', 'CLC\\d.*', 'CLC#[NP]?'),
+  kind('the PTG module', 'PTGCST', 'PTGEN', 'PTG.*', 'PTG.*'),
   kind('the SENT module', 'SENT\\dCON1', 'SNTEN', 'SENT\\d.*', 'SENT.*'),
   kind('the deadman timer', 'DMTCON', 'ON', 'DMT.*', 'DMT'),
-  kind('the serial port MSSP', 'SSP\\dCON1', 'SSPEN', 'SSP\\d.*', 'MSSP.*'),
-  kind('this CCP module', 'E?CCP\\dCON', 'CCP#M', 'CCPR\\d[LH]|ECCP\\d.*'),
+  kind('the MSSP module', 'SSP\\dCON1', 'SSPEN', 'SSP\\d.*', 'MSSP.*'),
+  kind("this part's CCP module", 'E?CCP\\dCON', 'CCP#M', 'CCPR\\d[LH]|ECCP\\d.*'),
   kind('the LCD driver', 'LCDCON', 'LCDEN', 'LCD.*', 'LCD.*'),
   kind('the graphics controller', 'G1CON1', 'G1EN', 'G1.*', 'GFX#'),
   kind('the cryptographic engine', 'CRYCONL', 'CRYON', 'CRY.*', 'CRYPTO.*'),
@@ -63,6 +65,6 @@ export const MODULE_KINDS: readonly ModuleKind[] = [
   kind('Deep Sleep', 'DSCON', 'DSEN', 'DSWAKE|DSWSRC'),
 ];
 
-export function moduleWithInterrupt(interrupt: string): string | undefined {
-  return MODULE_KINDS.find(({ interrupts }) => interrupts?.test(interrupt))?.name;
+export function moduleWithInterrupt(interrupt: string): ModuleKind | undefined {
+  return MODULE_KINDS.find(({ interrupts }) => interrupts?.test(interrupt));
 }

@@ -69,7 +69,7 @@ export function whyDead({ chip }: Emulator, { name, irq }: Interrupt): string | 
   const sources = chip.sourcesOf(irq);
   if (sources.length === 0) {
     const module = moduleWithInterrupt(name);
-    const cause = module === undefined ? `No model raises ${name}` : `fwspec has no model of ${module}`;
+    const cause = module === undefined ? `No model raises ${name}` : `fwspec has no model of ${module.name}`;
     return `${cause}. A test can stand in for that hardware with mcu.interrupt('${name}') or mcu.attach.`;
   }
   const limits = sources.map(({ explanations }) =>
@@ -80,9 +80,7 @@ export function whyDead({ chip }: Emulator, { name, irq }: Interrupt): string | 
 
 export function whyNotRaised(emulator: Emulator, interrupt: Interrupt): string[] {
   const limit = whyDead(emulator, interrupt);
-  if (limit !== undefined) return [limit];
-  const explanations = emulator.chip.sourcesOf(interrupt.irq).flatMap((source) => source.explanations);
-  return [...new Set(explanations.flatMap(({ why }) => why() ?? []))];
+  return limit === undefined ? emulator.chip.explainInterrupt(interrupt.name) : [limit];
 }
 
 /** What keeps the CPU from taking a request. With `wasServed`, its present level is taken to be a passing one. */

@@ -160,7 +160,14 @@ function ramPoll(
   const poll = (name: string, now: string | number, remedy: string): Poll => {
     const condition = `${name} to change from ${now}`;
     const writers = interruptsThatReach(emulator.machine, mayWrite(address, variable?.paged ?? address));
-    const blocked = blockedHandlers(emulator, writers, ', which can change it,', run?.calls);
+    // The address of a whole struct is weak evidence, so a handler that is in use goes first.
+    const inUse = writers.filter(({ irq }) => cpu.interrupts.isEnabled(irq));
+    const blocked = blockedHandlers(
+      emulator,
+      inUse.length > 0 ? inUse : writers,
+      `, which can change ${name},`,
+      run?.calls,
+    );
     const causes = [
       ...blocked,
       ...suspects(emulator, run).filter((line) => !blocked.some((cause) => line.endsWith(cause))),

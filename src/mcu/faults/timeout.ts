@@ -103,6 +103,10 @@ function diagnose(emulator: Emulator, run?: RunSoFar, goal?: number): Diagnosis 
     (cpu.power === Power.Running ? run && interruptStorm(machine, run.calls, run.cycles) : undefined);
   if (advice !== undefined) return { advice };
   const blocked = blockedWaysTo(emulator, goal, run);
+  if (cpu.power !== Power.Running && hasHandlers) {
+    const state = `The chip spends its time in ${cpu.power === Power.Sleep ? 'Sleep' : 'Idle'}, and wakes for its handlers.`;
+    return { advice: [`${state} ${RAISE_LIMIT}`, ...blocked, ...suspects(emulator, run)] };
+  }
   if (cpu.power !== Power.Running) return { advice: [...new Set([...asleep(emulator), ...blocked])] };
 
   const loop = probeLoop(emulator);

@@ -1,4 +1,4 @@
-// The high-speed SAR ADC, with a result register for each input: dsPIC33C and dsPIC33EP GS (DS70005127D 19).
+// The high-speed SAR ADC, with a result register for each input: dsPIC33C and dsPIC33EP GS (DS70005399D 12; DS70005127D 19).
 import {
   afterTicks,
   deviceHas,
@@ -6,12 +6,15 @@ import {
   maskOf,
   optionalField,
   optionalFields,
-  persistentInterrupt,
 } from '../../chip/register-helpers.js';
-import type { Alarm, Chip, Field, Register } from '../../chip/chip.js';
-import { auxiliaryVcoTap, vcoTap } from '../system/pll-taps.js';
-import { formatted, type AnalogInputs, type Converter } from './inputs.js';
+import type { Alarm, Field, Register } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Converter } from './converters.js';
+import { formatted, type AnalogInputs } from './inputs.js';
+import { ResultFlags } from './result-flags.js';
+import { sourceClock } from './source-clock.js';
 
+const IDLE = -1;
 const MOST_INPUTS = 32;
 const MOST_DEDICATED_CORES = 4;
 
@@ -19,9 +22,13 @@ const enum Source {
   None,
   Common,
   Level,
+  FirstOfHardware,
+  Last = 31,
 }
 
 interface Core {
+  /** As its fields begin: `C0`, `SHR`. */
+  readonly prefix: string;
   readonly resolution: Field;
   readonly divider: Field;
   readonly sampleTime: Field;
@@ -30,6 +37,7 @@ interface Core {
   readonly power: Field;
   readonly ready: Field;
   readonly enable: Field;
+  readonly interruptsWhenReady: Field;
   readonly warmedUp: Alarm;
   readonly converted: Alarm;
 }
@@ -37,11 +45,12 @@ interface Core {
 interface Work {
   /** The inputs that have been triggered, a bit each. */
   waiting: number;
-  /** By core: the input that it is converting, and its result. */
-  underWay: ([channel: number, result: number] | undefined)[];
+  /** By core: the input that it is converting, or IDLE, and its result. */
+  readonly channels: number[];
+  readonly results: number[];
 }
 
-export function bindMultiCoreAdc(chip: Chip, inputs: AnalogInputs): Converter | undefined {
+export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Converter | undefined {
   const needs = {
     ADCON1L: ['ADON'],
     ADCON1H: ['SHRRES'],
@@ -57,32 +66,27 @@ export function bindMultiCoreAdc(chip: Chip, inputs: AnalogInputs): Converter | 
   const sharedTiming = chip.findRegister('ADCON2H');
   const { ADON, ADSIDL } = optionalFields(control);
   const { FORM, SHRRES } = optionalFields(format);
-  const { SHRADCS } = optionalFields(chip.findRegister('ADCON2L'));
-  const { REFRDY, SHRSAMC } = optionalFields(sharedTiming);
-  const { SUSPEND, SUSPRDY, CNVRTCH, SWLCTRG, SWCTRG, CNVCHSEL } = optionalFields(triggers);
-  const { CLKSEL, CLKDIV } = optionalFields(clocks);
-  const { WARMTIME } = optionalFields(chip.findRegister('ADCON5H'));
+  const { SHRADCS, REFCIE } = optionalFields(chip.findRegister('ADCON2L'));
+  const { REFRDY, REFERR, SHRSAMC } = optionalFields(sharedTiming);
+  const { SUSPEND, SUSPCIE, SUSPRDY, CNVRTCH, SWLCTRG, SWCTRG, CNVCHSEL } = optionalFields(triggers);
+  const sourceTicks = sourceClock(chip, clocks);
+  const warmUp = chip.findRegister('ADCON5H');
+  const { WARMTIME } = optionalFields(warmUp);
   const delays = chip.findRegister('ADCON4L');
   const halves = (name: string): (Register | undefined)[] =>
     ['L', 'H'].map((half) => chip.findRegister(name + half));
-  const readyFlags = halves('ADSTAT');
-  const enables = halves('ADIE');
   const modes = [...halves('ADMOD0'), ...halves('ADMOD1')];
   const sources = Array.from({ length: MOST_INPUTS / 4 }, (_, group) => halves(`ADTRIG${group}`)).flat();
   const results = Array.from({ length: MOST_INPUTS }, (_, channel) => chip.findRegister(`ADCBUF${channel}`));
-  const taps = chip.device.family === 'dsPIC33C' ? [auxiliaryVcoTap(chip, true), vcoTap(chip)] : [];
-  const state = chip.state<Work>(() => ({ waiting: 0, underWay: [] }));
+  const flags = new ResultFlags(chip, results, halves('ADSTAT'), halves('ADIE'));
+  const state = chip.state<Work>(() => ({
+    waiting: 0,
+    channels: new Array(MOST_DEDICATED_CORES + 1).fill(IDLE),
+    results: [],
+  }));
 
-  const bitsOf = ([low, high]: (Register | undefined)[]): number =>
-    (low?.value ?? 0) | ((high?.value ?? 0) << 16);
   const sourceOf = (channel: number): Source =>
     ((sources[channel >> 1]?.value ?? 0) >> ((channel & 1) * 8)) & 0x1f;
-  const interrupting = (): number => bitsOf(readyFlags) & bitsOf(enables);
-  const common = persistentInterrupt(chip, 'ADC', () => interrupting() !== 0);
-  const interrupts = results.map(
-    (result, channel) =>
-      result && persistentInterrupt(chip, `ADCAN${channel}`, () => ((interrupting() >> channel) & 1) === 1),
-  );
 
   const cores: Core[] = [];
   function addCore(
@@ -93,11 +97,14 @@ export function bindMultiCoreAdc(chip: Chip, inputs: AnalogInputs): Converter | 
     const ready = optionalField(power, `${prefix}RDY`);
     cores.push({
       ...fields,
+      prefix,
+      interruptsWhenReady: optionalField(warmUp, `${prefix}CIE`),
       power: optionalField(power, `${prefix}PWR`),
       ready,
       enable: optionalField(clocks, `${prefix}EN`),
       warmedUp: chip.alarm(() => {
         ready.value = 1;
+        if (cores[index].interruptsWhenReady.value === 1) flags.common?.raise();
         proceed();
       }),
       converted: chip.alarm(() => finish(index)),
@@ -123,12 +130,6 @@ export function bindMultiCoreAdc(chip: Chip, inputs: AnalogInputs): Converter | 
   addCore('SHR', { resolution: SHRRES, divider: SHRADCS, sampleTime: SHRSAMC, delaysConversion: () => true });
   const shared = cores.length - 1;
 
-  /** Ticks of the peripheral clock in one period of the cores' source clock, where that can be told. */
-  function sourceTicks(): number | undefined {
-    const ticks = CLKSEL.value < 2 ? 1 / (CLKSEL.value + 1) : taps[CLKSEL.value - 2]?.();
-    return ticks && ticks * (CLKSEL.value === 0b11 ? 4 : 1) * (CLKDIV.value + 1);
-  }
-
   function refuse(setting: string): void {
     chip.fault('not-modelled', `the ADC uses ${setting}, which is not modelled`);
   }
@@ -137,65 +138,66 @@ export function bindMultiCoreAdc(chip: Chip, inputs: AnalogInputs): Converter | 
     const core = cores[index];
     const mode = (modes[channel >> 3]?.value ?? 0) >> ((channel & 7) * 2);
     const ticks = sourceTicks();
-    if (ticks === undefined) return refuse(`the clock of CLKSEL = ${CLKSEL.value}`);
+    if (ticks === undefined) return refuse(`the clock of CLKSEL = ${clocks.field('CLKSEL').value}`);
     if (mode & 0b10) return refuse(`differential mode on AN${channel}`);
     const bits = 6 + 2 * core.resolution.value;
     const coreClocks = (core.delaysConversion() ? core.sampleTime.value + 2 : 0) + bits + 2.5;
     const work = state.value;
     work.waiting &= ~(1 << channel);
-    work.underWay[index] = [
-      channel,
-      formatted(inputs.sample(channel, bits), bits, (mode & 1) === 1, FORM.value === 1),
-    ];
+    work.results[index] = formatted(inputs.sample(channel, bits), bits, (mode & 1) === 1, FORM.value === 1);
+    work.channels[index] = channel;
     core.converted.set(afterTicks(chip, ticks * (8 + coreClocks * 2 * Math.max(core.divider.value, 1))));
   }
 
   function finish(index: number): void {
     const work = state.value;
-    const [channel, result] = work.underWay[index]!;
-    work.underWay[index] = undefined;
-    results[channel]!.value = result;
-    const flags = readyFlags[channel >> 4];
-    if (flags) flags.value |= 1 << (channel & 15);
-    interrupts[channel]!();
-    common();
+    const channel = work.channels[index];
+    work.channels[index] = IDLE;
+    flags.deliver(channel, work.results[index]);
     proceed();
   }
 
   /** A dedicated core has the input of its own number. The shared core takes the rest, the lowest first. */
   const inputsOf = (index: number): number => (index < shared ? 1 << index : -1 << shared);
 
-  function channelsWith(isChosen: (source: Source) => boolean): number {
-    return results.reduce(
-      (mask, result, channel) => (result && isChosen(sourceOf(channel)) ? mask | (1 << channel) : mask),
-      0,
-    );
+  function channelsWith(lowest: Source, highest = lowest): number {
+    let channels = 0;
+    for (let channel = 0; channel < MOST_INPUTS; channel++) {
+      const source = sourceOf(channel);
+      if (results[channel] !== undefined && source >= lowest && source <= highest) channels |= 1 << channel;
+    }
+    return channels;
   }
 
   function proceed(triggered = 0): void {
     const work = state.value;
     const takesTriggers = ADON.value === 1 && SUSPEND.value === 0 && !isUnclocked(chip, ADSIDL);
-    const held = takesTriggers && SWLCTRG.value === 1 ? channelsWith((source) => source === Source.Level) : 0;
-    cores.forEach((core, index) => {
+    const held = takesTriggers && SWLCTRG.value === 1 ? channelsWith(Source.Level) : 0;
+    let isBusy = false;
+    for (let index = 0; index < cores.length; index++) {
       const own = inputsOf(index);
-      if (core.enable.value === 0 || core.ready.value === 0) return;
-      if (takesTriggers) work.waiting |= triggered & own;
-      if (work.underWay[index] !== undefined) return;
-      if ((work.waiting & own) === 0) work.waiting |= held & own;
-      const next = work.waiting & own;
-      if (next !== 0) start(index, 31 - Math.clz32(next & -next));
-    });
-    SUSPRDY.value = Number(SUSPEND.value === 1 && work.underWay.every((job) => job === undefined));
+      if (cores[index].enable.value === 1 && cores[index].ready.value === 1) {
+        if (takesTriggers) work.waiting |= triggered & own;
+        const next = work.channels[index] === IDLE ? work.waiting & own || held & own : 0;
+        work.waiting |= next;
+        if (next !== 0) start(index, 31 - Math.clz32(next & -next));
+      }
+      isBusy ||= work.channels[index] !== IDLE;
+    }
+    const wasSuspended = SUSPRDY.value === 1;
+    SUSPRDY.value = Number(SUSPEND.value === 1 && !isBusy);
+    if (!wasSuspended && SUSPRDY.value === 1 && SUSPCIE.value === 1) flags.common?.raise();
   }
 
   function followPower(): void {
+    if (ADON.value > REFRDY.value && REFCIE.value === 1) flags.common?.raise();
     REFRDY.value = ADON.value;
     cores.forEach((core, index) => {
       if (ADON.value === 0 || core.power.value === 0) {
         core.ready.value = 0;
         core.warmedUp.cancel();
         core.converted.cancel();
-        state.value.underWay[index] = undefined;
+        state.value.channels[index] = IDLE;
         state.value.waiting &= ~inputsOf(index);
       } else if (core.ready.value === 0 && core.warmedUp.cycle === undefined) {
         // On a clock that has no model, the wait is counted in ticks, so that the firmware still boots.
@@ -205,31 +207,55 @@ export function bindMultiCoreAdc(chip: Chip, inputs: AnalogInputs): Converter | 
   }
 
   format.resetsTo(SHRRES.mask);
-  sharedTiming?.readOnly(REFRDY.mask);
+  sharedTiming?.readOnly(maskOf(REFRDY, REFERR));
   control.afterWrite(followPower);
   power.readOnly(maskOf(...cores.map((core) => core.ready))).afterWrite(followPower);
   clocks.afterWrite(() => proceed());
   triggers.readOnly(SUSPRDY.mask).afterWrite(() => {
     const single = CNVRTCH.value === 1 && results[CNVCHSEL.value] ? 1 << CNVCHSEL.value : 0;
-    const all = SWCTRG.value === 1 ? channelsWith((source) => source === Source.Common) : 0;
+    const all = SWCTRG.value === 1 ? channelsWith(Source.Common) : 0;
     CNVRTCH.value = SWCTRG.value = 0;
     proceed(single | all);
   });
-  for (const flags of readyFlags) flags?.readOnly(0xffff);
-  results.forEach((result, channel) => {
-    const flags = readyFlags[channel >> 4];
-    result?.readOnly(0xffff).afterRead(() => flags && (flags.value &= ~(1 << (channel & 15))));
-  });
   chip.onPowerChange(() => SWLCTRG.value === 1 && proceed());
 
-  const awaitingHardware = (): number => ADON.value && channelsWith((source) => source > Source.Level);
+  const awaitingHardware = (): number => ADON.value && channelsWith(Source.FirstOfHardware, Source.Last);
+  const triggerField = (channel: number): string => `${sources[channel >> 1]?.name}.TRGSRC${channel}`;
+  const triggerFields = (channels: number): string[] =>
+    [...results.keys()].filter((channel) => (channels >> channel) & 1).map(triggerField);
+
+  function whyNotReady({ prefix, power }: Core): string | undefined {
+    if (ADON.value === 0) return 'The ADC is off. The firmware must set ADCON1L.ADON.';
+    return power.value === 0
+      ? `That core of the ADC has no power. The firmware must set ADCON5L.${prefix}PWR.`
+      : undefined;
+  }
+
+  function whyNoResult(channel: number): string | undefined {
+    const core = cores[Math.min(channel, shared)];
+    const unready = whyNotReady(core);
+    if (unready !== undefined || state.value.channels.includes(channel)) return unready;
+    if (core.enable.value === 0)
+      return `The core that converts AN${channel} is not enabled. The firmware must set ADCON3H.${core.prefix}EN.`;
+    if (SUSPEND.value === 1) return 'ADCON3L.SUSPEND is set, so the ADC takes no trigger.';
+    if (sourceOf(channel) >= Source.FirstOfHardware) return inputs.whyUntriggered([triggerField(channel)]);
+    const bit = ['CNVRTCH', 'SWCTRG', 'SWLCTRG'][sourceOf(channel)];
+    return `Nothing has triggered AN${channel}. With ${triggerField(channel)} at ${sourceOf(channel)}, that takes ADCON3L.${bit}, set once its core is ready.`;
+  }
+
+  power.explainWith((mask) => {
+    const core = cores.find(({ ready }) => ready.mask === mask);
+    return core && whyNotReady(core);
+  });
+  sharedTiming?.explainWith((mask) =>
+    mask === REFRDY.mask && ADON.value === 0 ? whyNotReady(cores[shared]) : undefined,
+  );
+  flags.explainWith(whyNoResult, (channels) =>
+    channels & ~awaitingHardware() ? undefined : inputs.whyUntriggered(triggerFields(channels)),
+  );
+
   return {
-    unmodelledTriggers() {
-      const channels = awaitingHardware();
-      return [...results.keys()]
-        .filter((channel) => (channels >> channel) & 1)
-        .map((channel) => `${sources[channel >> 1]!.name}.TRGSRC${channel}`);
-    },
+    unmodelledTriggers: () => triggerFields(awaitingHardware()),
     trigger: () => proceed(awaitingHardware()),
   };
 }

@@ -1,19 +1,14 @@
 // What the registers of the sample-and-convert ADC say, in each family's spelling.
 import { findSfr } from '../../devices/sfr-lookup.js';
-import { secondsOf } from '../../support/duration.js';
 import { deviceHas, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip, Field, Register } from '../../chip/chip.js';
+import { formatted } from './inputs.js';
 
-const RC_PERIOD = '250ns';
-const RC_PERIOD_30F_12_BIT = '1500ns';
+const RC_SECONDS = 250e-9;
+const RC_SECONDS_30F_12_BIT = 1500e-9;
 
 /** `event` is any hardware event that has no model; a number is the timer whose period match it is. */
 type Trigger = 'manual' | 'automatic' | 'event' | number;
-
-interface Input {
-  readonly channel: number;
-  readonly negative?: number;
-}
 
 interface SequentialRegisters {
   readonly control: Register;
@@ -28,9 +23,14 @@ interface SequentialRegisters {
   conversionTicks(): number;
   hasOwnClock(): boolean;
   trigger(): Trigger;
-  scannedChannels(): number[];
+  /** The input at this place in the scan, which starts again at its end. Undefined if none is selected. */
+  scannedChannel(position: number): number | undefined;
   /** What a sample-and-hold amplifier, 0 to 3, is connected to; or the name of a setting that is not modelled. */
-  input(amplifier: number, usesMuxB: boolean): Input | string;
+  input(amplifier: number, usesMuxB: boolean): number | string;
+  /** What that is measured against, if not ground. */
+  negativeInput(amplifier: number, usesMuxB: boolean): number | undefined;
+  /** A code as firmware reads it. */
+  format(code: number): number;
 }
 
 function resultBuffers(chip: Chip, prefix: string): Register[] {
@@ -60,7 +60,7 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
   const find = (...names: string[]): Register | undefined =>
     chip.findRegister(...names.map((name) => `AD${number}${name}`));
   const [control, sequence] = [find('CON1')!, find('CON2')!];
-  const { SSRC, SSRCG, DMAEN } = optionalFields(control);
+  const { SSRC, SSRCG, DMAEN, FORM } = optionalFields(control);
   const { ADRC, SAMC, ADCS } = optionalFields(find('CON3'));
   const { ADDMAEN } = optionalFields(find('CON4'));
   const { ASEN } = optionalFields(find('CON5'));
@@ -86,8 +86,7 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
   function clockTicks(): number {
     if (ADRC.value === 0) return (ADCS.value + 1) / (is30F ? 2 : 1);
     return (
-      (secondsOf(isAlways12Bits ? RC_PERIOD_30F_12_BIT : RC_PERIOD) / chip.clock.secondsIn(1)) *
-      chip.clock.doze
+      ((isAlways12Bits ? RC_SECONDS_30F_12_BIT : RC_SECONDS) / chip.clock.secondsIn(1)) * chip.clock.doze
     );
   }
 
@@ -96,10 +95,10 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
     positive: Field,
     negative: Field,
     extraBits: number,
-  ): Input | string {
+  ): number | string {
     if (negative.value >= 0b10) return 'differential inputs on CH1 to CH3';
     if (!is30F && others!.value & extraBits) return 'the op amp inputs of CH1 to CH3';
-    return { channel: 3 * positive.value + amplifier - 1 };
+    return 3 * positive.value + amplifier - 1;
   }
 
   return {
@@ -119,11 +118,12 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
       const timer = timers[SSRC.value];
       return timer === undefined ? 'event' : swapsTimers ? 8 - timer : timer;
     },
-    scannedChannels() {
+    scannedChannel(position) {
       const selected = (scanSelects[0]?.value ?? 0) | ((scanSelects[1]?.value ?? 0) << 16);
-      const channels = [];
-      for (let rest = selected; rest !== 0; rest &= rest - 1) channels.push(31 - Math.clz32(rest & -rest));
-      return channels;
+      if (selected === 0) return undefined;
+      let rest = selected;
+      for (let skipped = 0; skipped < position; skipped++) rest = rest & (rest - 1) || selected;
+      return 31 - Math.clz32(rest & -rest);
     },
     input(amplifier, usesMuxB) {
       if (ASEN.value === 1) return 'threshold detection (ASEN)';
@@ -132,9 +132,17 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
           ? otherInput(amplifier, CH123SB, CH123NB, 0x1800)
           : otherInput(amplifier, CH123SA, CH123NA, 0x0018);
       }
-      const [positive, negative] = usesMuxB ? [CH0SB, CH0NB] : [CH0SA, CH0NA];
-      if (negative.value === 0) return { channel: positive.value };
-      return hasThresholds ? 'a negative input other than ground' : { channel: positive.value, negative: 1 };
+      if (hasThresholds && (usesMuxB ? CH0NB : CH0NA).value !== 0)
+        return 'a negative input other than ground';
+      return (usesMuxB ? CH0SB : CH0SA).value;
+    },
+    negativeInput: (amplifier, usesMuxB) =>
+      amplifier === 0 && (usesMuxB ? CH0NB : CH0NA).value !== 0 ? 1 : undefined,
+    format(code) {
+      const isSigned = (FORM.value & 1) !== 0;
+      // This converter has a sign bit above its result, which is 0 for an input above ground (DS39995D table 22-1).
+      if (isSigned && hasThresholds) return formatted(code, bits() + 1, false, FORM.value >= 2);
+      return formatted(code, bits(), isSigned, FORM.value >= 2);
     },
   };
 }

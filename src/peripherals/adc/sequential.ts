@@ -1,18 +1,16 @@
 // The ADC that samples, converts and fills a buffer in turn: every family but the dsPIC33C (DS70621C; DS39705B).
 import { afterTicks, isUnclocked, optionalFields } from '../../chip/register-helpers.js';
-import type { Chip } from '../../chip/chip.js';
-import type { PeriodMatches } from '../period-matches.js';
-import { formatted, type AnalogInputs, type Converter } from './inputs.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Converter } from './converters.js';
+import type { AnalogInputs } from './inputs.js';
 import { sequentialRegisters } from './sequential-registers.js';
 
-interface Held {
-  readonly channel: number;
-  readonly code: number;
-}
-
 interface Progress {
-  /** Samples that wait for their conversion; the first is under way. */
-  held: Held[];
+  /** The samples of the last trigger. Those from `converted` up to `held` wait for their conversion. */
+  readonly channels: number[];
+  readonly codes: number[];
+  held: number;
+  converted: number;
   /** Sample-and-convert sequences since the last interrupt, and results. */
   sequences: number;
   results: number;
@@ -22,28 +20,21 @@ interface Progress {
   usesMuxB: boolean;
 }
 
-const START: Readonly<Omit<Progress, 'held'>> = {
-  sequences: 0,
-  results: 0,
-  amplifier: 0,
-  scanPosition: 0,
-  usesMuxB: false,
-};
+const START = { sequences: 0, results: 0, amplifier: 0, scanPosition: 0, usesMuxB: false } as const;
 
 export function bindSequentialAdc(
-  chip: Chip,
+  chip: MachineChip,
   unit: number,
   inputs: AnalogInputs,
-  matches: PeriodMatches,
 ): Converter | undefined {
   const found = sequentialRegisters(chip, unit);
   if (found === undefined) return undefined;
   const registers = found;
   const { control, sequence, buffers } = registers;
-  const { ADON, ADSIDL, FORM, SIMSAM, ASAM, SAMP, DONE } = optionalFields(control);
+  const { ADON, ADSIDL, SIMSAM, ASAM, SAMP, DONE, SSRC, SSRCG } = optionalFields(control);
   const { BUFREGEN, CSCNA, CHPS, BUFS, SMPI, BUFM, ALTS } = optionalFields(sequence);
   const line = chip.findInterrupt(`AD${unit}`, `ADC${unit}`, ...(unit === 1 ? ['ADC'] : []));
-  const state = chip.state<Progress>(() => ({ held: [], ...START }));
+  const state = chip.state<Progress>(() => ({ channels: [], codes: [], held: 0, converted: 0, ...START }));
   const sampleEnd = chip.alarm(endSampling);
   const conversionEnd = chip.alarm(endConversion);
 
@@ -63,15 +54,20 @@ export function bindSequentialAdc(
     const input = registers.input(amplifier, progress.usesMuxB);
     if (typeof input === 'string')
       return chip.fault('not-modelled', `ADC${unit} uses ${input}, which is not modelled`);
-    const scanned =
-      amplifier === 0 && CSCNA.value === 1 && !progress.usesMuxB ? registers.scannedChannels() : [];
-    const channel = scanned.length > 0 ? scanned[progress.scanPosition++ % scanned.length] : input.channel;
-    progress.held.push({ channel, code: inputs.sample(channel, registers.bits(), input.negative) });
+    const isScanned = amplifier === 0 && CSCNA.value === 1 && !progress.usesMuxB;
+    const channel = (isScanned ? registers.scannedChannel(progress.scanPosition++) : undefined) ?? input;
+    const code = inputs.sample(
+      channel,
+      registers.bits(),
+      registers.negativeInput(amplifier, progress.usesMuxB),
+    );
+    progress.channels[progress.held] = channel;
+    progress.codes[progress.held++] = code;
   }
 
   function endSampling(): void {
     const progress = state.value;
-    SAMP.value = DONE.value = 0;
+    SAMP.value = DONE.value = progress.held = progress.converted = 0;
     const count = amplifiers();
     do hold(progress.amplifier++);
     while (SIMSAM.value === 1 && progress.amplifier < count);
@@ -79,21 +75,22 @@ export function bindSequentialAdc(
       progress.amplifier = 0;
       progress.usesMuxB = ALTS.value === 1 && !progress.usesMuxB;
     }
-    if (progress.held.length > 0) conversionEnd.set(afterTicks(chip, registers.conversionTicks()));
+    if (progress.held > 0) conversionEnd.set(afterTicks(chip, registers.conversionTicks()));
   }
 
-  function store({ channel, code }: Held): void {
+  function store(channel: number, code: number): void {
     const progress = state.value;
     const half = BUFM.value && BUFS.value ? buffers.length >> 1 : 0;
     const position = BUFREGEN.value ? channel : (half + progress.results++) % buffers.length;
     const buffer = registers.dmaBuffer() ?? buffers[position];
-    if (buffer) buffer.value = formatted(code, registers.bits(), (FORM.value & 1) !== 0, FORM.value >= 2);
+    if (buffer) buffer.value = registers.format(code);
   }
 
   function endConversion(): void {
     const progress = state.value;
-    store(progress.held.shift()!);
-    const isLast = progress.held.length === 0 && ++progress.sequences > SMPI.value;
+    store(progress.channels[progress.converted], progress.codes[progress.converted]);
+    const hasMore = ++progress.converted < progress.held;
+    const isLast = !hasMore && ++progress.sequences > SMPI.value;
     if (isLast) {
       Object.assign(progress, START);
       BUFS.value = BUFM.value && 1 - BUFS.value;
@@ -103,14 +100,31 @@ export function bindSequentialAdc(
       DONE.value = 1;
       line?.raise();
     }
-    if (progress.held.length > 0) conversionEnd.set(afterTicks(chip, registers.conversionTicks()));
+    if (hasMore) conversionEnd.set(afterTicks(chip, registers.conversionTicks()));
     else if (ASAM.value === 1 || SAMP.value === 1) startSampling();
   }
 
   function abort(): void {
     sampleEnd.cancel();
     conversionEnd.cancel();
-    state.value.held = [];
+  }
+
+  const unmodelledTriggers = (): string[] =>
+    ADON.value === 1 && registers.trigger() === 'event' ? [`${control.name}.SSRC`] : [];
+
+  function whyNoResult(): string | undefined {
+    const trigger = registers.trigger();
+    if (ADON.value === 0) return `The ADC is off. The firmware must set ${control.name}.ADON.`;
+    if (isStopped())
+      return `The ADC has no clock in ${chip.power === 'idle' ? 'Idle (ADSIDL)' : 'Sleep, unless ADRC is set'}.`;
+    if (conversionEnd.cycle !== undefined || sampleEnd.cycle !== undefined) return undefined;
+    if (SAMP.value === 0)
+      return `The ADC is not sampling. The firmware must set ${control.name}.SAMP, or ASAM.`;
+    if (trigger === 'manual')
+      return `The ADC samples until the firmware clears ${control.name}.SAMP, as SSRC is 0.`;
+    if (typeof trigger !== 'number') return inputs.whyUntriggered(unmodelledTriggers());
+    const [ofTimer = ''] = chip.explainInterrupt(`T${trigger}`);
+    return `The ADC waits for Timer${trigger} (${control.name}.SSRC). ${ofTimer}`.trim();
   }
 
   sequence.readOnly(BUFS.mask);
@@ -136,14 +150,16 @@ export function bindSequentialAdc(
       startSampling();
     }
   });
-  const wakeTimer = matches.subscribe({
-    timer() {
-      const trigger = registers.trigger();
-      return ADON.value === 1 && typeof trigger === 'number' ? trigger : undefined;
-    },
-    onMatch: () => isSampling() && endSampling(),
+  const timer = chip.selector(() => isSampling() && endSampling(), `ADC${unit}`);
+  control.afterWrite((value, previous) => {
+    if (((value ^ previous) & (ADON.mask | SSRC.mask | SSRCG.mask)) === 0) return;
+    const trigger = registers.trigger();
+    timer.select(ADON.value === 1 && typeof trigger === 'number' ? `T${trigger}Match` : undefined);
   });
-  control.afterWrite(wakeTimer);
+  control.explainWith((mask) => (mask === 0xffff && ADON.value === 1 ? undefined : whyNoResult()));
+  line
+    ?.explainWith(whyNoResult)
+    .explainWith(() => inputs.whyUntriggered(unmodelledTriggers()), { notModelled: true });
   chip.onPowerChange(() => {
     if (ADON.value === 0) return;
     if (isStopped()) abort();
@@ -152,8 +168,7 @@ export function bindSequentialAdc(
   });
 
   return {
-    unmodelledTriggers: () =>
-      ADON.value === 1 && registers.trigger() === 'event' ? [`${control.name}.SSRC`] : [],
+    unmodelledTriggers,
     trigger() {
       if (registers.trigger() === 'event' && isSampling()) endSampling();
     },

@@ -167,6 +167,8 @@ export class Oscillator {
     this.control.value = 0;
     this.requested.value = keepsSource ? source : this.tree.firstSource();
     this.takeSource();
+    // A secondary core's configuration is in the image of the main one. Firmware that waits for a PLL has one there.
+    if (this.chip.device.secondaryCore) this.control.value |= Osccon.LOCK;
   }
 
   private takeSource(): void {
@@ -236,8 +238,6 @@ export class Oscillator {
     const state = `The chip runs from source ${current.value} (OSCCON.COSC)${this.path.usesPll ? '' : ', which has no PLL'}`;
     if (current.value !== requested.value)
       return `${state}. NOSC is ${requested.value}, but the firmware has not set OSWEN.`;
-    if (this.chip.device.secondaryCore)
-      return `${state}. The configuration of a secondary core is in the image of the main one, so fwspec starts it on the FRC.`;
     return `${state}. Another source needs a clock switch, or FNOSC in the configuration.`;
   }
 }

@@ -14,7 +14,7 @@ export class CaptureBuffer {
   /** Reading `low` takes a value out, or reading `high` does while `isWide`. */
   constructor(
     chip: Chip,
-    status: Register | undefined,
+    private readonly status: Register | undefined,
     private readonly low: Register,
     private readonly line: InterruptLine | undefined,
     private readonly high?: { readonly register: Register; isWide(): boolean },
@@ -24,6 +24,22 @@ export class CaptureBuffer {
     this.overflow = status?.findField('ICOV');
     low.readOnly(0xffff).afterRead(() => !high?.isWide() && this.take());
     high?.register.readOnly(0xffff).afterRead(() => high.isWide() && this.take());
+  }
+
+  /** `whyIdle` says why the module takes no edges, if it takes none. */
+  explainWith(input: string, whyIdle: () => string | undefined, captures = (): boolean => true): void {
+    const overflow = (): string | undefined =>
+      this.overflow?.value
+        ? `The buffer of ${input} has overflowed (ICOV), which stops all captures. The firmware must empty it.`
+        : undefined;
+    const why = (): string | undefined =>
+      captures()
+        ? (whyIdle() ??
+          overflow() ??
+          `${input} waits for an edge on its pin. Drive it with mcu.pin('${input}').`)
+        : undefined;
+    this.line?.explainWith(why);
+    this.status?.explainWith((mask) => (mask === this.notEmpty?.mask ? why() : overflow()));
   }
 
   private show(): void {
@@ -41,7 +57,8 @@ export class CaptureBuffer {
   }
 
   clear(): void {
-    this.state.value = { values: [], edges: 0, captures: 0 };
+    const state = this.state.value;
+    state.values.length = state.edges = state.captures = 0;
     this.show();
   }
 

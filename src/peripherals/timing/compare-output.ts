@@ -3,15 +3,17 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import type { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { Level, Output } from '../../wires/signals.js';
 
-interface OutputSettings {
-  readonly drivesPin: boolean;
-  readonly isInverted: boolean;
+interface OutputState {
+  drivesPin: boolean;
+  isInverted: boolean;
+  level: Level;
+  isHeld: boolean;
 }
 
 /** The output of a compare module, with its enable and its polarity. It is low while it drives no pin. */
 export class CompareOutput {
   private readonly output: Output;
-  private readonly state: State<OutputSettings & { level: Level; isHeld: boolean }>;
+  private readonly state: State<OutputState>;
 
   constructor(
     chip: MachineChip,
@@ -20,10 +22,10 @@ export class CompareOutput {
   ) {
     const output = (this.output = chip.output(name));
     output.whyUnknown = () => unmodelled.cause;
-    this.state = chip.state(() => ({
+    this.state = chip.state<OutputState>(() => ({
       drivesPin: false,
       isInverted: false,
-      level: 0 as Level,
+      level: 0,
       isHeld: false,
     }));
   }
@@ -36,10 +38,16 @@ export class CompareOutput {
     this.output.onDemand(catchUp);
   }
 
-  /** `alongWith` can set the level too, and the outside sees only the result of both. */
-  configure(settings: OutputSettings, alongWith: () => void): void {
-    const state = Object.assign(this.state.value, settings, { isHeld: true });
-    alongWith();
+  /** Until `release`, the level can be set too, and the outside sees only the result of both. */
+  configure(drivesPin: boolean, isInverted: boolean): void {
+    const state = this.state.value;
+    state.drivesPin = drivesPin;
+    state.isInverted = isInverted;
+    state.isHeld = true;
+  }
+
+  release(): void {
+    const state = this.state.value;
     state.isHeld = false;
     if (!state.drivesPin) this.output.releasePins();
     this.set(state.level);

@@ -1,22 +1,24 @@
+import type { State } from '../../chip/chip.js';
+
 const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
 
 export interface CountFacts {
   /** The cycle in which it has `value`. Ticks are numbered from there. */
-  readonly since: number;
-  readonly value: number;
+  since: number;
+  value: number;
   /** Pulses that the prescaler has taken already. */
-  readonly phase: number;
+  phase: number;
   /** Pulses into the prescaler in one cycle; 0 while it stands still. */
-  readonly rate: number;
-  readonly prescale: number;
+  rate: number;
+  prescale: number;
   /** The tick that first returns it to zero, and the ticks from one such wrap to the next. */
-  readonly firstWrap: number;
-  readonly length: number;
+  firstWrap: number;
+  length: number;
   /** One more than the highest value that it can hold. */
-  readonly modulus: number;
+  modulus: number;
 }
 
-export const STOPPED: CountFacts = {
+export const STOPPED: Readonly<CountFacts> = {
   since: 0,
   value: 0,
   phase: 0,
@@ -29,7 +31,11 @@ export const STOPPED: CountFacts = {
 
 /** How a counter goes on as long as nobody changes it. Every question is answered by arithmetic. */
 export class Count {
-  constructor(readonly facts: CountFacts) {}
+  constructor(private readonly state: State<CountFacts>) {}
+
+  get facts(): Readonly<CountFacts> {
+    return this.state.value;
+  }
 
   /** Pulses into the prescaler, `phase` included. */
   pulsesAt(cycle: number): number {

@@ -1,8 +1,5 @@
-import type { Chip, Register } from '../../chip/chip.js';
-import { SharedState } from '../../chip/shared-state.js';
+import type { Chip, Register, State } from '../../chip/chip.js';
 import { Count, STOPPED, type CountFacts } from './count.js';
-
-const STOPPED_COUNT = new Count(STOPPED);
 
 export interface CounterListener {
   before?(): void;
@@ -11,15 +8,13 @@ export interface CounterListener {
 
 /** A counter with a prescaler and a period. It has no events: its value is worked out when someone asks. */
 export class Counter {
-  private readonly state: SharedState<Count>;
-  private readonly listeners = new Set<CounterListener>();
+  readonly count: Count;
+  private readonly state: State<CountFacts>;
+  private readonly listeners: CounterListener[] = [];
 
   constructor(private readonly chip: Chip) {
-    this.state = new SharedState(chip, STOPPED_COUNT);
-  }
-
-  get count(): Count {
-    return this.state.value;
+    this.state = chip.state(() => ({ ...STOPPED }));
+    this.count = new Count(this.state);
   }
 
   get value(): number {
@@ -33,43 +28,79 @@ export class Counter {
     return (length * prescale) / rate;
   }
 
+  get isWide(): boolean {
+    return this.count.facts.modulus > 0x10000;
+  }
+
+  /** Now, or the next cycle if it has just been loaded. */
+  get since(): number {
+    return Math.max(this.chip.now, this.count.facts.since);
+  }
+
+  /** The pulses that the prescaler has taken by then. */
+  get phase(): number {
+    return this.count.pulsesAt(this.since) % this.count.facts.prescale;
+  }
+
   listen(listener: CounterListener): void {
-    this.listeners.add(listener);
+    if (!this.listeners.includes(listener)) this.listeners.push(listener);
   }
 
-  /** The facts as of now. */
-  get present(): CountFacts {
-    const { count } = this;
-    const since = Math.max(this.chip.now, count.facts.since);
-    const phase = count.pulsesAt(since) % count.facts.prescale;
-    return { ...count.facts, since, phase, value: count.valueAfter(count.tickAt(since)) };
-  }
-
-  /** Goes on from now with other facts. A value above the period counts through the overflow first. */
-  change(changes: Partial<CountFacts>): void {
+  /** Gives the facts as of now, to be changed in place. `commit` must follow. */
+  edit(): CountFacts {
     for (const listener of this.listeners) listener.before?.();
-    const facts = { ...this.present, ...changes };
-    const { value, length, modulus, phase, prescale } = facts;
-    const firstWrap = changes.firstWrap ?? length - value + (value < length ? 0 : modulus);
-    this.state.value = new Count({ ...facts, phase: phase % prescale, firstWrap });
+    const { count, since, phase } = this;
+    const facts = this.state.value;
+    facts.value = count.valueAfter(count.tickAt(since));
+    facts.since = since;
+    facts.phase = phase;
+    return facts;
+  }
+
+  /** Unless `firstWrap` says otherwise, a value above the period counts through the overflow first. */
+  commit(firstWrap?: number): void {
+    const facts = this.state.value;
+    const { value, length, modulus } = facts;
+    facts.phase %= facts.prescale;
+    facts.firstWrap = firstWrap ?? length - value + (value < length ? 0 : modulus);
     for (const listener of this.listeners) listener.after();
+  }
+
+  run(rate: number, prescale: number, length: number, clearsPrescaler: boolean): void {
+    const facts = this.edit();
+    facts.rate = rate;
+    facts.prescale = prescale;
+    facts.length = length;
+    if (clearsPrescaler) facts.phase = 0;
+    this.commit();
+  }
+
+  /** Stands still at this value. */
+  hold(value: number): void {
+    const facts = this.edit();
+    facts.rate = facts.phase = 0;
+    facts.value = value;
+    this.commit();
   }
 
   /** A write clears the prescaler, and takes the place of this cycle's increment. */
   load(value: number): void {
-    this.change({ value, phase: 0, since: this.chip.now + 1 });
+    const facts = this.edit();
+    facts.value = value;
+    facts.phase = 0;
+    facts.since = this.chip.now + 1;
+    this.commit();
   }
 
   /** One pulse from a pin. Returns whether the prescaler passed it on. */
   pulse(): boolean {
-    const { phase, prescale } = this.present;
-    const ticks = phase + 1 >= prescale;
-    this.change({ phase: phase + 1, value: this.count.valueAfter(ticks ? 1 : 0) });
+    const ticks = this.phase + 1 >= this.count.facts.prescale;
+    const value = this.count.valueAfter(ticks ? 1 : 0);
+    const facts = this.edit();
+    facts.phase++;
+    facts.value = value;
+    this.commit();
     return ticks;
-  }
-
-  get isWide(): boolean {
-    return this.count.facts.modulus > 0x10000;
   }
 }
 
@@ -98,10 +129,10 @@ export class CounterPair {
   join(isWide: boolean): void {
     const { low, high, highValue } = this;
     if (isWide === low.isWide) return;
-    low.change({
-      modulus: isWide ? 2 ** 32 : 0x10000,
-      value: (low.value % 0x10000) + (isWide ? highValue * 0x10000 : 0),
-    });
-    high.change({ value: highValue, rate: 0 });
+    const facts = low.edit();
+    facts.modulus = isWide ? 2 ** 32 : 0x10000;
+    facts.value = (facts.value % 0x10000) + (isWide ? highValue * 0x10000 : 0);
+    low.commit();
+    high.hold(highValue);
   }
 }

@@ -18,16 +18,8 @@ export interface TimeBases {
   readonly compares: ReadonlyMap<number, () => Counter | undefined>;
 }
 
-interface DedicatedSettings {
-  readonly isOn: boolean;
-  readonly isClocked: boolean;
-  /** The timer whose clock it takes, `'system'`, or undefined for a reserved choice. */
-  readonly clock: number | 'system' | undefined;
-  /** The period in ticks where it synchronises itself. */
-  readonly ownLength: number;
-  /** Another mode of the module that is not modelled. */
-  readonly obstacle?: string;
-}
+/** The timer whose clock it takes, `'system'`, or undefined for a reserved choice. */
+type ClockChoice = number | 'system' | undefined;
 
 /**
  * The counter within a later output compare or input capture module (DS70005159A 3.3.7). It wraps along with the
@@ -84,15 +76,35 @@ export class DedicatedTimer {
     return sync <= Sync.LastCompare ? this.bases.compares.get(sync)?.() : this.sourceTimer?.counter;
   }
 
-  apply(settings: DedicatedSettings): void {
-    const obstacle = settings.isOn ? this.start(settings) : undefined;
+  /** `ownLength` is the period in ticks where it synchronises itself. */
+  apply(isOn: boolean, isClocked: boolean, clock: ClockChoice, ownLength: number): void {
+    const obstacle = isOn ? this.start(isClocked, clock, ownLength) : undefined;
     this.unmodelled.set(obstacle);
-    if (!settings.isOn || obstacle !== undefined) this.counter.change({ rate: 0, value: 0, phase: 0 });
+    if (!isOn || obstacle !== undefined) this.counter.hold(0);
+  }
+
+  /** Why the timers that it follows do not let it count, if they do not. */
+  whyStopped(clock: ClockChoice): string | undefined {
+    const timer = typeof clock === 'number' ? this.bases.timers.get(clock) : undefined;
+    const [ofClock, ofSource] = [timer?.whyStopped(), this.sourceTimer?.whyStopped()];
+    if (ofClock !== undefined) return `It takes the clock of Timer${timer!.number}. ${ofClock}`;
+    return ofSource && `SYNCSEL ties it to Timer${this.sourceTimer!.number}. ${ofSource}`;
+  }
+
+  /** Goes on in step with the prescaler of `clock`. */
+  private tick(clock: Counter, rate: number, prescale: number, length: number, firstWrap?: number): void {
+    const { phase, since } = clock;
+    const facts = this.counter.edit();
+    facts.rate = rate;
+    facts.prescale = prescale;
+    facts.phase = phase;
+    facts.since = since;
+    facts.length = length;
+    this.counter.commit(firstWrap);
   }
 
   /** Returns the mode that is not modelled, if there is one. */
-  private start({ isClocked, clock, ownLength, obstacle }: DedicatedSettings): string | undefined {
-    if (obstacle !== undefined) return obstacle;
+  private start(isClocked: boolean, clock: ClockChoice, ownLength: number): string | undefined {
     if (this.trigger?.value) return 'trigger mode';
     if (this.cascade?.value) return '32-bit cascade mode';
     const timer = typeof clock === 'number' ? this.bases.timers.get(clock) : undefined;
@@ -103,29 +115,28 @@ export class DedicatedTimer {
     const timerObstacle = timer?.obstacle ?? this.sourceTimer?.obstacle;
     if (timerObstacle !== undefined) return timerObstacle;
 
-    const { rate, prescale, phase, since } = timer?.counter.present ?? {
-      ...this.counter.present,
-      rate: this.chip.clock.doze,
-      prescale: 1,
-    };
-    const ticking = { rate: isClocked ? rate : 0, prescale, phase, since };
+    const leader = timer?.counter ?? this.counter;
+    const rate = !isClocked ? 0 : timer === undefined ? this.chip.clock.doze : leader.count.facts.rate;
+    const prescale = timer === undefined ? 1 : leader.count.facts.prescale;
     if (synchronisesItself || this.sync?.value === Sync.None) {
-      this.counter.change({ ...ticking, length: synchronisesItself ? ownLength : 0x10000 });
+      this.tick(leader, rate, prescale, synchronisesItself ? ownLength : 0x10000);
       return undefined;
     }
     if (source === undefined) return `synchronisation source ${this.sync?.value}`;
     const { count, periodCycles } = source;
-    if (ticking.rate === 0 || periodCycles === Infinity) {
+    if (rate === 0 || periodCycles === Infinity) {
       const isHeld = periodCycles === Infinity && !this.sourceTimer?.isOn && this.chip.power === 'run';
-      this.counter.change({ ...ticking, rate: 0, ...(isHeld ? { value: 0 } : {}) });
+      if (isHeld) this.counter.hold(0);
+      else this.tick(leader, 0, prescale, this.counter.count.facts.length);
       return undefined;
     }
     const length = (periodCycles * rate) / prescale;
     if (!Number.isInteger(length) || length > 0x10000)
       return 'a synchronisation source whose period its own clock cannot count';
+    const { phase, since } = leader;
     const wrapCycle = count.cycleOf(count.wrapAfter(count.tickAt(since)));
     const firstWrap = Math.max(Math.ceil(((wrapCycle - since) * rate + phase) / prescale), 1);
-    this.counter.change({ ...ticking, length, firstWrap });
+    this.tick(leader, rate, prescale, length, firstWrap);
     return undefined;
   }
 }

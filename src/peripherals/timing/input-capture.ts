@@ -1,5 +1,5 @@
 // ICx, on Timer2 or Timer3 or with a timer of its own (DS70000352D).
-import { moduleDisableRegister, resetsToUnlessStated } from '../../chip/find-registers.js';
+import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
@@ -26,7 +26,8 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases): 
   control.readOnly((control.findField('ICBNE')?.mask ?? 0) | (control.findField('ICOV')?.mask ?? 0));
 
   const dedicated = control2 && new DedicatedTimer(chip, name, control2, bases, unmodelled, apply);
-  const reconfiguration = new Reconfiguration(chip, name, control.findField('ICSIDL'), apply);
+  const stopsInIdle = control.findField('ICSIDL');
+  const reconfiguration = new Reconfiguration(chip, name, () => stopsInIdle?.value === 1, apply);
   reconfiguration.after(control, control2);
   control.afterWrite(() => mode.value === 0 && buffer.clear());
 
@@ -36,13 +37,8 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases): 
       if (mode.value === WAKE_UP_MODE && level === 1 && chip.power !== 'run') line?.raise();
       const edges = EDGES[mode.value];
       if (edges === undefined || !reconfiguration.isClocked()) return;
-      const counter = dedicated?.counter ?? bases.timers.get(clock?.value ? 2 : 3)?.counter;
-      buffer.edge(
-        level,
-        edges,
-        (counter?.value ?? 0) % 0x10000,
-        edges === 'both' ? 1 : (perInterrupt?.value ?? 0) + 1,
-      );
+      const count = dedicated?.counter.value ?? bases.timers.get(clock?.value ? 2 : 3)?.value ?? 0;
+      buffer.edge(level, edges, count, edges === 'both' ? 1 : (perInterrupt?.value ?? 0) + 1);
     },
     { startsUnused: true },
   );
@@ -50,13 +46,15 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases): 
   function apply(): void {
     const { isPowered } = reconfiguration;
     input.use(isPowered && mode.value !== 0);
-    dedicated?.apply({
-      isOn: isPowered && EDGES[mode.value] !== undefined,
-      isClocked: reconfiguration.isClocked(),
-      clock: CLOCKS[clock?.value ?? 0],
-      ownLength: 0x10000,
-    });
+    const isOn = isPowered && EDGES[mode.value] !== undefined;
+    dedicated?.apply(isOn, reconfiguration.isClocked(), CLOCKS[clock?.value ?? 0], 0x10000);
   }
+
+  buffer.explainWith(name, () =>
+    mode.value === 0
+      ? `${name} is off. The firmware must set its mode (ICM).`
+      : reconfiguration.whyUnclocked(name),
+  );
 }
 
 export function attachInputCaptures(chip: MachineChip, bases: TimeBases): void {
@@ -64,7 +62,6 @@ export function attachInputCaptures(chip: MachineChip, bases: TimeBases): void {
     const name = `IC${number}`;
     const hasControl = chip.hasFields(`${name}CON1`, 'ICM') || chip.hasFields(`${name}CON`, 'ICM');
     if (!hasControl || !chip.hasFields(`${name}BUF`)) continue;
-    moduleDisableRegister(chip, name);
     resetsToUnlessStated(chip, `${name}CON2`, 0x000d);
     chip.defer(
       REGISTERS.map((suffix) => name + suffix),

@@ -1,6 +1,6 @@
 // OCx, on Timer2 or Timer3 (DS70209A) or with a timer of its own (DS70005159A).
 import type { Field, Register, State } from '../../chip/chip.js';
-import { moduleDisableRegister, resetsToUnlessStated } from '../../chip/find-registers.js';
+import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { CompareOutput } from './compare-output.js';
@@ -25,6 +25,9 @@ const FIRST_PWM_MODE = 6;
 const CLOCKS = [2, 3, 4, 5, 1, undefined, undefined, 'system'] as const;
 const REGISTERS = ['CON', 'CON1', 'CON2', 'R', 'RS', 'TMR'];
 
+const isOneShot = (shape: Shape | undefined): boolean =>
+  shape === 'rise' || shape === 'fall' || shape === 'pulse';
+
 interface Applied {
   mode: number;
   timer: number;
@@ -46,6 +49,8 @@ class OutputCompare {
   private readonly unmodelled: UnmodelledMode;
   private readonly waveform: Waveform;
   private readonly reconfiguration: Reconfiguration;
+  /** What `compares` fills in and returns. */
+  private readonly counts: Compares = { first: 0, second: 0 };
   private readonly timerFollower = { after: (): void => this.checkSharedTimer() };
 
   constructor(
@@ -68,7 +73,12 @@ class OutputCompare {
     this.unmodelled = output.unmodelled;
     this.dedicated =
       control2 && new DedicatedTimer(chip, name, control2, bases, this.unmodelled, () => this.applyTimer());
-    this.reconfiguration = new Reconfiguration(chip, name, this.stopsInIdle, () => this.apply());
+    this.reconfiguration = new Reconfiguration(
+      chip,
+      name,
+      () => this.stopsInIdle?.value === 1,
+      () => this.apply(),
+    );
     this.waveform = new Waveform(
       chip,
       {
@@ -82,14 +92,22 @@ class OutputCompare {
     );
 
     this.reconfiguration.after(control, control2);
-    control.afterWrite(
-      (_value, _previous, mask) => (this.applied.value.wasControlWritten ||= (mask & this.mode.mask) !== 0),
-    );
+    // A one-shot mode starts again at each write of the mode, also of the same one.
+    control.afterWrite((_value, _previous, mask) => {
+      if ((mask & this.mode.mask) === 0 || !isOneShot(this.shapeOf(this.mode.value))) return;
+      this.applied.value.wasControlWritten = true;
+      this.reconfiguration.request();
+    });
+    line?.explainWith(() => this.whyNoEvent());
     for (const register of [control, control2, this.primary, this.secondary])
       register?.beforeWrite(() => this.waveform.wake());
     for (const register of [this.primary, this.secondary]) {
       register.afterWrite(
-        () => this.applied.value.mode !== 0 && !this.isBuffered && this.reconfiguration.request(),
+        (value, previous) =>
+          value !== previous &&
+          this.applied.value.mode !== 0 &&
+          !this.isBuffered &&
+          this.reconfiguration.request(),
       );
     }
     this.primary.afterWrite((_value, previous) => {
@@ -115,9 +133,27 @@ class OutputCompare {
 
   /** PWM on a shared timer is high for OCxR counts. On a dedicated one it is high through that count, for one more. */
   private get compares(): Compares {
-    const first = this.primary.value;
-    if (this.shapeOf(this.applied.value.mode) !== 'pwm') return { first, second: this.secondary.value };
-    return { first: 0, second: this.dedicated === undefined || first === 0 ? first - 1 : first };
+    const { counts } = this;
+    const { value } = this.primary;
+    const isPwm = this.shapeOf(this.applied.value.mode) === 'pwm';
+    counts.first = isPwm ? 0 : value;
+    counts.second = !isPwm
+      ? this.secondary.value
+      : this.dedicated === undefined || value === 0
+        ? value - 1
+        : value;
+    return counts;
+  }
+
+  private whyNoEvent(): string | undefined {
+    const { name } = this.output;
+    const unclocked = this.reconfiguration.whyUnclocked(name);
+    if (unclocked !== undefined) return unclocked;
+    if (this.mode.value === 0) return `${name} is off. The firmware must set its mode (OCM).`;
+    const stopped = this.dedicated
+      ? this.dedicated.whyStopped(CLOCKS[this.clock.value])
+      : this.sharedTimer.whyStopped();
+    return stopped === undefined ? this.waveform.whyNoEvent(name) : `${name} does not count. ${stopped}`;
   }
 
   private latch(): Compares | undefined {
@@ -146,12 +182,7 @@ class OutputCompare {
 
   private applyTimer(): void {
     const { mode, ownLength } = this.applied.value;
-    this.dedicated?.apply({
-      isOn: mode !== 0,
-      isClocked: this.reconfiguration.isClocked(),
-      clock: CLOCKS[this.clock.value],
-      ownLength,
-    });
+    this.dedicated?.apply(mode !== 0, this.reconfiguration.isClocked(), CLOCKS[this.clock.value], ownLength);
   }
 
   private apply(): void {
@@ -160,11 +191,12 @@ class OutputCompare {
     const mode = this.reconfiguration.isPowered ? this.mode.value : 0;
     const timer = this.dedicated === undefined ? 2 + this.clock.value : 2;
     const shape = this.shapeOf(mode);
-    const isOneShot = shape === 'rise' || shape === 'fall' || shape === 'pulse';
     const restarts =
-      mode !== applied.mode || timer !== applied.timer || (isOneShot && applied.wasControlWritten);
+      mode !== applied.mode || timer !== applied.timer || (isOneShot(shape) && applied.wasControlWritten);
     if (restarts) waveform.start(undefined, this.compares);
-    Object.assign(applied, { mode, timer, wasControlWritten: false });
+    applied.mode = mode;
+    applied.timer = timer;
+    applied.wasControlWritten = false;
     if (restarts || !this.isBuffered) applied.ownLength = this.secondary.value + 1;
     if (this.dedicated === undefined) {
       this.sharedTimer.counter.listen(this.timerFollower);
@@ -172,13 +204,10 @@ class OutputCompare {
     } else {
       this.applyTimer();
     }
-    this.output.configure(
-      { drivesPin: mode !== 0 && !this.tristated?.value, isInverted: this.inverted?.value === 1 },
-      () => {
-        if (restarts) waveform.start(shape, this.compares);
-        else if (mode !== 0 && !this.isBuffered) waveform.compareWith(this.compares);
-      },
-    );
+    this.output.configure(mode !== 0 && !this.tristated?.value, this.inverted?.value === 1);
+    if (restarts) waveform.start(shape, this.compares);
+    else if (mode !== 0 && !this.isBuffered) waveform.compareWith(this.compares);
+    this.output.release();
   }
 }
 
@@ -193,7 +222,6 @@ export function attachOutputCompares(
       chip.hasFields(`${name}CON1`, 'OCM', 'OCTSEL') && chip.hasFields(`${name}CON2`, 'SYNCSEL');
     const isShared = chip.hasFields(`${name}CON`, 'OCM', 'OCTSEL') && bases.timers.has(2);
     if (!(isDedicated || isShared) || !chip.hasFields(`${name}R`) || !chip.hasFields(`${name}RS`)) continue;
-    moduleDisableRegister(chip, name);
     resetsToUnlessStated(chip, `${name}CON2`, 0x000c);
     const output = new CompareOutput(chip, name, new UnmodelledMode(chip, name, [chip.findInterrupt(name)]));
     const module = chip.defer(

@@ -1,14 +1,15 @@
 import type { Alarm, Chip, State } from '../../chip/chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
 import { grouped } from '../../support/format.js';
+import type { Wire } from '../../wires/signals.js';
 import type { Counter } from './counter.js';
 
 interface PeriodRules {
   /** Whether a match sets the flag in the present mode. */
   applies(): boolean;
   line(): RequestLine | undefined;
-  /** Tells other modules of a match. Returns whether any listens. */
-  announce?(): boolean;
+  /** Pulses at each match, for the modules that it triggers. */
+  wire?(): Wire;
 }
 
 /** For a counter that runs: why it has not reached its period. */
@@ -27,6 +28,7 @@ export function whyNoMatch(name: string, counter: Counter, now: number): string 
 export class PeriodFlag {
   private readonly alarm: Alarm;
   private readonly isDormant: State<boolean>;
+  private pinMatch: Alarm | undefined = undefined;
   private hasRested = false;
 
   /** `lines` are all that `rules.line` can give. */
@@ -55,12 +57,23 @@ export class PeriodFlag {
     this.hasRested = true;
   }
 
+  /** Gives the counter one pulse from a pin. */
+  pulse(): void {
+    const { counter } = this;
+    const { length } = counter.count.facts;
+    if (!counter.pulse() || length === 1 || counter.value !== length - 1) return;
+    this.pinMatch ??= this.chip.alarm(() => this.signal());
+    this.pinMatch.set(this.chip.now + 1);
+  }
+
   /** Returns whether that made a difference to anyone. */
-  signal(): boolean {
+  private signal(): boolean {
     const line = this.rules.line();
     const isNews = line?.isWanted === true;
     if (isNews) line.raise();
-    return (this.rules.announce?.() ?? false) || isNews;
+    const wire = this.rules.wire?.();
+    wire?.pulse();
+    return isNews || wire?.isHeard === true;
   }
 
   private arm(): void {

@@ -1,11 +1,11 @@
-// Timer1 to Timer9 (DS39704A; DS70362B).
-import type { Alarm, Field, Register } from '../../chip/chip.js';
+// Timer1 to Timer9 (DS39704A; DS70205D; DS70362B).
+import type { Alarm, Field, Register, State } from '../../chip/chip.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
-import type { PeriodMatches } from '../period-matches.js';
-import type { Input } from '../../wires/signals.js';
+import type { Input, Wire } from '../../wires/signals.js';
 import { SECONDARY_HZ } from '../system/clock-path.js';
+import { generationOf } from '../system/generation.js';
 import { Counter, CounterPair } from './counter.js';
 import { PeriodFlag, whyNoMatch } from './period-flag.js';
 import { Reconfiguration } from './reconfiguration.js';
@@ -38,8 +38,14 @@ export class Timer {
   private readonly unmodelled: UnmodelledMode;
   private readonly reconfiguration: Reconfiguration;
   private readonly flag: PeriodFlag;
-  private readonly pinEvent: Alarm;
+  private readonly gateClosed: Alarm;
   private readonly pair: CounterPair | undefined;
+  private readonly stopsInIdle: Field | undefined;
+  /** Pulses when it reaches its period. A 32-bit pair pulses that of its upper timer. */
+  private readonly match: Wire;
+  /** Whether it is the timer of DS70205D and DS70362B, which differs in small ways from that of a PIC24F. */
+  private readonly isOfDspic33: boolean;
+  private readonly progress: State<{ wasControlWritten: boolean; hasSeenEdge: boolean }>;
   private lower: Timer | undefined;
 
   /** `upper` is the timer that this one can join to make 32 bits. */
@@ -47,7 +53,6 @@ export class Timer {
     private readonly chip: MachineChip,
     readonly number: number,
     private readonly upper: Timer | undefined,
-    matches: PeriodMatches,
   ) {
     const control = chip.register(`T${number}CON`);
     this.period = chip.register(`PR${number}`).resetsTo(0xffff);
@@ -58,15 +63,21 @@ export class Timer {
     this.externalSource = control.findField('TECS', 'TIECS');
     this.gated = control.findField('TGATE');
     this.synchronised = control.findField('TSYNC');
-    this.wide = upper && control.findField('T32');
+    this.wide = upper && control.findField('T32', 'T45');
     this.line = chip.findInterrupt(`T${number}`);
     this.counter = new Counter(chip);
     this.unmodelled = new UnmodelledMode(chip, `Timer${number}`, [this.line]);
     this.input = chip.input(`T${number}CK`, (level) => this.pinChanged(level), { startsUnused: true });
-    this.reconfiguration = new Reconfiguration(chip, `T${number}`, control.findField('TSIDL', 'SIDL'), () =>
-      this.apply(),
-    );
+    this.stopsInIdle = control.findField('TSIDL', 'SIDL');
+    this.match = chip.wire(`T${number}Match`);
+    this.isOfDspic33 = ['33F', '33E'].includes(generationOf(chip.device));
+    this.progress = chip.state(() => ({ wasControlWritten: false, hasSeenEdge: false }));
+    const stopsInIdle = (): boolean =>
+      this.stopsInIdle?.value === 1 ||
+      (this.isOfDspic33 && this.counter.isWide && upper!.stopsInIdle?.value === 1);
+    this.reconfiguration = new Reconfiguration(chip, `T${number}`, stopsInIdle, () => this.apply());
     this.reconfiguration.after(control, this.period, upper?.period);
+    if (this.isOfDspic33) control.afterWrite(() => this.clearPrescaler());
     if (number === 1) {
       const oscillator = chip.findRegister('OSCCON');
       this.secondaryEnable = oscillator?.findField('SOSCEN', 'LPOSCEN');
@@ -74,11 +85,10 @@ export class Timer {
     }
 
     const flagged = (): Timer => (this.counter.isWide ? upper! : this);
-    const announce = (): boolean => matches.announce(flagged().number);
-    const rules = { applies: () => !this.isGated, line: () => flagged().line, announce };
+    const rules = { applies: () => !this.isGated, line: () => flagged().line, wire: () => flagged().match };
     this.flag = new PeriodFlag(chip, this.counter, rules, [this.line, upper?.line]);
-    matches.onWanted(() => this.flag.wake());
-    this.pinEvent = chip.alarm(() => (this.isGated ? flagged().line?.raise() : this.flag.signal()));
+    for (const wire of [this.match, upper?.match]) wire?.onDemand(() => this.flag.wake());
+    this.gateClosed = chip.alarm(() => flagged().line?.raise());
     this.count.afterRead(() => this.unmodelled.stopFirmware());
     this.count.explainWith((mask) => (mask === 0xffff && !this.isOn ? undefined : this.whyStopped()));
     this.line?.explainWith(() => this.whyNoFlag());
@@ -88,7 +98,24 @@ export class Timer {
   /** For a timer that is not half of a pair. */
   bindAlone(): void {
     const { count, counter } = this;
-    count.refreshWith(() => (count.value = counter.value)).afterWrite((value) => counter.load(value));
+    // DS70005399D register 19-1, note 1; DS70005127D has the same.
+    const isGuarded = ['33E', '33C'].includes(generationOf(this.chip.device));
+    count.refreshWith(() => (count.value = counter.value));
+    count.afterWrite((value) => {
+      if (!(isGuarded && this.isOn && this.external?.value && this.synchronised?.value)) counter.load(value);
+    });
+  }
+
+  /** Any write to TxCON does this (DS70362B 11.4). */
+  private clearPrescaler(): void {
+    if (this.on.value === 0 || this.counter.count.facts.prescale === 1) return;
+    this.progress.value.wasControlWritten = true;
+    this.reconfiguration.request();
+  }
+
+  /** TMRx, also where it is half of a pair. */
+  get value(): number {
+    return this.lower?.counter.isWide ? this.lower.pair!.highValue : this.counter.value % 0x10000;
   }
 
   /** The upper half is read and written through a holding register, along with the lower half. */
@@ -115,17 +142,14 @@ export class Timer {
     return isIrregular ? `a time base with an external clock (Timer${this.number})` : undefined;
   }
 
-  private whyStopped(): string | undefined {
+  /** Why it does not count by itself, if it does not. */
+  whyStopped(): string | undefined {
     if (this.lower?.counter.isWide) return this.lower.whyStopped();
     const [name, control] = [`Timer${this.number}`, `T${this.number}CON`];
     const drive = `Drive it with mcu.pin('T${this.number}CK').`;
-    if (!this.reconfiguration.isPowered)
-      return `${name} has no clock, as its PMD bit T${this.number}MD is set.`;
-    if (!this.isOn) return `${name} is off. The firmware must set ${control}.TON.`;
-    if (!this.isCounting)
-      return this.chip.power === 'idle'
-        ? `${name} stops in Idle (${control}.TSIDL).`
-        : `${name} has no clock in Sleep.`;
+    if (this.on.value === 0 && this.reconfiguration.isPowered)
+      return `${name} is off. The firmware must set ${control}.TON.`;
+    if (!this.isCounting) return this.reconfiguration.whyUnclocked(name);
     if (this.source === 'pin') {
       const oscillator =
         this.secondaryEnable === undefined
@@ -165,10 +189,11 @@ export class Timer {
   /** Pulses a cycle, or else the mode that is not modelled. */
   private get rate(): number | string {
     const { source } = this;
-    const { doze, hz } = this.chip.clock;
+    const { clock } = this.chip;
     if (source === undefined) return 'the generic timer input (TECS = 3)';
     if (source === 'pin') return 0;
-    if ('perTick' in source) return this.isGated && this.input.level === 0 ? 0 : source.perTick * doze;
+    if ('perTick' in source) return this.isGated && this.input.level === 0 ? 0 : source.perTick * clock.doze;
+    const { hz } = clock;
     return hz === undefined
       ? 'its own oscillator while the option crystalHz or fcy is missing'
       : source.hz / hz;
@@ -184,28 +209,37 @@ export class Timer {
     this.input.use(isOn && (this.source === 'pin' || this.isGated));
     const rate = isOn ? this.rate : 0;
     this.unmodelled.set(typeof rate === 'string' ? rate : undefined);
-    counter.change({
-      rate: typeof rate === 'number' && this.isCounting ? rate : 0,
-      prescale: PRESCALES[this.prescale.value],
-      length: this.period.value + (isWide ? upper!.period.value * 0x10000 : 0) + 1,
-      ...(isOn ? {} : { phase: 0 }),
-    });
+    const progress = this.progress.value;
+    const clearsPrescaler = !isOn || progress.wasControlWritten;
+    progress.wasControlWritten = false;
+    progress.hasSeenEdge &&= isOn;
+    const length = this.period.value + (isWide ? upper!.period.value * 0x10000 : 0) + 1;
+    counter.run(
+      typeof rate === 'number' && this.isCounting ? rate : 0,
+      PRESCALES[this.prescale.value],
+      length,
+      clearsPrescaler,
+    );
+  }
+
+  /** Timer1 and the even timers count from the second rising edge (DS70205D 11.4.3, note 2). */
+  private takesEdge(): boolean {
+    const progress = this.progress.value;
+    const takes = progress.hasSeenEdge || !this.isOfDspic33 || (this.number > 1 && this.number % 2 === 1);
+    progress.hasSeenEdge = true;
+    return takes;
   }
 
   private pinChanged(level: number): void {
-    const { counter } = this;
     if (this.isGated) this.apply();
     if (!this.isCounting) return;
-    const { length } = counter.count.facts;
-    const sets = this.isGated
-      ? level === 0
-      : level === 1 && counter.pulse() && length > 1 && counter.value === length - 1;
-    if (sets) this.pinEvent.set(this.chip.now + 1);
+    if (this.isGated && level === 0) this.gateClosed.set(this.chip.now + 1);
+    else if (!this.isGated && level === 1 && this.takesEdge()) this.flag.pulse();
   }
 }
 
 /** The timers that the device has, by number. */
-export function attachTimers(chip: MachineChip, matches: PeriodMatches): ReadonlyMap<number, Timer> {
+export function attachTimers(chip: MachineChip): ReadonlyMap<number, Timer> {
   const timers = new Map<number, Timer>();
   const exists = (number: number): boolean =>
     chip.hasFields(`T${number}CON`, 'TON', 'TCKPS') &&
@@ -214,7 +248,7 @@ export function attachTimers(chip: MachineChip, matches: PeriodMatches): Readonl
   for (let number = 9; number >= 1; number--) {
     if (!exists(number)) continue;
     const upper = number % 2 === 0 ? timers.get(number + 1) : undefined;
-    const timer = new Timer(chip, number, upper, matches);
+    const timer = new Timer(chip, number, upper);
     const isUpper = number % 2 === 1 && exists(number - 1);
     if (upper === undefined && !isUpper) timer.bindAlone();
     timers.set(number, timer);

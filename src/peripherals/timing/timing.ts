@@ -1,13 +1,12 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { PeriodMatches } from '../period-matches.js';
 import { attachCcps } from './ccp.js';
 import { attachInputCaptures } from './input-capture.js';
 import { attachOutputCompares } from './output-compare.js';
 import { attachTimers } from './timer.js';
 
 /** The timers, and the modules that compare or capture their counts. */
-export function attachTiming(chip: MachineChip, matches: PeriodMatches): void {
-  const bases = { timers: attachTimers(chip, matches), compares: new Map() };
+export function attachTiming(chip: MachineChip): void {
+  const bases = { timers: attachTimers(chip), compares: new Map() };
   attachOutputCompares(chip, bases);
   attachInputCaptures(chip, bases);
   attachCcps(chip);

@@ -9,8 +9,8 @@ export type Shape = 'rise' | 'fall' | 'toggle' | 'pulse' | 'pulses' | 'pwm';
 
 /** The counts at whose end the output changes. `pwm` rises at zero, unless `second` is negative, and falls at `second`. */
 export interface Compares {
-  readonly first: number;
-  readonly second: number;
+  first: number;
+  second: number;
 }
 
 /** What differs between the modules that make a waveform. */
@@ -20,12 +20,12 @@ interface WaveformOwner {
   /** At the start of a period: the values that buffered registers give it, if they are buffered. */
   latch(): Compares | undefined;
   interruptsEachPeriod(): boolean;
+  /** At each match that ends a pulse or makes a single edge. */
+  onEvent?(): void;
 }
 
 interface Progress extends Compares {
   shape: Shape | undefined;
-  first: number;
-  second: number;
   level: Level;
   /** The last tick of the counter that has been dealt with. */
   tick: number;
@@ -80,6 +80,20 @@ export class Waveform {
     return shape !== undefined && (shape !== 'pwm' || this.owner.interruptsEachPeriod());
   }
 
+  /** For a module whose counter runs: why there is no compare event. */
+  whyNoEvent(name: string): string | undefined {
+    const { shape, first, second, isFinished } = this.progress.value;
+    const { length } = this.owner.counter().count.facts;
+    if (isFinished)
+      return `${name} is in a one-shot mode, and has had its event. The firmware must set the mode again.`;
+    if (!this.interrupts)
+      return `${name} makes PWM, which sets no flag in this mode. Use the interrupt of its timer.`;
+    const highest = shape === 'pulse' || shape === 'pulses' ? Math.max(first, second) : first;
+    return highest < length
+      ? undefined
+      : `${name} waits for a count that its timer never gets to, as that ends at ${length - 1}.`;
+  }
+
   wake(): void {
     if (this.progress.value.isDormant) this.advance();
   }
@@ -87,7 +101,8 @@ export class Waveform {
   start(shape: Shape | undefined, compares: Compares): void {
     this.advance();
     const progress = this.progress.value;
-    Object.assign(progress, { shape, hasWrapped: false, isFinished: false });
+    progress.shape = shape;
+    progress.hasWrapped = progress.isFinished = false;
     if (shape === undefined) return this.alarm.cancel();
     if (shape !== 'toggle')
       progress.level = shape === 'fall' || (shape === 'pwm' && compares.second >= 0) ? 1 : 0;
@@ -98,7 +113,9 @@ export class Waveform {
 
   /** Takes other values at once. */
   compareWith({ first, second }: Compares): void {
-    Object.assign(this.progress.value, { first, second });
+    const progress = this.progress.value;
+    progress.first = first;
+    progress.second = second;
     this.resume();
   }
 
@@ -112,11 +129,9 @@ export class Waveform {
 
   private resume(): void {
     const { count } = this.owner.counter();
-    Object.assign(this.progress.value, {
-      tick: count.tickAt(this.chip.now),
-      steadyPeriods: 0,
-      flatPeriods: 0,
-    });
+    const progress = this.progress.value;
+    progress.tick = count.tickAt(this.chip.now);
+    progress.steadyPeriods = progress.flatPeriods = 0;
     this.arm(count);
   }
 
@@ -172,6 +187,8 @@ export class Waveform {
   private step(progress: Progress, count: Count, tick: number): void {
     const { shape, first, second, level } = progress;
     const ended = count.valueAfter(tick - 1);
+    // A new period can change the count.
+    const cycle = count.cycleOf(tick);
     progress.tick = tick;
     // A compare value of zero is first seen in the second period.
     const isFirst = ended === first && (first !== 0 || progress.hasWrapped);
@@ -181,6 +198,7 @@ export class Waveform {
     if (changes) progress.level = level === 1 ? 0 : 1;
 
     let interrupts = changes && shape !== 'pwm' && (level === 1 || shape === 'rise' || shape === 'toggle');
+    if (interrupts) this.owner.onEvent?.();
     if (interrupts && shape !== 'toggle' && shape !== 'pulses') progress.isFinished = true;
     if (count.isWrap(tick)) {
       this.beginPeriod(progress);
@@ -188,7 +206,7 @@ export class Waveform {
     }
     if (progress.level !== level) {
       progress.flatPeriods = 0;
-      this.output.set(progress.level, count.cycleOf(tick));
+      this.output.set(progress.level, cycle);
     }
     if (interrupts && this.owner.line?.isWanted) this.owner.line.raise();
   }
@@ -199,7 +217,9 @@ export class Waveform {
     progress.flatPeriods++;
     const latched = this.owner.latch();
     if (latched !== undefined && (latched.first !== progress.first || latched.second !== progress.second)) {
-      Object.assign(progress, latched, { steadyPeriods: 0 });
+      progress.first = latched.first;
+      progress.second = latched.second;
+      progress.steadyPeriods = 0;
     }
     if (progress.shape === 'pwm') progress.level = progress.second >= 0 ? 1 : 0;
   }

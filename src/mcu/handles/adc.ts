@@ -1,7 +1,14 @@
 import { checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
-import type { AdcConversion, AdcSample, AnalogInputs, Converter, Signal } from './inputs.js';
+import type { Converters } from '../../peripherals/adc/converters.js';
+import {
+  DEFAULT_REFERENCE_VOLTS,
+  type AdcConversion,
+  type AdcSample,
+  type AnalogInputs,
+} from '../../peripherals/adc/inputs.js';
+import type { Emulator } from '../emulator.js';
 
 /** An analog input: `'AN3'`, or 3. Internal sources have the number that selects them. */
 export type AdcChannel = number | `AN${number}`;
@@ -26,18 +33,24 @@ function checkVolts(what: string, volts: unknown): number {
 /** The analog inputs of the chip. One that is not set converts to 0. */
 export class Adc {
   readonly #inputs: AnalogInputs;
-  readonly #converters: readonly Converter[];
+  readonly #converters: Converters;
 
   /** @internal */
-  constructor(inputs: AnalogInputs, converters: readonly Converter[]) {
-    this.#inputs = inputs;
+  constructor({ builtIns: { converters }, image }: Emulator) {
+    if (converters.all.length === 0) {
+      throw new UsageError(
+        `There is no model of an ADC on the ${image.device.name}. Mock its result registers with mcu.sfr(name).mockRead().`,
+      );
+    }
+    this.#inputs = converters.inputs;
     this.#converters = converters;
   }
 
   /** Makes an input convert to this unsigned code, or to what the function returns at each sample. */
   set(channel: AdcChannel, code: number | ((sample: AdcSample) => number)): this {
     if (typeof code !== 'function') checkInteger('An ADC code', code, 0, 0xfff);
-    return this.#drive(channel, typeof code === 'function' ? code : () => code);
+    this.#inputs.setCode(channelNumber(channel), code);
+    return this;
   }
 
   /** The same in volts, on an ideal converter whose range is 0 to `reference`: by default, 3.3. */
@@ -47,25 +60,28 @@ export class Adc {
     options: { readonly reference?: number } = {},
   ): this {
     checkOptionNames('setVoltage', options, ['reference']);
-    const { reference = 3.3 } = options;
+    const { reference = DEFAULT_REFERENCE_VOLTS } = options;
     if (checkVolts('The reference', reference) <= 0)
       throw new UsageError('The reference must be above 0 volts.');
-    if (typeof volts !== 'function') checkVolts('An input', volts);
-    return this.#drive(channel, (sample) => {
-      const level = typeof volts === 'function' ? checkVolts('An input', volts(sample)) : volts;
-      const codes = 2 ** sample.bits;
-      return Math.min(Math.max(Math.floor((level / reference) * codes), 0), codes - 1);
-    });
+    this.#inputs.setVolts(
+      channelNumber(channel),
+      typeof volts === 'function'
+        ? (sample): number => checkVolts('An input', volts(sample))
+        : checkVolts('An input', volts),
+      reference,
+    );
+    return this;
   }
 
   /** Stands in for a trigger source that has no model, such as the motor control PWM. */
   trigger(): this {
-    if (this.#converters.every((converter) => converter.unmodelledTriggers().length === 0)) {
+    if (this.#converters.unmodelledTriggers.length === 0) {
       throw new UsageError(
         'No ADC is on and set to a trigger source without a model, so there is nothing for trigger() to stand in for.',
       );
     }
-    for (const converter of this.#converters) converter.trigger();
+    this.#inputs.isTriggeredByTest = true;
+    for (const converter of this.#converters.all) converter.trigger();
     return this;
   }
 
@@ -77,12 +93,6 @@ export class Adc {
   /** Empties `conversions`. */
   clear(): this {
     this.#inputs.conversions.clear();
-    return this;
-  }
-
-  #drive(channel: AdcChannel, signal: Signal): this {
-    const { signals } = this.#inputs;
-    signals.value = new Map(signals.value).set(channelNumber(channel), signal);
     return this;
   }
 }

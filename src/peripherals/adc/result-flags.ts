@@ -1,0 +1,70 @@
+import type { Register } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { RequestLine } from '../../chip/request-line.js';
+
+/** The low and the high register of a row with a bit for each input. */
+type Halves = readonly (Register | undefined)[];
+
+const bitsOf = ([low, high]: Halves): number => (low?.value ?? 0) | ((high?.value ?? 0) << 16);
+const lowestOf = (bits: number): number => 31 - Math.clz32(bits & -bits);
+
+/**
+ * The results of the multi-core ADC, with their ready bits and interrupts. A flag cannot be cleared until its result has
+ * been read. No manual at hand says so, but the vendor's generated drivers read first for that reason.
+ */
+export class ResultFlags {
+  readonly common: RequestLine | undefined;
+  private readonly lines: readonly (RequestLine | undefined)[];
+
+  constructor(
+    chip: MachineChip,
+    private readonly results: readonly (Register | undefined)[],
+    private readonly ready: Halves,
+    private readonly enables: Halves,
+  ) {
+    const persistent = (name: string, channels: number): RequestLine | undefined => {
+      const line = chip.findInterrupt(name);
+      line?.afterClearing(() => bitsOf(ready) & bitsOf(enables) & channels && line.raise());
+      return line;
+    };
+    this.common = persistent('ADC', -1);
+    this.lines = results.map((result, channel) => result && persistent(`ADCAN${channel}`, 1 << channel));
+    for (const half of ready) half?.readOnly(0xffff);
+    results.forEach((result, channel) => {
+      const half = ready[channel >> 4];
+      result?.readOnly(0xffff).afterRead(() => half && (half.value &= ~(1 << (channel & 15))));
+    });
+  }
+
+  deliver(channel: number, result: number): void {
+    this.results[channel]!.value = result;
+    const half = this.ready[channel >> 4];
+    if (half !== undefined) half.value |= 1 << (channel & 15);
+    if (((bitsOf(this.enables) >> channel) & 1) === 0) return;
+    this.lines[channel]?.raise();
+    this.common?.raise();
+  }
+
+  /** `limit` is given a set of inputs, and says whether want of a model keeps them all from being converted. */
+  explainWith(
+    whyNoResult: (channel: number) => string | undefined,
+    limit: (channels: number) => string | undefined,
+  ): void {
+    const explain = (line: RequestLine | undefined, channels: number, ifNone: string): void => {
+      const enabled = (): number => bitsOf(this.enables) & channels;
+      line?.explainWith(() => (enabled() === 0 ? ifNone : whyNoResult(lowestOf(enabled()))));
+      line?.explainWith(() => limit(enabled()), { notModelled: true });
+    };
+    explain(this.common, -1, 'No input of the ADC has its bit in ADIEL or ADIEH set, so none interrupts.');
+    this.lines.forEach((line, channel) =>
+      explain(
+        line,
+        1 << channel,
+        `AN${channel} interrupts only if the firmware sets its bit in ADIE${channel < 16 ? 'L' : 'H'}.`,
+      ),
+    );
+    this.ready.forEach((half, index) =>
+      half?.explainWith((mask) => (mask === 0xffff ? undefined : whyNoResult(16 * index + lowestOf(mask)))),
+    );
+  }
+}
