@@ -36,13 +36,16 @@ async function main(words: string[]): Promise<void> {
 }
 
 guardStandardStreams();
+const words = process.argv.slice(2);
 try {
-  await main(process.argv.slice(2));
+  await main(words);
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? ExitStatus.passed : ExitStatus.misuse;
-    if (error.exitCode !== 0)
-      (await import('../runner/reports/stale-reports.js')).removeReportsOfArguments(process.argv.slice(2));
+    if (error.exitCode !== 0) {
+      const { removeReportsOfArguments } = await import('../runner/reports/stale-reports.js');
+      removeReportsOfArguments(words, !commands.some(({ name }) => name === words[0]));
+    }
   } else if (error instanceof FwspecError) {
     process.stderr.write(`fwspec: ${error.message}\n`);
     process.exitCode = ExitStatus.misuse;

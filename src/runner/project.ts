@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../support/errors.js';
 import { resolveTyped } from '../support/paths.js';
@@ -32,6 +33,16 @@ function searchedFolders(): string[] {
 /** Every place at which a config would be found. */
 export function configCandidates(): string[] {
   return searchedFolders().flatMap((folder) => CONFIG_NAMES.map((name) => join(folder, name)));
+}
+
+/** A sentence for each file that is nearly named as the config of a project that has none. */
+export function findMisnamedConfigs({ root, configFile }: Project): string[] {
+  if (configFile !== undefined) return [];
+  return readdirSync(root)
+    .filter((name) => CONFIG_NAMES.includes(name.toLowerCase().replace(/\.txt$/, '')))
+    .map(
+      (name) => `${shownPath(join(root, name))} is not used. A config has a name such as ${CONFIG_NAMES[0]}.`,
+    );
 }
 
 /** Takes the config that was named, or else the nearest from the current folder up to the top of its repository. */

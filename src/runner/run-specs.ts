@@ -9,7 +9,7 @@ import type { Config } from './config.js';
 import { findMisnamedSpecs, findOrphanedBaselines, findSpecs } from './discovery.js';
 import { removeOldLeftovers } from './old-leftovers.js';
 import { OWN_CODE, relativePath, repositoryRoot, shownPath } from './paths.js';
-import type { Project } from './project.js';
+import { type Project, findMisnamedConfigs } from './project.js';
 import { type RunResults, type SpecResult, plainProblem } from './results.js';
 import { settleBaselines } from './settle-baselines.js';
 import type { Shard } from './shards.js';
@@ -178,6 +178,7 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
       warnings: [
         ...(isStrict ? [] : orphans),
         ...(seesAll ? findMisnamedSpecs(project.root, config, found) : []),
+        ...findMisnamedConfigs(project),
         ...codePageWarnings(chosen),
       ],
       coverage: request.measuresCoverage ? coverage : undefined,

@@ -86,8 +86,8 @@ class SupervisedWorker implements PoolWorker {
     if (message.type === 'start') this.awaited = 'started';
     if (message.type === 'stop') this.awaited = 'stopped';
     if (message.type === 'run') this.note({ is: 'loading', spec: message.context.files[0].filepath });
-    if (this.state === 'alive') this.thread.send(message);
-    else queueMicrotask(() => this.answerForThread());
+    if (this.state !== 'alive') queueMicrotask(() => this.answerForThread());
+    else if (this.cause === undefined) this.thread.send(message);
   }
 
   async stop(): Promise<void> {
@@ -101,7 +101,6 @@ class SupervisedWorker implements PoolWorker {
     if (this.state !== 'alive' || this.cause !== undefined) return;
     this.cause = cause;
     void this.thread.stop();
-    this.thread.send = () => undefined;
   }
 
   private receive(message: Partial<HeartbeatMessage> & { type?: string }): void {

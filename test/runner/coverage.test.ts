@@ -1,5 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import nodePath from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { writeCoverageReports } from '#src/runner/coverage/istanbul-reports.js';
 import { elfPath, fixture } from '../support/fixtures.js';
 import { project, thermostat, xmlElements } from './project.js';
 
@@ -146,4 +148,16 @@ test('what cannot be measured meets no threshold, not even zero', () => {
   expect(outcome({ thresholds: { line: 80, branches: '50%' } })).toMatch(
     /^2\n.*coverage\.thresholds\.line is not a setting\. Did you mean.*coverage\.thresholds\.branches must be a number/s,
   );
+});
+
+test('paths have forward slashes also where the system gives backslashes', async () => {
+  const firmware = project();
+  vi.spyOn(nodePath, 'relative').mockImplementation(nodePath.win32.relative);
+  vi.spyOn(process.stdout, 'write').mockReturnValue(true);
+  onTestFinished(() => vi.restoreAllMocks());
+  const file = { path: 'app/src/pid.c', lines: new Map([[1, 1]]), functions: new Map(), branches: new Map() };
+  await writeCoverageReports([file], firmware.path('.'), firmware.path('coverage'));
+  expect(nodePath.relative).toHaveReturnedWith('app\\src\\pid.c');
+  expect(firmware.read('coverage/lcov.info')).toContain('SF:app/src/pid.c\n');
+  expect(firmware.read('coverage/cobertura-coverage.xml')).toContain('filename="app/src/pid.c"');
 });

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { measureCoverage } from '#src/runner/coverage/measure.js';
 import { findMisnamedSpecs, findOrphanedBaselines, findSpecs } from '#src/runner/discovery.js';
 import { relativePath } from '#src/runner/paths.js';
+import { findMisnamedConfigs } from '#src/runner/project.js';
 import { project } from './project.js';
 
 const FOLDERS = ['Heater (v2).X', '[old]', '{a,b}', '!first', 'C++(17)', '@(x)', 'odd(', '(v2)', '$x^'];
@@ -82,4 +83,12 @@ test('a file that is nearly named as a spec is pointed out, unless it is exclude
   const warnings = findMisnamedSpecs(root, scope, findSpecs(root, scope, []));
   expect(warnings).toEqual(near.map((name) => expect.stringContaining(`${name} is not run`)));
   expect(() => specsOf([near[1]]).find({})).toThrow('c.fwspec.ts.txt is not run');
+});
+
+test('so is a file that is nearly named as the config', () => {
+  const { root } = specsOf(['FWSPEC.CONFIG.TS', 'fwspec.config.js.txt', 'fwspec.config.ts.bak']);
+  expect(findMisnamedConfigs({ root })).toEqual([
+    expect.stringContaining('FWSPEC.CONFIG.TS is not used'),
+    expect.stringContaining('fwspec.config.js.txt is not used'),
+  ]);
 });

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, onTestFinished, test } from 'vitest';
-import { removeReportsOfArguments, removeReportsOfConfig } from '#src/runner/reports/stale-reports.js';
+import { removeReportsOfArguments } from '#src/runner/reports/stale-reports.js';
 import { mergeShards, readShards, writeShard } from '#src/runner/shards.js';
 import { command, plainEnvironment } from '../support/cli.js';
 import { elfPath } from '../support/fixtures.js';
@@ -74,8 +74,7 @@ test('where the arguments or the config make no sense, only a file that is a rep
     'coverage/lcov.info': '',
   };
   const firmware = inside(project({ ...files, 'fwspec.config.ts': config }));
-  removeReportsOfArguments(['--nope', '--junit=a.xml', '--html', 'app.out']);
-  removeReportsOfConfig(firmware.path('fwspec.config.ts'), true);
+  removeReportsOfArguments(['--nope', '--junit=a.xml', '--html', 'app.out', '--coverage'], true);
   expect(Object.keys(files).filter(firmware.has)).toEqual(['c.xml', 'notes.html', 'app.out']);
 });
 

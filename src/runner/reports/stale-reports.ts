@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { resolveTyped } from '../../support/paths.js';
 import { setAside } from '../../support/write-file.js';
-import { textOfFile } from '../paths.js';
+import { kindOfPath, textOfFile } from '../paths.js';
+import { configCandidates } from '../project.js';
 import { REPORT_NAMES } from './publish.js';
 
 /** How a JUnit file, a summary and a page begin. A guess at a name must never cost the user another file. */
@@ -21,9 +22,17 @@ export function setCoverageAside(folder: string): void {
   for (const name of ['lcov.info', 'cobertura-coverage.xml', 'index.html']) setAside(join(folder, name));
 }
 
-export function removeReportsOfArguments(args: string[]): void {
+/** `runsSpecs` tells the command that reads a config from the others. */
+export function removeReportsOfArguments(args: string[], runsSpecs = false): void {
   const options = Object.fromEntries(REPORT_NAMES.map((name) => [name, { type: 'string' as const }]));
-  const { values } = parseArgs({ args, options, strict: false });
+  const { values } = parseArgs({
+    args,
+    options: { ...options, config: { type: 'string', short: 'c' } },
+    strict: false,
+  });
+  const configs = typeof values.config === 'string' ? [resolveTyped('.', values.config)] : configCandidates();
+  const configFile = configs.find((path) => kindOfPath(path) === 'file');
+  if (runsSpecs && configFile !== undefined) removeReportsOfConfig(configFile, values.coverage === true);
   for (const path of REPORT_NAMES.map((name) => values[name])) {
     if (typeof path === 'string') removeIfReport(resolveTyped('.', path));
   }
