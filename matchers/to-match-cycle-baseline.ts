@@ -7,6 +7,7 @@ import {
   requireTolerance,
   verdictOn,
 } from '../src/analysis/baseline.js';
+import { CYCLE_MODEL_REVISION } from '../src/cpu/timing.js';
 import type { Measured } from '../src/mcu/runs/measured.js';
 import { checkOptionNames } from '../src/support/checks.js';
 import { UsageError } from '../src/support/errors.js';
@@ -44,6 +45,7 @@ function measure({ cycles, stackBytes, mcu, profile, stubbed }: Measured): Basel
     stackBytes,
     device: mcu.device.name,
     compiler,
+    cycleModel: CYCLE_MODEL_REVISION,
     stubbed: stubbed.length > 0 ? stubbed.toSorted(compareNames) : undefined,
     functions: cyclesByFunction(profile),
   };

@@ -29,9 +29,29 @@ export function sourceOf({ file, line }: FunctionChange): string {
   return line === undefined ? file : `${file}:${line}`;
 }
 
+/** Whether another version of fwspec recorded the baseline, and that may be why the count differs. */
+export function isUpgraded(measured: BaselineEntry, baseline: BaselineEntry): boolean {
+  return measured.cycleModel !== baseline.cycleModel && measured.cycles !== baseline.cycles;
+}
+
+/** Nothing in an entry tells whether the firmware changed too, so the check still fails. */
+function upgradeAdvice(measured: BaselineEntry, baseline: BaselineEntry): string {
+  if (measured.cycleModel < baseline.cycleModel)
+    return 'A later fwspec recorded the baseline. Upgrade fwspec to compare the two.';
+  return (
+    'If the firmware is the same, the upgrade of fwspec changed the count: run fwspec --update and commit the baseline.\n' +
+    'If it has changed too, first run fwspec --update on the build that the baseline came from.'
+  );
+}
+
 /** What else differs from the baseline and may be the real cause. */
 export function changeNotices(measured: BaselineEntry, baseline: BaselineEntry): string[] {
   const notices: string[] = [];
+  if (isUpgraded(measured, baseline)) {
+    notices.push(
+      `The cycle model of fwspec changed from revision ${baseline.cycleModel} to ${measured.cycleModel}.`,
+    );
+  }
   if (!haveSameStubs(measured, baseline)) {
     const [from, to] = [baseline, measured].map(({ stubbed }) => stubbed?.join(', ') || 'none');
     notices.push(`The stubbed functions changed from ${from} to ${to}.`);
@@ -79,7 +99,7 @@ export function explainBaselineCheck(check: BaselineCheck, tolerance: Tolerance 
   const headline =
     measured.cycles === baseline.cycles
       ? `${took} like its baseline, but ${haveSameStubs(measured, baseline) ? 'its stack depth differs' : 'with other stubs'}`
-      : `${took}; its baseline is ${grouped(baseline.cycles)} (${cycleChange(baseline.cycles, measured.cycles)}${allowed})`;
+      : `${took}; its baseline is ${grouped(baseline.cycles)} (${cycleChange(baseline.cycles, measured.cycles)}${allowed})${isUpgraded(measured, baseline) ? ', from another cycle model' : ''}`;
   const advice =
     measured.cycles < baseline.cycles && haveSameStubs(measured, baseline)
       ? 'It got faster. To keep the gain'
@@ -88,6 +108,8 @@ export function explainBaselineCheck(check: BaselineCheck, tolerance: Tolerance 
     headline,
     ...changeTable(check.changes),
     ...changeNotices(measured, baseline),
-    `${advice}, run fwspec --update and commit the baseline.`,
+    isUpgraded(measured, baseline)
+      ? upgradeAdvice(measured, baseline)
+      : `${advice}, run fwspec --update and commit the baseline.`,
   ].join('\n');
 }

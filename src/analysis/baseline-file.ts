@@ -4,7 +4,8 @@ import { FwspecError } from '../support/errors.js';
 import { decodeText, splitLines } from '../support/text.js';
 import { type BaselineEntry, type Baselines, compareNames } from './baseline.js';
 
-const VERSION = 1;
+/** Version 2 added `cycleModel`. All counts of version 1 are from the first model. */
+const VERSION = 2;
 
 /** Added to the name of a spec file, it names that spec's baselines. */
 export const BASELINE_SUFFIX = '.cycles.json';
@@ -43,12 +44,13 @@ function entriesOf(document: Record<string, unknown>, file: string): Baselines {
     throw corrupt(file, `${what} must be a list of names`);
   };
   const entry = (value: unknown, where: string): BaselineEntry => {
-    const { cycles, stackBytes, device, compiler, stubbed, functions } = object(value, where);
+    const { cycles, stackBytes, device, compiler, cycleModel, stubbed, functions } = object(value, where);
     return {
       cycles: count(cycles, `"cycles" of ${where}`),
       stackBytes: count(stackBytes, `"stackBytes" of ${where}`),
       device: text(device, `"device" of ${where}`),
       compiler: compiler === undefined ? undefined : text(compiler, `"compiler" of ${where}`),
+      cycleModel: document.version === 1 ? 1 : count(cycleModel, `"cycleModel" of ${where}`),
       stubbed: stubbed === undefined ? undefined : names(stubbed, `"stubbed" of ${where}`),
       functions: Object.entries(object(functions, `"functions" of ${where}`)).map(([name, own]) => ({
         name,
@@ -85,11 +87,11 @@ export function parseBaselines(text: string, file: string): Baselines {
   }
   if (isObject(document) && typeof document.version === 'number' && document.version > VERSION) {
     throw new BaselineFileError(
-      `${file} has format version ${document.version}, and this fwspec reads version ${VERSION}. Upgrade fwspec.`,
+      `${file} has format version ${document.version}, and this fwspec reads up to version ${VERSION}. Upgrade fwspec.`,
     );
   }
-  if (!isObject(document) || document.version !== VERSION)
-    throw corrupt(file, `it lacks "version": ${VERSION}`);
+  if (!isObject(document) || (document.version !== 1 && document.version !== VERSION))
+    throw corrupt(file, `it lacks "version": 1 or ${VERSION}`);
   return entriesOf(document, file);
 }
 
@@ -128,10 +130,11 @@ export function formatEntry({
   stackBytes,
   device,
   compiler,
+  cycleModel,
   stubbed,
   functions,
 }: BaselineEntry): string {
-  const facts = Object.entries({ cycles, stackBytes, device, compiler, stubbed })
+  const facts = Object.entries({ cycles, stackBytes, device, compiler, cycleModel, stubbed })
     .filter(([, value]) => value !== undefined)
     .map(([name, value]): Member => [name, JSON.stringify(value)]);
   const byName = functions.map((own) => [own.name, own.cycles] as const);

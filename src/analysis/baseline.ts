@@ -8,6 +8,8 @@ export interface BaselineEntry {
   readonly stackBytes: number;
   readonly device: string;
   readonly compiler?: string;
+  /** The revision of fwspec's cycle model that gave the count. */
+  readonly cycleModel: number;
   /** The functions that a stub stood in for, in name order. Absent where there were none. */
   readonly stubbed?: readonly string[];
   /** The cycles spent in each function's own instructions, by name. */
@@ -47,6 +49,8 @@ export interface BaselineCheck {
   readonly changes: readonly FunctionChange[];
 }
 
+const UNNAMED = '(no name)';
+
 export function isTolerance(value: unknown): value is Tolerance {
   if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0;
   return typeof value === 'string' && /^\d+(\.\d+)?%$/.test(value);
@@ -63,13 +67,19 @@ export function compareNames(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** In name order. Statics that share a name count as one, since addresses move with every build. */
-export function cyclesByFunction(profile: Profile): FunctionCycles[] {
+/** In name order. Statics that share a name count as one, and so does all code without one, since addresses move with every build. */
+function byName(functions: readonly FunctionCycles[]): Map<string, number> {
   const totals = new Map<string, number>();
-  for (const { name, selfCycles } of profile.functions) {
-    if (selfCycles > 0) totals.set(name, (totals.get(name) ?? 0) + selfCycles);
+  for (const { name, cycles } of functions) {
+    const key = /^0x[\dA-F]+$/.test(name) ? UNNAMED : name;
+    if (cycles > 0) totals.set(key, (totals.get(key) ?? 0) + cycles);
   }
-  return [...totals].map(([name, cycles]) => ({ name, cycles })).sort((a, b) => compareNames(a.name, b.name));
+  return new Map([...totals].sort(([a], [b]) => compareNames(a, b)));
+}
+
+export function cyclesByFunction({ functions }: Profile): FunctionCycles[] {
+  const own = functions.map(({ name, selfCycles }) => ({ name, cycles: selfCycles }));
+  return [...byName(own)].map(([name, cycles]) => ({ name, cycles }));
 }
 
 function isWithin(tolerance: Tolerance, baseline: number, measured: number): boolean {
@@ -105,16 +115,15 @@ export function verdictOn(
 export function functionChanges(
   measured: BaselineEntry,
   baseline: BaselineEntry,
-  profile: Profile,
+  profile?: Profile,
 ): FunctionChange[] {
-  const before = new Map(baseline.functions.map(({ name, cycles }) => [name, cycles]));
-  const after = new Map(measured.functions.map(({ name, cycles }) => [name, cycles]));
+  const [before, after] = [byName(baseline.functions), byName(measured.functions)];
   const direction = measured.cycles < baseline.cycles ? -1 : 1;
   const weight = (change: FunctionChange): number => direction * (change.after - change.before);
   return [...new Set([...before.keys(), ...after.keys()])]
     .filter((name) => before.get(name) !== after.get(name))
     .map((name) => {
-      const { file, line } = profile.functions.find((candidate) => candidate.name === name) ?? {};
+      const { file, line } = profile?.functions.find((candidate) => candidate.name === name) ?? {};
       return { name, before: before.get(name) ?? 0, after: after.get(name) ?? 0, file, line };
     })
     .sort((a, b) => weight(b) - weight(a) || compareNames(a.name, b.name));

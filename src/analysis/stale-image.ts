@@ -5,7 +5,7 @@ import { basename, dirname } from 'node:path';
 import type { CFunction } from '../image/debug-info.js';
 import type { Image } from '../image/image.js';
 import { groupBy } from '../image/search.js';
-import { isCi } from '../support/environment.js';
+import { isCiSet } from '../support/environment.js';
 import { decodeText, splitLines } from '../support/text.js';
 import { findSourceFile, recordedPath } from './source-files.js';
 
@@ -97,7 +97,7 @@ function editedSince(imagePath: string, sources: readonly Source[]): Source[] {
   });
   if (first < 0) return [];
   // Git dates a file by its checkout, which says nothing of an image that came with it or from another job.
-  const mayBeCheckout = isCi() || isCommitted(imagePath);
+  const mayBeCheckout = isCiSet() || isCommitted(imagePath);
   return byTime.slice(first).filter(({ path }) => !(mayBeCheckout && isCommitted(path)));
 }
 

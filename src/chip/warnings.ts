@@ -35,6 +35,11 @@ export type Warn = (kind: WarningKind, message: string) => void;
 /** Looks at the chip as it is now, changes nothing, and calls `warn` for each doubt that it has. */
 export type WarningCheck = (warn: Warn) => void;
 
+/** As reports give it: with the kind, which is what `allow` takes. */
+export function warningText({ kind, message }: Pick<Warning, 'kind' | 'message'>): string {
+  return `${message} [${kind}]`;
+}
+
 export function checkWarningKinds(name: string, kinds: unknown): void {
   if (!Array.isArray(kinds))
     throw new UsageError(`${name} must be a list such as ['no-config'], not ${shown(kinds)}.`);
@@ -45,8 +50,7 @@ export function checkWarningKinds(name: string, kinds: unknown): void {
 export class Warnings {
   /** Whether the test has let the firmware run by itself, and not only called its functions. */
   hasTimePassed = false;
-  /** Hears of each warning as it is raised, so that a report has it even after `clear`. */
-  listener: ((warning: Warning) => void) | undefined = undefined;
+  private listener: ((warning: Warning) => void) | undefined = undefined;
   private readonly clearListeners: (() => void)[] = [];
   private readonly raised = new Map<string, Warning>();
   private readonly checks: WarningCheck[] = [];
@@ -63,15 +67,28 @@ export class Warnings {
     if (warning !== undefined) this.listener?.(warning);
   }
 
+  /** Tells `listener` of all that was and will be raised, so that a report has it even after `clear`. */
+  listen(listener: (warning: Warning) => void): void {
+    this.listener = listener;
+    for (const warning of this.raised.values()) listener(warning);
+  }
+
   /** For a state that may yet pass, such as a byte that is still queued. It is judged whenever someone looks. */
   addCheck(check: WarningCheck): void {
     this.checks.push(check);
   }
 
+  /** What the checks say now. */
+  get standing(): Warning[] {
+    const found = new Map<string, Warning>();
+    const warn: Warn = (kind, message) => this.addTo(found, kind, message);
+    for (const check of this.checks) check(warn);
+    return [...found.values()];
+  }
+
   get all(): Warning[] {
-    const all = new Map(this.raised);
-    for (const check of this.checks) check((kind, message) => this.addTo(all, kind, message));
-    return [...all.values()];
+    const standing = this.standing.filter(({ message }) => !this.raised.has(message));
+    return [...this.raised.values(), ...standing];
   }
 
   /** For a check that judges only what has happened in the present test. */

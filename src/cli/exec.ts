@@ -1,12 +1,13 @@
 import { basename } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
+import { type WarningKind, warningText } from '../chip/warnings.js';
 import type { Image } from '../image/image.js';
 import { loadImage } from '../image/load-image.js';
 import { DEFAULT_MAX_CYCLES } from '../mcu/emulator.js';
 import { FirmwareFault } from '../mcu/faults/firmware-fault.js';
 import { Mcu } from '../mcu/mcu.js';
 import { OwedReports, resolveReportFiles } from '../runner/reports/publish.js';
-import { hasFailed, plainProblem, type Problem } from '../runner/results.js';
+import { hasFailed, plainProblem, warningProblems, type RunResults } from '../runner/results.js';
 import { secondsOf, type Duration, type Time } from '../support/duration.js';
 import { counted } from '../support/format.js';
 import { decodeBytes } from '../support/text.js';
@@ -29,6 +30,8 @@ interface ExecOptions extends ImageOptions {
   readonly deviceId?: number;
   readonly deviceRevision?: number;
   readonly allowResets?: boolean;
+  readonly strict?: boolean;
+  readonly allow?: readonly WarningKind[];
 }
 
 function wholeNumber(text: string): number {
@@ -75,7 +78,7 @@ async function reportUnity(
   reports: OwedReports,
   imagePath: string,
   output: string,
-  faults: Problem[],
+  ofChip: Pick<RunResults, 'problems' | 'warnings'>,
   started: Date,
 ): Promise<boolean> {
   const { specs, problems } = parseUnity(output, basename(imagePath));
@@ -85,8 +88,8 @@ async function reportUnity(
     durationMs: Date.now() - started.getTime(),
     directory: '',
     specs,
-    problems: [...faults, ...problems],
-    warnings: [],
+    problems: [...ofChip.problems, ...problems],
+    warnings: ofChip.warnings,
   };
   await reports.write(results);
   return !hasFailed(results);
@@ -95,10 +98,12 @@ async function reportUnity(
 async function exec(path: string, options: ExecOptions, reports: OwedReports): Promise<void> {
   const started = new Date();
   const image = loadImage(path, { device: options.device, symbols: options.symbols });
-  for (const warning of image.warnings) tell(`warning: ${warning}`);
   const { fcy, crystalHz, configWord: config, deviceId, deviceRevision } = options;
   const resets = options.allowResets ? 'allow' : 'throw';
-  const mcu = new Mcu(image, { fcy, crystalHz, config, deviceId, deviceRevision, resets });
+  // What a program prints does not depend on its clock, unless the run is limited by time.
+  const isTimed = typeof options.for === 'string' || options.maxTime !== undefined;
+  const allow = [...(options.allow ?? []), ...(isTimed ? [] : (['no-config'] as const))];
+  const mcu = new Mcu(image, { fcy, crystalHz, config, deviceId, deviceRevision, resets, allow });
   const output: Buffer[] = [];
   const progress = new ProgressLine();
   let isMidLine = false;
@@ -128,9 +133,18 @@ async function exec(path: string, options: ExecOptions, reports: OwedReports): P
 
   const faults = ending instanceof FirmwareFault ? [plainProblem(ending.name, ending.message)] : [];
   for (const message of [faults[0]?.message, adviceOnUart()]) if (message !== undefined) tell(message);
+  const warnings = mcu.warnings.map(warningText);
+  for (const warning of warnings) tell(`warning: ${warning}`);
+  if (options.strict) faults.push(...warningProblems({ warnings: warnings.splice(0) }));
   let hasPassed = faults.length === 0;
   if (options.junit !== undefined) {
-    hasPassed = await reportUnity(reports, path, decodeBytes(Buffer.concat(output)), faults, started);
+    hasPassed = await reportUnity(
+      reports,
+      path,
+      decodeBytes(Buffer.concat(output)),
+      { problems: faults, warnings },
+      started,
+    );
   } else if (typeof ending === 'number' && ending !== 0 && mainReturnsValue(image)) {
     tell(`The firmware exited with status ${ending}.`);
     hasPassed = false;
@@ -157,6 +171,12 @@ export function define(command: Command): void {
     .option('--device-id <n>', 'what firmware reads at 0xFF0000', wholeNumber)
     .option('--device-revision <n>', 'what firmware reads at 0xFF0002', wholeNumber)
     .option('--allow-resets', 'let the chip reset and start again')
+    .option('--strict', 'fail if there is a warning')
+    .option(
+      '--allow <kind>',
+      'give no warning of this kind; can be repeated',
+      (kind, kinds: string[] = []) => [...kinds, kind],
+    )
     .action((path: string, options: ExecOptions) => {
       const reports = new OwedReports(resolveReportFiles('.', { junit: options.junit }));
       return reports.around(() => exec(path, options, reports));

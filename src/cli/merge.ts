@@ -3,12 +3,14 @@ import { specReport } from '../runner/reports/console.js';
 import { OwedReports, type ReportFiles, resolveReportFiles } from '../runner/reports/publish.js';
 import { coverageFolderOf, setCoverageAside } from '../runner/reports/stale-reports.js';
 import { SHARD_FOLDER, mergeShards, readShards } from '../runner/shards.js';
+import { strictly } from '../runner/strict.js';
 import { UsageError } from '../support/errors.js';
 import { conclude, coverageFolderFor } from './conclude.js';
 import { writesReports } from './report-options.js';
 
 interface MergeOptions extends ReportFiles {
   readonly coverage?: boolean;
+  readonly strict?: boolean;
   readonly passWithNoTests?: boolean;
 }
 
@@ -22,7 +24,8 @@ async function merge(paths: string[], options: MergeOptions, reports: OwedReport
   }
   const { coverage } = shards[0].results;
   if (coverage !== undefined) setCoverageAside(coverageFolderFor(coverage));
-  const results = mergeShards(shards);
+  const merged = mergeShards(shards);
+  const results = options.strict ? { ...merged, specs: merged.specs.map(strictly) } : merged;
   if (options.coverage && results.coverage === undefined) {
     throw new UsageError('These shards have no coverage. Run each of them with --coverage.');
   }

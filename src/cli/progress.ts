@@ -1,4 +1,5 @@
 import { oneLine } from '../runner/reports/text.js';
+import { isCiSet } from '../support/environment.js';
 
 /** Work that ends sooner needs no sign of life. */
 const QUIET_MS = 1000;
@@ -6,8 +7,6 @@ export const PROGRESS_INTERVAL_MS = 200;
 const ERASE_LINE = '\r\x1b[K';
 
 type Terminal = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>;
-
-export const isCiSet = (env = process.env): boolean => !/^(|0|false)$/i.test(env.CI ?? '');
 
 /** One line that says how far long work has come. Only a person at a terminal sees it. */
 export class ProgressLine {

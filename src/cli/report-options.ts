@@ -6,5 +6,6 @@ export function writesReports(command: Command): Command {
     .option('--junit <file>', 'write the results as JUnit XML')
     .option('--summary <file>', 'write the cycle changes and failures as Markdown')
     .option('--html <file>', 'write one page with the results, flame graphs and waveforms')
+    .option('--strict', 'fail a test that has a warning')
     .option('--pass-with-no-tests', 'do not fail a run in which every test is skipped');
 }

@@ -16,13 +16,14 @@ import { ranNoTest } from '../runner/results.js';
 import { type RunOutcome, type RunProgress, type RunRequest, runSpecs } from '../runner/run-specs.js';
 import { type Shard, shardPath, writeShard } from '../runner/shards.js';
 import { escapeRegExp } from '../runner/vitest-host.js';
+import { isCiSet } from '../support/environment.js';
 import { UsageError } from '../support/errors.js';
 import { counted } from '../support/format.js';
 import { didYouMean } from '../support/suggest.js';
 import { setAside } from '../support/write-file.js';
 import { commands } from './commands.js';
 import { conclude } from './conclude.js';
-import { PROGRESS_INTERVAL_MS, ProgressLine, isCiSet } from './progress.js';
+import { PROGRESS_INTERVAL_MS, ProgressLine } from './progress.js';
 
 export interface TestOptions extends ReportFiles {
   readonly testName?: string;
@@ -31,6 +32,7 @@ export interface TestOptions extends ReportFiles {
   readonly watch?: boolean;
   readonly unmodelled?: boolean;
   readonly coverage?: boolean;
+  readonly strict?: boolean;
   readonly passWithNoTests?: boolean;
   readonly shard?: Shard;
   readonly workers?: number;
@@ -101,6 +103,7 @@ class TestRun {
       shard: options.shard,
       workers: options.workers,
       timeout: options.timeout,
+      isStrict: options.strict,
       listsUnmodelled: options.unmodelled ?? false,
       measuresCoverage: options.coverage ?? false,
       drawsPictures: options.html !== undefined,
@@ -118,8 +121,12 @@ class TestRun {
   }
 
   private storeShard(shard: Shard, { results, found, inputs }: RunOutcome): void {
-    const { testName = null } = this.options;
-    const options = { '--test-name': testName, '--ci or --update': baselineModeOf(this.options) };
+    const { testName = null, strict = null } = this.options;
+    const options = {
+      '--test-name': testName,
+      '--strict': strict,
+      '--ci or --update': baselineModeOf(this.options),
+    };
     const read = [...inputs].flatMap(([spec, files]) => [spec + BASELINE_SUFFIX, ...files]);
     const { configFile } = this.project!;
     writeShard({ shard, allSpecs: found.map(shownPath), options, results }, [

@@ -34,6 +34,7 @@ export function define(command: Command): void {
     .option('--coverage', 'report the lines, functions and branches of the source that ran')
     .option('--unmodelled', 'list the registers without a model that each test touched');
   writesReports(command)
+    .option('--no-strict', 'only show warnings, although the config is strict')
     .addOption(
       new Option('--shard <i/n>', "run one part of the specs, for 'fwspec merge'")
         .argParser(parseShard)

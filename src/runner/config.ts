@@ -35,6 +35,8 @@ export interface Config {
   readonly mcu?: McuDefaults;
   /** For every `toMatchCycleBaseline` that names none. By default a baseline is exact. */
   readonly tolerance?: Tolerance;
+  /** Makes a warning fail its test, as `--strict` does. */
+  readonly strict?: boolean;
   /** Where to write JUnit XML, as `--junit` does. */
   readonly junit?: string;
   /** Where to write the Markdown summary, as `--summary` does. */

@@ -51,6 +51,7 @@ const settings = {
   tolerance: v.optional(
     v.custom<Tolerance>(isTolerance, "must be a whole number of cycles or a percentage such as '2%'"),
   ),
+  strict: v.optional(v.boolean('must be true or false')),
   junit: path,
   summary: path,
   html: path,

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect, stripVTControlCharacters } from 'node:util';
+import { stampOf } from '../spec/image-paths.js';
 import { withForwardSlashes } from '../support/paths.js';
 import { decodeText, splitLines } from '../support/text.js';
 import { OWN_CODE, kindOfPath, shownPath } from './paths.js';
@@ -46,9 +47,18 @@ function framesOf(stack: string, message: string): Place[] {
 const isOurs = ({ file }: Place): boolean => file.startsWith(OWN_CODE);
 const isUsers = (place: Place): boolean => !isOurs(place) && !place.file.includes('/node_modules/');
 
+/** Thousands of failures can be in one spec. */
+let lastRead: { readonly key: string; readonly lines: readonly string[] } | undefined;
+
+function linesOf(file: string): readonly string[] {
+  const key = `${file}\n${stampOf(file)}`;
+  if (lastRead?.key !== key) lastRead = { key, lines: splitLines(decodeText(readFileSync(file)).trimEnd()) };
+  return lastRead.lines;
+}
+
 function codeFrame({ file, line, column }: Place): string | undefined {
   if (kindOfPath(file) !== 'file') return undefined;
-  const lines = splitLines(decodeText(readFileSync(file)).trimEnd());
+  const lines = linesOf(file);
   const last = Math.min(lines.length, line + CONTEXT_LINES);
   const gutter = (label: number | ''): string => `${String(label).padStart(String(last).length)} | `;
   const rows: string[] = [];

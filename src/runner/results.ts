@@ -1,6 +1,7 @@
 // Every report is written from this model. It is plain JSON, so that shards can be stored and merged.
 import type { CodeMap } from '../analysis/coverage/code-map.js';
 import type { ImageCounts, TestRecord } from '../spec/records.js';
+import { counted } from '../support/format.js';
 import type { CoverageConfig } from './config.js';
 
 /** Paths in results have forward slashes and are relative to the folder in which fwspec ran. */
@@ -93,7 +94,12 @@ export interface Failure {
   readonly problem: Problem;
   readonly spec?: SpecResult;
   readonly test?: TestResult;
+  /** How many more tests of the spec have this very warning. */
+  readonly repeats?: number;
 }
+
+/** The kind of a problem that is a warning, unless the run is strict. */
+export const WARNING = 'Warning';
 
 export interface Totals extends Record<TestResult['state'], number>, BaselineWrites {
   /** Problems outside any test. */
@@ -105,20 +111,60 @@ export function plainProblem(kind: string, message: string): Problem {
   return { kind, message, stack: [] };
 }
 
-export function failuresOf(results: RunResults): Failure[] {
+/** A warning that many tests share is given once, for the first of them. */
+function withoutRepeats(failures: readonly Failure[]): Failure[] {
+  const byCause = new Map<string | Failure, Failure>();
+  for (const failure of failures) {
+    const cause = failure.problem.kind === WARNING ? failure.problem.message : failure;
+    const first = byCause.get(cause);
+    byCause.set(cause, first === undefined ? failure : { ...first, repeats: (first.repeats ?? 0) + 1 });
+  }
+  return [...byCause.values()];
+}
+
+function gathered(
+  spec: SpecResult,
+  problemsOf: (owner: SpecResult | TestResult) => readonly Problem[],
+): Failure[] {
+  return withoutRepeats([
+    ...spec.tests.flatMap((test) => problemsOf(test).map((problem) => ({ problem, spec, test }))),
+    ...problemsOf(spec).map((problem) => ({ problem, spec })),
+  ]);
+}
+
+export function failuresOf({ specs, problems }: RunResults): Failure[] {
   return [
-    ...results.specs.flatMap((spec) => [
-      ...spec.tests.flatMap((test) => test.problems.map((problem) => ({ problem, spec, test }))),
-      ...spec.problems.map((problem) => ({ problem, spec })),
-    ]),
-    ...results.problems.map((problem) => ({ problem })),
+    ...specs.flatMap((spec) => gathered(spec, (owner) => owner.problems)),
+    ...problems.map((problem) => ({ problem })),
   ];
 }
 
+export function warningProblems({ warnings }: { readonly warnings: readonly string[] }): Problem[] {
+  return warnings.map((warning) => plainProblem(WARNING, warning));
+}
+
+export function warningsOfSpec(spec: SpecResult): Failure[] {
+  return gathered(spec, warningProblems);
+}
+
+/** Those that failed nothing. */
+export function warningsOf(results: RunResults): Failure[] {
+  return [
+    ...results.specs.flatMap(warningsOfSpec),
+    ...warningProblems(results).map((problem) => ({ problem })),
+  ];
+}
+
+/** ` and 3 more tests`, or nothing. */
+export function repeatsOf({ repeats }: Failure): string {
+  return repeats === undefined ? '' : ` and ${counted(repeats, 'more test')}`;
+}
+
 /** `pid.fwspec.ts > control loop > heats`. */
-export function titleOf({ spec, test }: Failure): string {
+export function titleOf(failure: Failure): string {
+  const { spec, test } = failure;
   if (spec === undefined) return 'Outside any spec';
-  return test === undefined ? spec.file : `${spec.file} > ${test.name}`;
+  return test === undefined ? spec.file : `${spec.file} > ${test.name}${repeatsOf(failure)}`;
 }
 
 export function totalsOf({ specs, problems }: RunResults): Totals {

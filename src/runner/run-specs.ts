@@ -15,6 +15,7 @@ import { settleBaselines } from './settle-baselines.js';
 import type { Shard } from './shards.js';
 import { runQueue } from './spec-queue.js';
 import { specRecordOf, toSpecResult } from './spec-result.js';
+import { strictly } from './strict.js';
 import { type Activity, DEFAULT_TIMEOUT_SECONDS, Supervisor } from './supervisor.js';
 import { type HostOptions, STOP_SIGNALS, startVitest } from './vitest-host.js';
 
@@ -33,6 +34,8 @@ export interface RunRequest extends HostOptions {
   readonly workers: number | undefined;
   /** In seconds. */
   readonly timeout: number | undefined;
+  /** Whether a warning fails its test; by default as the config says. */
+  readonly isStrict: boolean | undefined;
   readonly listsUnmodelled: boolean;
   readonly measuresCoverage: boolean;
   /** The config can ask for them too. */
@@ -109,15 +112,16 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
   const codeMaps: Record<string, CodeMap> = {};
 
   const supervisor = new Supervisor();
+  let judged = (spec: SpecResult): SpecResult => spec;
   let signal: NodeJS.Signals | undefined;
 
   const finish = (module: TestModule, isWhole: boolean): void => {
     inputs.set(module.moduleId, inputsOf(module));
     Object.assign(codeMaps, specRecordOf(module).codeMaps);
     if (baselineMode !== 'verify') removeOldLeftovers(module.moduleId + BASELINE_SUFFIX);
-    const ran = toSpecResult(module, logs, testName);
+    const ran = judged(toSpecResult(module, logs, testName));
     // A worker that died took some of its records with it, and their baselines would look obsolete.
-    const spec = isWhole ? settleBaselines(module, ran, baselineMode, testName !== undefined) : ran;
+    const spec = isWhole ? judged(settleBaselines(module, ran, baselineMode, testName !== undefined)) : ran;
     specs.push(spec);
     request.onSpec(spec);
   };
@@ -141,6 +145,7 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
   try {
     const config = await configOf(project, vitest);
     request.onConfig(config);
+    if (request.isStrict ?? config.strict) judged = strictly;
     const found = findSpecs(project.root, config, patterns);
     applyConfig(vitest, supervisor, config, request);
     const due = found.filter((file) => !request.skip?.(file));
@@ -159,7 +164,7 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
 
     const seesAll = patterns.length === 0 && testName === undefined && (shard?.index ?? 1) === 1;
     const orphans = seesAll ? findOrphanedBaselines(project.root, config) : [];
-    const isStrict = baselineMode === 'verify';
+    const isCi = baselineMode === 'verify';
     const here = process.cwd();
     const root = coverageRootOf(project);
     const coverage = {
@@ -174,9 +179,9 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
       durationMs: Date.now() - started.getTime(),
       directory: relativePath(repositoryRoot(here) ?? here, here),
       specs: specs.sort((a, b) => compareNames(a.file, b.file)),
-      problems: [...problems, ...(isStrict ? orphans.map((message) => plainProblem('Error', message)) : [])],
+      problems: [...problems, ...(isCi ? orphans.map((message) => plainProblem('Error', message)) : [])],
       warnings: [
-        ...(isStrict ? [] : orphans),
+        ...(isCi ? [] : orphans),
         ...(seesAll ? findMisnamedSpecs(project.root, config, found) : []),
         ...findMisnamedConfigs(project),
         ...codePageWarnings(chosen),

@@ -20,7 +20,7 @@ export function namedTests(module: TestModule): [name: string, test: TestCase][]
   return [...module.children.allTests()].map((test) => [names.claim(test.fullName), test]);
 }
 
-export function testRecordOf(test: TestCase): TestRecord {
+function testRecordOf(test: TestCase): TestRecord {
   return (test.meta() as RecordCarrier<TestRecord>).fwspec ?? emptyTestRecord();
 }
 

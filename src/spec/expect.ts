@@ -1,6 +1,8 @@
-import { expect } from 'vitest';
+import { type ExpectStatic, expect as plainExpect } from 'vitest';
 import { matchers } from '../../matchers/index.js';
+import { guardedExpect } from './slips/guarded-expect.js';
 
-expect.extend(matchers);
+plainExpect.extend(matchers);
 
-export { expect };
+/** Vitest's `expect` with the matchers for firmware. It refuses a check that could not fail. */
+export const expect: ExpectStatic = guardedExpect(plainExpect);

@@ -7,12 +7,14 @@ import type { Run } from '../mcu/runs/run.js';
 import type { CoverageRecorder } from './coverage-recorder.js';
 import type { PictureRecorder } from './picture-recorder.js';
 import type { SpecRecord, TestRecord, WorkerSettings } from './records.js';
+import type { WarningRecorder } from './warning-recorder.js';
 
 /** A test may check a different budget on each of a million calls. */
 const MOST_BUDGETS = 100;
 
 /** A chip that serves many tests. */
 export interface SharedChip {
+  readonly mcu: Mcu;
   /** Makes it fresh for a test, and returns what to call when that test is over. */
   renew(): () => void;
 }
@@ -24,6 +26,7 @@ export const current: {
   test?: TestRecord;
   pictures?: PictureRecorder;
   coverage?: CoverageRecorder;
+  warnings?: WarningRecorder;
   /** Whether the spec has declared all its tests, after which it can add no hooks. */
   isCollected?: boolean;
   /** Takes on a chip for the tests of the block that is being declared. */
@@ -51,7 +54,6 @@ export function noteImage(image: Image): void {
   lastImage = image;
   current.coverage?.noteImage(image);
   if (image.path !== undefined) noteInput(image.path);
-  for (const warning of image.warnings) addOnce(current.spec?.warnings, warning);
 }
 
 function noteUnmodelled(mcu: Mcu): void {
@@ -63,6 +65,7 @@ function noteUnmodelled(mcu: Mcu): void {
 export function noteCycles(mcu: Mcu, cycles: number): void {
   noteUnmodelled(mcu);
   noteImage(mcu.image);
+  current.warnings?.onUse(mcu);
   if (current.test === undefined) return;
   current.test.cycles += cycles;
   current.test.runs++;

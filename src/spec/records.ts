@@ -44,6 +44,8 @@ export interface TestRecord {
   readonly stubbed: string[];
   /** The SFRs without a model that the firmware accessed; only with `--unmodelled`. */
   readonly unmodelled: string[];
+  /** Those of all the chips that it used. */
+  readonly warnings: string[];
   /** Only with `--html`. */
   pictures?: Pictures;
 }
@@ -59,6 +61,7 @@ export interface ImageCounts {
 export interface SpecRecord {
   /** The firmware files that the spec read or tried to read, as absolute paths. */
   readonly inputs: string[];
+  /** Those that concern no one test. */
   readonly warnings: string[];
   readonly coverage: ImageCounts[];
   /** By id, those that this worker has not sent before. */
@@ -75,5 +78,5 @@ export function emptySpecRecord(): SpecRecord {
 }
 
 export function emptyTestRecord(): TestRecord {
-  return { cycles: 0, runs: 0, budgets: [], baselines: [], stubbed: [], unmodelled: [] };
+  return { cycles: 0, runs: 0, budgets: [], baselines: [], stubbed: [], unmodelled: [], warnings: [] };
 }

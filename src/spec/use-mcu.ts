@@ -5,6 +5,7 @@ import type { FileSource } from '../image/input.js';
 import { FirmwareFault } from '../mcu/faults/firmware-fault.js';
 import type { Firmware, Unknown } from '../mcu/typings/firmware-types.js';
 import { Mcu } from '../mcu/mcu.js';
+import { forgetEnumNames } from '../mcu/values/enum-names.js';
 import { UsageError } from '../support/errors.js';
 import { sourceFrom, withPathsFrom } from './image-paths.js';
 import { type UseMcuOptions, checkUseMcuOptions, mcuOptionsOf } from './options.js';
@@ -40,6 +41,16 @@ function runStartUp(mcu: Mcu, startAt: string): void {
   }
 }
 
+function startedChip(image: Image, options: UseMcuOptions): Mcu {
+  const mcu = new Mcu(image, mcuOptionsOf(options));
+  if ((options.setup?.(mcu) as unknown) instanceof Promise) {
+    throw new UsageError('The setup option of useMcu() cannot be async: start-up would not wait for it.');
+  }
+  const start = options.startAt ?? (image.symbols.named('main').length > 0 ? 'main' : 'reset');
+  if (start !== 'reset') runStartUp(mcu, start);
+  return mcu;
+}
+
 /**
  * A chip for the tests of this file or `describe` block. Start-up runs once, and before each test the
  * chip is put back to `startAt` with its mocks cleared. Paths are relative to the spec file.
@@ -64,22 +75,20 @@ export function useMcu<Types extends Firmware = Unknown>(
   const folder = dirname(testPath);
   const given = Object.entries(withPathsFrom(folder, options)).filter(([, value]) => value !== undefined);
   const merged: UseMcuOptions = { ...current.settings?.mcu, ...Object.fromEntries(given) };
-  const { device, symbols, startAt, setup } = merged;
+  const { device, symbols } = merged;
   const image = isImage(pathOrImage)
     ? pathOrImage
     : loadSpecImage(sourceFrom(folder, pathOrImage), { device, symbols });
   noteImage(image);
 
-  const mcu = new Mcu(image, mcuOptionsOf(merged));
-  if ((setup?.(mcu) as unknown) instanceof Promise) {
-    throw new UsageError('The setup option of useMcu() cannot be async: start-up would not wait for it.');
-  }
-  const start = startAt ?? (image.symbols.named('main').length > 0 ? 'main' : 'reset');
-  if (start !== 'reset') runStartUp(mcu, start);
+  const start = (): Mcu => startedChip(image, merged);
+  const mcu = current.warnings?.share(start) ?? start();
   const fresh = mcu.snapshot();
 
   renewForEachTest({
+    mcu,
     renew() {
+      forgetEnumNames();
       mcu.clearMocks();
       mcu.restore(fresh);
       return Mcu.emulatorOf(mcu).callees.checkpoint();

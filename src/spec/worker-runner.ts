@@ -3,6 +3,7 @@ import {
   type RunnerTestCase,
   type RunnerTestFile,
   type RunnerTestSuite,
+  type TestContext,
   TestRunner,
   inject,
   vi,
@@ -10,13 +11,17 @@ import {
 import { observeBudgets } from '../../matchers/support/budgets.js';
 import { type BaselineContext, installBaselineContext } from '../../matchers/support/baseline-context.js';
 import { BASELINE_SUFFIX, readBaselines } from '../analysis/baseline-file.js';
+import { withNamesReread } from '../analysis/baseline-renames.js';
 import type { Baselines } from '../analysis/baseline.js';
+import { observeChips } from '../mcu/chip-observer.js';
+import { forgetEnumNames } from '../mcu/values/enum-names.js';
 import { observeRuns } from '../mcu/runs/run-observers.js';
 import { FwspecError } from '../support/errors.js';
 import { observeFileReads } from '../support/file-reads.js';
 import { useCodePage } from '../support/text.js';
 import { replaceFile } from '../support/write-file.js';
 import { beat } from './heartbeat.js';
+import { endSetUps, watchSetUp } from './lost-set-up.js';
 import type { PictureRecorder } from './picture-recorder.js';
 import {
   type SharedChip,
@@ -29,19 +34,30 @@ import {
 } from './recorder.js';
 import { type RecordCarrier, type SpecRecord, type TestRecord, type WorkerSettings } from './records.js';
 import { emptySpecRecord, emptyTestRecord } from './records.js';
+import { guardedExpect } from './slips/guarded-expect.js';
+import { takeComplaintOutsideTests } from './slips/open-expects.js';
 import { UniqueNames } from './unique-names.js';
+import { WarningRecorder } from './warning-recorder.js';
 
 observeRuns({ onRun: noteRun, onFault: noteCycles });
 observeBudgets(noteBudget);
 observeFileReads(noteInput);
 
+function failSuite(suite: RunnerTestSuite, { name, message, stack }: Error): void {
+  const errors = [...(suite.result?.errors ?? []), { name, message, stack }];
+  suite.result = { ...suite.result, state: 'fail', errors };
+}
+
 /** How the fwspec command runs specs in a worker. It needs no hooks, so it adds no messages for a test. */
 export default class WorkerRunner extends TestRunner {
   private readonly settings = inject('fwspec' as never) as WorkerSettings;
-  private readonly testNames = new WeakMap<RunnerTask, string>();
+  private readonly testNames = new Map<RunnerTask, string>();
   private readonly chipsByBlock = new WeakMap<RunnerTask, SharedChip[]>();
   private cleanUps: (() => void)[] = [];
   private baselines: Baselines | undefined;
+  private warnings = new WarningRecorder();
+  /** The block whose top or whose `beforeAll` ran last. */
+  private preparedBlock: RunnerTask | undefined;
   private Pictures: typeof PictureRecorder | undefined;
 
   async onBeforeCollect([spec]: string[]): Promise<void> {
@@ -66,7 +82,14 @@ export default class WorkerRunner extends TestRunner {
     current.share = (chip) => {
       const block = TestRunner.getCurrentSuite().suite ?? file;
       this.chipsByBlock.set(block, [...(this.chipsByBlock.get(block) ?? []), chip]);
+      watchSetUp(chip.mcu);
     };
+    observeChips((current.warnings = this.warnings = new WarningRecorder(this.settings.mcu.allow)));
+    // The last spec may have failed to load.
+    endSetUps();
+    takeComplaintOutsideTests();
+    this.preparedBlock = file;
+    this.testNames.clear();
     startSpec(record);
     this.baselines = undefined;
     current.coverage?.restart();
@@ -80,22 +103,49 @@ export default class WorkerRunner extends TestRunner {
     current.coverage?.harvest(current.spec!);
   }
 
+  override async onBeforeRunSuite(suite: RunnerTestSuite): Promise<void> {
+    await super.onBeforeRunSuite(suite);
+    if (!TestRunner.getSuiteHooks(suite)?.beforeAll.length) return;
+    if (suite !== suite.file) this.endPreparation();
+    this.preparedBlock = suite;
+    for (const { mcu } of this.chipsOf(suite)) watchSetUp(mcu);
+  }
+
   override async onAfterRunSuite(suite: RunnerTestSuite): Promise<void> {
-    if (suite === suite.file) current.coverage?.harvest(current.spec!);
+    if (suite === this.preparedBlock) endSetUps();
+    this.warnings.endBlock(suite);
+    if (suite === suite.file) {
+      current.coverage?.harvest(current.spec!);
+      current.spec!.warnings.push(...this.warnings.endSpec());
+      const complaint = takeComplaintOutsideTests();
+      if (complaint !== undefined && suite.result?.state === 'pass') failSuite(suite, complaint);
+    }
     try {
       await super.onAfterRunSuite(suite);
     } catch (error) {
       // A snapshot file that cannot be written must not cost the spec its results.
       if (!(error instanceof FwspecError)) throw error;
-      const errors = [...(suite.result?.errors ?? []), { name: error.name, message: error.message }];
-      suite.result = { ...suite.result, state: 'fail', errors };
+      failSuite(suite, error);
     }
+  }
+
+  /** The `expect` that a test gets as its argument is held to the same rules as that of fwspec. */
+  override extendTaskContext(context: TestContext): TestContext {
+    const plain = super.extendTaskContext(Object.create(context)) as TestContext & { _local: boolean };
+    return Object.defineProperties(context, {
+      expect: { get: () => guardedExpect(plain.expect) },
+      _local: { get: () => plain._local },
+    });
   }
 
   override onBeforeTryTask(test: RunnerTask): void {
     this.announce(test);
     super.onBeforeTryTask(test);
-    this.cleanUps = this.chipsOf(test).map((chip) => chip.renew());
+    this.endPreparation();
+    forgetEnumNames();
+    const chips = this.chipsOf(test);
+    this.cleanUps = chips.map((chip) => chip.renew());
+    this.warnings.startTest(chips.map(({ mcu }) => mcu));
     current.test = emptyTestRecord();
     current.pictures = this.Pictures && new this.Pictures();
     installBaselineContext(this.baselineContext(test, current.test));
@@ -103,8 +153,14 @@ export default class WorkerRunner extends TestRunner {
 
   /** Unlike `onAfterRunTask`, this is also called for a test that skips itself. */
   onAfterRetryTask(test: RunnerTestCase): void {
-    for (const cleanUp of this.cleanUps) cleanUp();
-    if (current.test && current.pictures) current.test.pictures = current.pictures.finish();
+    const warnings = this.warnings.endTest(
+      this.chipsOf(test).map(({ mcu }) => mcu),
+      () => {
+        for (const cleanUp of this.cleanUps) cleanUp();
+        if (current.test && current.pictures) current.test.pictures = current.pictures.finish();
+      },
+    );
+    if (test.result?.state !== 'skip') current.test?.warnings.push(...warnings);
     (test.meta as RecordCarrier<TestRecord>).fwspec = current.test;
     current.test = current.pictures = undefined;
     installBaselineContext(undefined);
@@ -125,7 +181,15 @@ export default class WorkerRunner extends TestRunner {
 
   override onAfterRunTask(test: RunnerTask): void {
     super.onAfterRunTask(test);
+    // Otherwise Vitest would read and search the file of each frame, for a list that the reports do not use.
+    for (const error of test.result?.errors ?? []) if (typeof error === 'object') error.stacks = [];
     beat({ is: 'after test', id: test.id, result: test.result });
+  }
+
+  private endPreparation(): void {
+    endSetUps((mcu, message) =>
+      this.warnings.bequeath(mcu, { kind: 'lost-mock', message }, this.preparedBlock!),
+    );
   }
 
   private announce(test: RunnerTask, timeoutMs?: number): void {
@@ -152,9 +216,16 @@ export default class WorkerRunner extends TestRunner {
       mode: this.settings.baselineMode,
       tolerance: this.settings.tolerance,
       claim: (wanted) => {
-        this.baselines ??= readBaselines(test.file.filepath + BASELINE_SUFFIX);
+        this.baselines ??= withNamesReread(
+          readBaselines(test.file.filepath + BASELINE_SUFFIX),
+          new Set(this.testNames.values()),
+        );
         const label = (labels ??= new UniqueNames()).claim(wanted);
-        return { label, baseline: this.baselines.get(this.testNames.get(test)!)?.get(label) };
+        const entries = this.baselines.get(this.testNames.get(test)!);
+        return {
+          label,
+          baseline: entries && (entries.get(label) ?? withNamesReread(entries, new Set([label])).get(label)),
+        };
       },
       report: (check, run) => {
         record.baselines.push(check);

@@ -1,4 +1,4 @@
 /** Every CI service sets this variable. */
-export function isCi(): boolean {
-  return !/^(|0|false)$/i.test(process.env.CI ?? '');
+export function isCiSet(env = process.env): boolean {
+  return !/^(|0|false)$/i.test(env.CI ?? '');
 }

@@ -42,6 +42,12 @@ describe('fwspec exec', () => {
     expect([(await once(child, 'close'))[0], stdout]).toEqual([0, 'done\n']);
   });
 
+  test('gives the warnings of the chip, which fail a strict run', () => {
+    const program = printer('', `clr w0\n ${EXIT}`);
+    const { status, stderr } = program.exec('--max-time', '1s', '--strict');
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^fwspec: warning: .*\[no-config\]$/m)]);
+  });
+
   test('fails if main returns anything but 0', () => {
     const { status, stderr } = printer('', `mov #3, w0\n ${EXIT}`).exec();
     expect([status, stderr]).toEqual([1, 'fwspec: The firmware exited with status 3.\n']);

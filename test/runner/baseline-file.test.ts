@@ -2,15 +2,18 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { cycleChange, explainBaselineCheck } from '#src/analysis/baseline-explanation.js';
 import { formatBaselines, parseBaselines } from '#src/analysis/baseline-file.js';
+import { findPredecessors } from '#src/analysis/baseline-renames.js';
 import { cyclesByFunction, functionChanges, isTolerance, verdictOn } from '#src/analysis/baseline.js';
 import { UniqueNames } from '#src/spec/unique-names.js';
 import { FwspecError } from '#src/support/errors.js';
+import { readFixture } from '../support/fixtures.js';
 
 const entry = (cycles, functions = {}, rest = {}) => ({
   cycles,
   stackBytes: 4,
   device: 'PIC24FJ64GA002',
   compiler: 'XC16 2.10',
+  cycleModel: 2,
   functions: Object.entries(functions).map(([name, own]) => ({ name, cycles: own })),
   ...rest,
 });
@@ -24,7 +27,7 @@ describe('the baseline file', () => {
       ['10', new Map([['g', entry(7, { z: 3, a: 4 })]])],
     ]);
     expect(formatBaselines(baselines)).toBe(`{
-  "version": 1,
+  "version": 2,
   "tests": {
     "10": {
       "g": {
@@ -32,6 +35,7 @@ describe('the baseline file', () => {
         "stackBytes": 4,
         "device": "PIC24FJ64GA002",
         "compiler": "XC16 2.10",
+        "cycleModel": 2,
         "functions": {
           "a": 4,
           "z": 3
@@ -43,6 +47,7 @@ describe('the baseline file', () => {
         "cycles": 0,
         "stackBytes": 4,
         "device": "PIC24FJ64GA002",
+        "cycleModel": 2,
         "functions": {}
       }
     }
@@ -68,7 +73,7 @@ describe('the baseline file', () => {
     [good.slice(0, 60), 'a.json is corrupt'],
     ['[]', 'it lacks "version": 1'],
     ['{"version":1}', '"tests" must be an object'],
-    ['{"version":2}', 'format version 2, and this fwspec reads version 1. Upgrade fwspec.'],
+    ['{"version":3}', 'format version 3, and this fwspec reads up to version 2. Upgrade fwspec.'],
     [good.replace('"cycles": 1', '"cycles": "1"'), '"cycles" of "t" in test "t" must be a whole number'],
     [good.replace('\n', '\r\n<<<<<<< HEAD\r\n'), 'a.json:2 holds a merge conflict'],
   ])('refuses bad text %#', (text, message) => {
@@ -166,4 +171,70 @@ test('a repeated name is numbered past any name that looks numbered', () => {
   const names = new UniqueNames();
   const claimed = ['a', 'a #2', 'a', 'a', 'a #3'].map((name) => names.claim(name));
   expect(claimed).toEqual(['a', 'a #2', 'a #3', 'a #4', 'a #3 #2']);
+});
+
+describe('across versions of fwspec', () => {
+  const explained = (measured, baseline) =>
+    explainBaselineCheck({
+      label: 'f',
+      subject: 'f',
+      measured,
+      baseline,
+      changes: functionChanges(measured, baseline),
+    });
+
+  test.each([1, 2])('a file of version %i opens whole', (version) => {
+    const stored = parseBaselines(readFixture(`baselines/version-${version}.json`), 'f');
+    expect(stored.size).toBe(2);
+    expect(
+      stored.get('control loop > turns the heater off when the probe is open').get('control_step'),
+    ).toEqual(
+      entry(
+        49,
+        { control_step: 35, sensor_decode: 14 },
+        { stackBytes: 8, device: 'dsPIC33EP512MU810', cycleModel: version },
+      ),
+    );
+    const sample = readFixture('baselines/version-2.json');
+    expect(formatBaselines(stored)).toBe(sample.replaceAll('"cycleModel": 2', `"cycleModel": ${version}`));
+  });
+
+  test('a count from another cycle model passes if it is the same, and otherwise fails and says so', () => {
+    const old = entry(100, { f: 100 }, { cycleModel: 1 });
+    expect(verdictOn(entry(100), old)).toBe('same');
+    expect(verdictOn(entry(103), old)).toBe('changed');
+    const message = explained(entry(97, { f: 97 }), old);
+    expect(message).toContain('its baseline is 100 (-3, -3.0%), from another cycle model');
+    expect(message).toContain('The cycle model of fwspec changed from revision 1 to 2.');
+    expect(message).not.toContain('faster');
+    expect(explained(entry(97), entry(100, {}, { cycleModel: 3 }))).toContain('Upgrade fwspec');
+    expect(explained(entry(103), entry(100))).not.toContain('cycle model');
+  });
+
+  test('code without a name makes no difference by moving', () => {
+    const functions = [
+      { name: '0x0017C2', selfCycles: 5 },
+      { name: '0x001800', selfCycles: 2 },
+    ];
+    const measured = entry(7, {}, { functions: cyclesByFunction({ functions }) });
+    expect(measured.functions).toEqual([{ name: '(no name)', cycles: 7 }]);
+    expect(functionChanges(measured, entry(7, { '0x000400': 3, '0x000500': 4 }))).toEqual([]);
+  });
+});
+
+test('a new entry is matched with an unused one of the same function only', () => {
+  const left = (test, label, functions) => ({ test, label, entry: entry(1, functions) });
+  const fresh = (test, label, subject, functions) => ({
+    test,
+    check: { label, subject, measured: entry(2, functions) },
+  });
+  const old = [left('a > x', 'f', { f: 1, g: 1 }), left('a > y', 'f', { f: 1 }), left('z', 'cold', { h: 1 })];
+  const now = [
+    fresh('other', 'g', 'g', { g: 1 }),
+    fresh('b > y', 'f', 'f', { f: 1 }),
+    fresh('b > x', 'f', 'f', { f: 1, g: 1 }),
+    fresh('w', 'warm', 'h', { h: 1, k: 1 }),
+  ];
+  const found = findPredecessors(old, now);
+  expect(now.map(({ check }) => found.get(check)?.test)).toEqual([undefined, 'a > y', 'a > x', 'z']);
 });

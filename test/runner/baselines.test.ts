@@ -104,7 +104,7 @@ test('a damaged file is an error and stays as it is; one saved by Windows tools 
   const good = firmware.read(FILE);
   const damaged = {
     'conflict.fwspec.ts.cycles.json': good.replace('\n', '\n<<<<<<< HEAD\n'),
-    'newer.fwspec.ts.cycles.json': good.replace('"version": 1', '"version": 2'),
+    'newer.fwspec.ts.cycles.json': good.replace('"version": 2', '"version": 3'),
     'unused.fwspec.ts.cycles.json': good.slice(0, 50),
   };
   const windows = `\uFEFF${good.replaceAll('\n', '\r\n')}`;
@@ -121,7 +121,7 @@ test('a damaged file is an error and stays as it is; one saved by Windows tools 
   const { status, stdout } = firmware.run(['--update']);
   expect(status).toBe(1);
   expect(stdout).toContain('conflict.fwspec.ts.cycles.json:2 holds a merge conflict');
-  expect(stdout).toContain('newer.fwspec.ts.cycles.json has format version 2');
+  expect(stdout).toContain('newer.fwspec.ts.cycles.json has format version 3');
   expect(stdout).toContain('unused.fwspec.ts.cycles.json is corrupt');
   expect(stdout).toContain('Tests: 2 failed, 3 passed, 1 error');
   expect(stdout).not.toContain('Baselines:');

@@ -1,10 +1,18 @@
 import picocolors from 'picocolors';
-import { cycleChange } from '../../analysis/baseline-explanation.js';
+import { cycleChange, isUpgraded } from '../../analysis/baseline-explanation.js';
 import type { BaselineCheck } from '../../analysis/baseline.js';
 import { counted, grouped } from '../../support/format.js';
 import { headedMessage, stackLines } from '../problems.js';
 import { type Failure, type RunResults, type SpecResult, type TestResult } from '../results.js';
-import { failuresOf, hasFailed, titleOf, totalsOf } from '../results.js';
+import {
+  failuresOf,
+  hasFailed,
+  repeatsOf,
+  titleOf,
+  totalsOf,
+  warningsOf,
+  warningsOfSpec,
+} from '../results.js';
 import { countList, coverageShares, oneLine, printable, testCounts } from './text.js';
 
 const WIDEST_TITLE_COLUMN = 64;
@@ -13,9 +21,9 @@ const MOST_NOTES = 3;
 const { bold, cyan, dim, green, red, yellow } = picocolors;
 const MARKS = { passed: green('✓'), failed: red('✗'), skipped: yellow('-') };
 
-/** CI services obey a line that starts with `::` or holds `##[`, whoever printed it. */
+/** CI services obey a line that starts with `::`, or holds `##[`, `##vso[` or `##teamcity[`, whoever printed it. */
 function inert(text: string): string {
-  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replace(/##(vso)?\[/g, '##$1\\[');
+  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replace(/##(vso|teamcity)?\[/gi, '##$1\\[');
 }
 
 const title = (text: string): string => inert(oneLine(text));
@@ -30,7 +38,7 @@ function baselineNote({ baseline, measured }: BaselineCheck): string {
   if (baseline === undefined) return 'new baseline';
   const change =
     measured.cycles === baseline.cycles ? '' : ` (${cycleChange(baseline.cycles, measured.cycles)})`;
-  return `baseline ${grouped(baseline.cycles)}${change}`;
+  return `baseline ${grouped(baseline.cycles)}${change}${isUpgraded(measured, baseline) ? ' from another cycle model' : ''}`;
 }
 
 function notesOf({ budgets, baselines, cycles, stubbed }: TestResult): string {
@@ -48,7 +56,17 @@ function notesOf({ budgets, baselines, cycles, stubbed }: TestResult): string {
 
 const indentOf = (depth: number): string => '  '.repeat(depth);
 
-function testLines(tests: readonly TestResult[]): string[] {
+const warningLines = (warnings: readonly string[], indent: string): string[] =>
+  warnings.flatMap((warning) => block(`Warning: ${warning}`, indent, yellow));
+
+function testLines(spec: SpecResult): string[] {
+  const { tests } = spec;
+  const warnings = new Map<TestResult | undefined, string[]>();
+  for (const warning of warningsOfSpec(spec)) {
+    const { test, problem, repeats } = warning;
+    const text = problem.message + (repeats === undefined ? '' : ` (in this test${repeatsOf(warning)})`);
+    warnings.set(test, [...(warnings.get(test) ?? []), text]);
+  }
   const label = ({ titles }: TestResult): string => title(titles[titles.length - 1]);
   const widthOf = (test: TestResult): number => indentOf(test.titles.length).length + label(test).length;
   const widest = (width: (test: TestResult) => number): number =>
@@ -74,13 +92,11 @@ function testLines(tests: readonly TestResult[]): string[] {
       indentOf(test.titles.length + 1),
       yellow,
     );
+    const doubts = warningLines(warnings.get(test) ?? [], indentOf(test.titles.length + 1));
     const output = block(test.output, `${indentOf(test.titles.length + 1)}${dim('│')} `);
-    return [...(firstNew < 0 ? [] : headings.slice(firstNew)), line, ...unmodelled, ...output];
+    return [...(firstNew < 0 ? [] : headings.slice(firstNew)), line, ...doubts, ...unmodelled, ...output];
   });
 }
-
-const warningLines = (warnings: readonly string[], indent: string): string[] =>
-  warnings.flatMap((warning) => block(`Warning: ${warning}`, indent, yellow));
 
 /** One spec's tests with their cycles. Empty for a spec of which `-t` selects nothing. */
 export function specReport(spec: SpecResult): string {
@@ -88,7 +104,7 @@ export function specReport(spec: SpecResult): string {
   return [
     bold(title(spec.file)),
     ...block(spec.output, `  ${dim('│')} `),
-    ...testLines(spec.tests),
+    ...testLines(spec),
     ...(spec.problems.length > 0
       ? [`  ${MARKS.failed} ${counted(spec.problems.length, 'error')}, see below`]
       : []),
@@ -117,12 +133,14 @@ function failureLines(failure: Failure): string[] {
 export function closingReport(results: RunResults): string {
   const totals = totalsOf(results);
   const { recorded, updated, removed } = totals;
+  const warnings = warningsOf(results).length;
   const writes = countList({ recorded, updated, removed });
   const verdict = (hasFailed(results) ? red : green)(bold(testCounts(totals)));
   const extent = `${counted(results.specs.length, 'spec')}, ${(results.durationMs / 1000).toFixed(1)} s`;
   return [
     ...failuresOf(results).flatMap(failureLines),
     ...warningLines(results.warnings, ''),
+    ...(warnings === 0 ? [] : [yellow(`${counted(warnings, 'warning')}, see above.`)]),
     ...(writes === '' ? [] : [`Baselines: ${writes}. Commit the .cycles.json files.`]),
     ...(results.coverageTotals ? [`Coverage: ${coverageShares(results.coverageTotals)}`] : []),
     `Tests: ${verdict} ${dim(`(${extent})`)}\n`,

@@ -1,13 +1,27 @@
 import { posix } from 'node:path';
 import junit, { type Builder, type TestCase } from 'junit-report-builder';
 import { UniqueNames } from '../../spec/unique-names.js';
+import { counted } from '../../support/format.js';
 import { problemText } from '../problems.js';
-import type { Problem, RunResults, SpecResult, TestResult } from '../results.js';
+import { type Problem, type RunResults, type SpecResult, type TestResult, WARNING } from '../results.js';
 import { firstLine, oneLine, printable } from './text.js';
+
+// By default libxml2 refuses a text or a tag of over 10 MB, and one character can take six bytes.
+const LONGEST_TEXT = 1_000_000;
+const LONGEST_ATTRIBUTE = 10_000;
+
+/** Keeps both ends, as the last of a long log often matters most. */
+function shortened(text: string, longest: number): string {
+  if (text.length <= longest) return text;
+  const gap = ` … ${counted(text.length - longest, 'character')} left out … `;
+  return text.slice(0, longest / 2) + gap + text.slice(-longest / 2);
+}
+
+const attribute = (text: string): string => oneLine(shortened(text, LONGEST_ATTRIBUTE));
 
 /** The builder splits a CDATA section at the first `]]>` only, so the later ones are split here. */
 function forCdata(text: string): string {
-  const [first, ...rest] = printable(text).split(']]>');
+  const [first, ...rest] = printable(shortened(text, LONGEST_TEXT)).split(']]>');
   return rest.length === 0 ? first : `${first}]]>${rest.join(']]]]><![CDATA[>')}`;
 }
 
@@ -23,12 +37,18 @@ function classNameOf(file: string): string {
 
 const seconds = (milliseconds: number): number => Math.round(milliseconds) / 1000;
 
+const warningLine = (warning: string): string => `${WARNING}: ${warning}\n`;
+
+const summaryOf = ({ kind, message }: Problem): string =>
+  attribute(firstLine(kind === WARNING ? warningLine(message) : message));
+
 function addProperties(testCase: TestCase, test: TestResult): void {
   const names = new UniqueNames();
   const add = (name: string, value: number | string): unknown =>
-    testCase.property(names.claim(oneLine(name)), oneLine(String(value)));
+    testCase.property(names.claim(attribute(name)), attribute(String(value)));
   if (test.runs > 0) add('cycles', test.cycles);
   if (test.stubbed.length > 0) add('stubbed', test.stubbed.join(', '));
+  for (const warning of test.warnings) add('warning', warning);
   for (const { subject, budget } of test.budgets) add(`budget:${subject}`, budget);
   for (const { label, measured, baseline } of test.baselines) {
     add(`cycles:${label}`, measured.cycles);
@@ -37,7 +57,8 @@ function addProperties(testCase: TestCase, test: TestResult): void {
   }
 }
 
-function describeTest(testCase: TestCase, test: TestResult): void {
+/** `others` are the warnings of its spec or of the run, for which JUnit has no place of their own. */
+function describeTest(testCase: TestCase, test: TestResult, others: readonly string[]): void {
   testCase.time(seconds(test.durationMs));
   addProperties(testCase, test);
   if (test.state === 'skipped') testCase.skipped();
@@ -48,16 +69,14 @@ function describeTest(testCase: TestCase, test: TestResult): void {
       ...test.problems.map(problemText),
       ...(test.runs > 0 ? [`Cycles in this test: ${test.cycles}`] : []),
     ];
-    testCase.failure(first && oneLine(firstLine(first.message)), first && oneLine(first.kind));
+    testCase.failure(first && summaryOf(first), first && attribute(first.kind));
     testCase.stacktrace(forCdata(body.join('\n\n')));
   }
-  testCase.standardOutput(forCdata(test.output));
+  testCase.standardOutput(forCdata([...test.warnings, ...others].map(warningLine).join('') + test.output));
 }
 
 function describeError(testCase: TestCase, problem: Problem): void {
-  testCase
-    .time(0)
-    .error(oneLine(firstLine(problem.message)), oneLine(problem.kind), forCdata(problemText(problem)));
+  testCase.time(0).error(summaryOf(problem), attribute(problem.kind), forCdata(problemText(problem)));
 }
 
 /** JUnit XML: a suite for each spec, a case for each test, and an error case for each problem outside a test. */
@@ -65,9 +84,15 @@ export function junitReport(results: RunResults): string {
   // The package's types describe an ES module, but Node loads its CommonJS build.
   const builder = (junit as unknown as Builder).newBuilder().name('fwspec');
   const classNames = new UniqueNames();
+  const ofRun = [...results.warnings];
   const addSuite = (
     file: string | undefined,
-    { tests, problems, durationMs }: Pick<SpecResult, 'tests' | 'problems' | 'durationMs'>,
+    {
+      tests,
+      problems,
+      warnings,
+      durationMs,
+    }: Pick<SpecResult, 'tests' | 'problems' | 'warnings' | 'durationMs'>,
   ): void => {
     if (tests.length + problems.length === 0) return;
     const suite = builder.testSuite();
@@ -80,13 +105,14 @@ export function junitReport(results: RunResults): string {
       const testCase = suite
         .testCase()
         .className(className)
-        .name(names.claim(oneLine(name)));
+        .name(names.claim(attribute(name)));
       return file === undefined ? testCase : testCase.file(file);
     };
-    for (const test of tests) describeTest(addCase(test.name), test);
+    const others = tests.length === 0 ? [] : [...warnings, ...ofRun.splice(0)];
+    for (const test of tests) describeTest(addCase(test.name), test, test === tests[0] ? others : []);
     for (const problem of problems) describeError(addCase('error outside any test'), problem);
   };
-  for (const spec of results.specs) addSuite(oneLine(posix.join(results.directory, spec.file)), spec);
-  addSuite(undefined, { tests: [], problems: results.problems, durationMs: 0 });
+  for (const spec of results.specs) addSuite(attribute(posix.join(results.directory, spec.file)), spec);
+  addSuite(undefined, { tests: [], problems: results.problems, warnings: [], durationMs: 0 });
   return `${builder.build()}\n`;
 }

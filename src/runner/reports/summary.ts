@@ -2,7 +2,15 @@ import { cycleChange } from '../../analysis/baseline-explanation.js';
 import type { BaselineCheck } from '../../analysis/baseline.js';
 import { counted, grouped } from '../../support/format.js';
 import { problemText } from '../problems.js';
-import { type Failure, type RunResults, failuresOf, hasFailed, titleOf, totalsOf } from '../results.js';
+import {
+  type Failure,
+  type RunResults,
+  failuresOf,
+  hasFailed,
+  titleOf,
+  totalsOf,
+  warningsOf,
+} from '../results.js';
 import { causeOf, coverageShares, oneLine, printable, testCounts } from './text.js';
 
 // GitHub drops a job summary of over 1 MiB.
@@ -20,8 +28,8 @@ const shortened = (text: string, longest: number): string =>
   text.length > longest ? `${text.slice(0, longest)}…` : text;
 
 /** Text that Markdown shows as it is, also in a table. */
-function literal(text: string): string {
-  return oneLine(shortened(text, LONGEST_CELL)).replace(/[\\`*_[\]<>|&~#$@]|:(?=\/\/|[a-z+-])/g, '\\$&');
+function literal(text: string, longest = LONGEST_CELL): string {
+  return oneLine(shortened(text, longest)).replace(/[\\`*_[\]<>|&~#$@]|:(?=\/\/|[a-z+-])/g, '\\$&');
 }
 
 function fenced(text: string): string {
@@ -40,7 +48,9 @@ function tableRow({ test, check }: Row): string {
     baseline === undefined ? '' : grouped(baseline.cycles),
     grouped(measured.cycles),
     verdict === 'changed' ? `**${change}**` : verdict === 'tolerated' ? `${change} (tolerated)` : change,
-    causeOf(check).map(literal).join('. '),
+    causeOf(check)
+      .map((cause) => literal(cause))
+      .join('. '),
   ];
   return `| ${cells.join(' | ')} |`;
 }
@@ -84,9 +94,29 @@ function failureSection(failures: readonly Failure[]): string[] {
   ];
 }
 
-/** Markdown for a pull request: the verdict, a table of cycle changes with their causes, and the failures. */
+function warningSection(warnings: readonly Failure[]): string[] {
+  if (warnings.length === 0) return [];
+  const items = warnings
+    .slice(0, MOST_FAILURES)
+    .map(
+      (each) => `- Warning: ${literal(each.problem.message, LONGEST_FAILURE)} (${literal(titleOf(each))})`,
+    );
+  const more = warnings.length - items.length;
+  return [
+    '### Warnings',
+    items.join('\n'),
+    ...(more > 0 ? [`${counted(more, 'more warning')} in the log.`] : []),
+  ];
+}
+
+/** Markdown for a pull request: the verdict, a table of cycle changes with their causes, the failures and the warnings. */
 export function markdownSummary(results: RunResults): string {
   const heading = `## ${hasFailed(results) ? '❌' : '✅'} fwspec: ${testCounts(totalsOf(results))}`;
   const coverage = results.coverageTotals ? [`Coverage: ${coverageShares(results.coverageTotals)}.`] : [];
-  return `${[heading, ...coverage, ...cycleSection(results), ...failureSection(failuresOf(results))].join('\n\n')}\n`;
+  const sections = [
+    cycleSection(results),
+    failureSection(failuresOf(results)),
+    warningSection(warningsOf(results)),
+  ];
+  return `${[heading, ...coverage, ...sections.flat()].join('\n\n')}\n`;
 }

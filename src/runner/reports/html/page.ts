@@ -4,7 +4,7 @@ import { counted, grouped } from '../../../support/format.js';
 import { version } from '../../../support/version.js';
 import { headedMessage, stackLines } from '../../problems.js';
 import type { Problem, RunResults, SpecResult, TestResult } from '../../results.js';
-import { failuresOf, hasFailed, titleOf, totalsOf } from '../../results.js';
+import { failuresOf, hasFailed, titleOf, totalsOf, warningsOf } from '../../results.js';
 import { coverageShare, firstLine, oneLine, testCounts } from '../text.js';
 import { flameGraph } from './flame-graph.js';
 import { cyclesSection, testGates } from './gates.js';
@@ -55,7 +55,7 @@ function testBody(test: TestResult): Markup {
       baselines.find(({ label }) => label === flame.baseline),
     ),
   );
-  return markup`${problems.map(problemBlock)}${testGates(test)}${pictures?.waveforms.map(waveformFigure)}${flames}
+  return markup`${problems.map(problemBlock)}${warningList(test.warnings)}${testGates(test)}${pictures?.waveforms.map(waveformFigure)}${flames}
     ${pictures?.hasMoreFlames && markup`<p class="note">This test made more runs than are drawn.</p>`}
     ${pictures === undefined && test.runs > 0 && markup`<p class="note">For pictures, give --html to each shard too.</p>`}
     ${unmodelled.length > 0 && markup`<p class="warning">Not modelled: ${unmodelled.join(', ')}</p>`}${outputBlock(output)}`;
@@ -67,6 +67,7 @@ function testEntry(test: TestResult, { ids, open }: Outline): Markup {
   const heading = markup`<span class="mark" role="img" aria-label="${state}">${MARKS[state]}</span>
     <span class="name">${oneLine(name)}</span>
     ${pictures?.waveforms.some(({ waves }) => waves.length > 0) && markup`<span class="tag">pins</span>`}
+    ${test.warnings.length > 0 && markup`<span class="tag">warning</span>`}
     <span class="cycles">${state === 'skipped' ? state : runs > 0 && counted(cycles, 'cycle')}</span>`;
   const attributes = markup`class="test ${state}" id="${ids.get(test)}" data-state="${state}"`;
   return body.html === ''
@@ -74,10 +75,10 @@ function testEntry(test: TestResult, { ids, open }: Outline): Markup {
     : markup`<details ${attributes}${open.has(test) && ' open'}><summary class="row">${heading}</summary><div class="body">${body}</div></details>`;
 }
 
-function specSection({ file, tests, warnings, output }: SpecResult, outline: Outline): Content {
+function specSection({ file, tests, output }: SpecResult, outline: Outline): Content {
   return (
     (tests.length > 0 || output !== '') &&
-    markup`<section class="spec"><h3>${oneLine(file)}</h3>${warningList(warnings)}${outputBlock(output)}
+    markup`<section class="spec"><h3>${oneLine(file)}</h3>${outputBlock(output)}
       ${tests.map((test) => testEntry(test, outline))}</section>`
   );
 }
@@ -105,6 +106,17 @@ function failureSection(results: RunResults, { ids }: Outline): Content {
   );
 }
 
+function warningSection(results: RunResults, { ids }: Outline): Content {
+  const items = warningsOf(results).map((warning) => {
+    const title = oneLine(titleOf(warning));
+    const owner = warning.test
+      ? markup`<a href="#${ids.get(warning.test)}">${title}</a>`
+      : markup`<strong>${title}</strong>`;
+    return markup`<li>${owner}${warningList([warning.problem.message])}</li>`;
+  });
+  return items.length > 0 && markup`<section id="warnings"><h2>Warnings</h2><ul>${items}</ul></section>`;
+}
+
 function coverageSection({ coverageTotals }: RunResults, page: string | undefined): Content {
   const address = page?.split('/').map(encodeURIComponent).join('/');
   const link = address && markup`<p><a href="${address}">Annotated source</a></p>`;
@@ -125,7 +137,7 @@ const FILTERS = markup`<form id="filters" role="search" hidden>
 
 /** `coveragePage` is the way from this page to the annotated source. */
 export function htmlPage(results: RunResults, coveragePage?: string): string {
-  const { specs, startedAt, durationMs, warnings } = results;
+  const { specs, startedAt, durationMs } = results;
   const tests = specs.flatMap((spec) => spec.tests);
   const outline: Outline = {
     ids: new Map(tests.map((test, index) => [test, `test-${index + 1}`])),
@@ -144,7 +156,7 @@ export function htmlPage(results: RunResults, coveragePage?: string): string {
     <title>fwspec: ${counts}</title><style>${new Markup(STYLE)}</style></head><body>
     <header class="${verdict}"><h1><span class="mark" aria-hidden="true">${MARKS[verdict]}</span> ${counts}</h1>
       <p>fwspec ${version} · ${counted(specs.length, 'spec')} · ${(durationMs / 1000).toFixed(1)} s · ${startedAt.slice(0, 16).replace('T', ' ')} UTC</p></header>
-    <main>${warningList(warnings)}${failureSection(results, outline)}${cyclesSection(linked)}${coverageSection(results, coveragePage)}
+    <main>${failureSection(results, outline)}${warningSection(results, outline)}${cyclesSection(linked)}${coverageSection(results, coveragePage)}
       <section id="tests"><h2>Tests</h2>${FILTERS}${specs.map((spec) => specSection(spec, outline))}</section></main>
     <script>${new Markup(SCRIPT)}</script></body></html>`;
   return `${page.html}\n`;

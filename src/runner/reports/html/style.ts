@@ -31,12 +31,12 @@ header p { margin: .2rem 0 0; }
 .readout { min-height: 1.5em; margin: .2rem 0 0; }
 .spec > .warning, .spec > .output { margin: .5rem .9rem; }
 
-.spec, #failures ul, #cycles > .scrolls, .steady, .cards > div {
+.spec, #failures ul, #warnings ul, #cycles > .scrolls, .steady, .cards > div {
   background: var(--card); border: 1px solid var(--rule); border-radius: 8px; margin: 0 0 .8rem; }
 .spec { overflow: hidden; }
-#failures ul { list-style: none; padding: 0; }
-#failures li { padding: .55rem .9rem; }
-#failures li + li, .test, tbody tr { border-top: 1px solid var(--rule); }
+#failures ul, #warnings ul { list-style: none; padding: 0; }
+#failures li, #warnings li { padding: .55rem .9rem; }
+#failures li + li, #warnings li + li, .test, tbody tr { border-top: 1px solid var(--rule); }
 summary { cursor: pointer; }
 .steady > summary { padding: .5rem .9rem; }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(15rem, 1fr)); gap: 0 .8rem; }
