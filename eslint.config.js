@@ -56,5 +56,25 @@ export default tseslint.config(
       eqeqeq: 'error',
     },
   },
+  {
+    // Its operands are written before it is called, and are there only to be type-checked.
+    files: ['src/engine/wasm/code.ts'],
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
+  },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/cpu/cpu.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':matches(AssignmentExpression[left.object.type="ThisExpression"] > .right, PropertyDefinition > .value)' +
+            '[property.name=/^(words|bytes)$/]:matches([object.name="cpu"], [object.property.name="cpu"])',
+          message: "A chip's memory moves when it runs compiled code. Keep the Cpu, and ask it each time.",
+        },
+      ],
+    },
+  },
   layers.map(importRule),
 );

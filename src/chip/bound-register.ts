@@ -1,3 +1,4 @@
+import type { Cpu } from '../cpu/cpu.js';
 import type { PortModel } from '../cpu/sfr-bus.js';
 import type { SfrDefinition } from '../devices/device.js';
 import type { Machine } from '../engine/machine.js';
@@ -39,7 +40,7 @@ export class BoundRegister implements Register {
   /** Once another model has taken the register over, this one has its value here, where firmware does not look. */
   standIn: State<number> | undefined = undefined;
   readonly explanations: ((mask: number) => string | undefined)[] = [];
-  private readonly words: Uint16Array;
+  private readonly cpu: Cpu;
 
   constructor(
     machine: Machine,
@@ -50,15 +51,15 @@ export class BoundRegister implements Register {
   ) {
     this.name = definition.name;
     this.address = definition.address & ~1;
-    this.words = machine.cpu.words;
+    this.cpu = machine.cpu;
   }
 
   get value(): number {
-    return this.standIn === undefined ? this.words[this.address >> 1] : this.standIn.value;
+    return this.standIn === undefined ? this.cpu.words[this.address >> 1] : this.standIn.value;
   }
 
   set value(value: number) {
-    if (this.standIn === undefined) this.words[this.address >> 1] = value;
+    if (this.standIn === undefined) this.cpu.words[this.address >> 1] = value;
     else this.standIn.value = value & 0xffff;
   }
 

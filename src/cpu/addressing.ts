@@ -154,10 +154,14 @@ function operandAddress(
   const pointer = cpu.words[register];
   const moved = pointer + step;
   const isPlain = ((pointer | moved) & ~Paged.Offset) === 0 && ((cpu.circularPointers >> register) & 1) === 0;
-  if (!isPlain) return resolvePointer(cpu, mode, register, step, access);
+  if (!isPlain) {
+    instruction.goesFar = true;
+    return resolvePointer(cpu, mode, register, step, access);
+  }
   if (mode < Mode.Indexed) cpu.words[register] = moved;
   const address = mode < Mode.PreDecrement ? pointer : moved;
   if (register === Reg.StackPointer) checkStack(cpu, address);
+  else if (address < cpu.ramStart) instruction.reachesSfr = true;
   return address;
 }
 

@@ -11,6 +11,8 @@ export class CallNode {
   /** The two counts at the last `mark`. */
   private markedCalls = 0;
   private markedCycles = 0;
+  /** Its place in the compiler's copy of the tree, if that still has it. */
+  mirror = 0;
   readonly children: CallNode[] = [];
   /** Where a return leads: past any tail calls, to the caller. */
   readonly caller: CallNode | undefined;
@@ -30,6 +32,13 @@ export class CallNode {
       if (child.address === address && child.arrival === arrival) return child;
     }
     return this.addChild(address, arrival);
+  }
+
+  /** Functions that jump to each other in a ring must not deepen the tree for ever. */
+  afterTailCall(address: number): CallNode {
+    let earlier = this as CallNode;
+    while (earlier.address !== address && earlier.arrival === Arrival.TailCall) earlier = earlier.parent!;
+    return earlier.address === address ? earlier : this.child(address, Arrival.TailCall);
   }
 
   addChild(address: number, arrival: Arrival): CallNode {

@@ -126,8 +126,9 @@ export class CallTracker {
     this.charged = cycle;
   }
 
-  /** The cycles up to `cycle` are being charged by other means. */
-  skipTo(cycle: number): void {
+  /** The calls and cycles up to `cycle` have been counted by other means, and have led to `node`. */
+  moveTo(node: CallNode, cycle: number): void {
+    this.node = node;
     this.charged = cycle;
   }
 
@@ -137,11 +138,7 @@ export class CallTracker {
 
   /** A return address is about to be pushed; `target` runs from `cycle`. */
   enter(target: number, cycle: number): void {
-    this.enterAt(this.cpu.words[Reg.StackPointer], target, cycle);
-  }
-
-  enterAt(slot: number, target: number, cycle: number): void {
-    this.link(slot, cycle);
+    this.link(this.cpu.words[Reg.StackPointer], cycle);
     this.node = this.node.child(target, Arrival.Call);
     this.node.calls++;
   }
@@ -174,10 +171,7 @@ export class CallTracker {
 
   tailCall(target: number, cycle: number): void {
     this.charge(cycle);
-    // Functions that jump to each other in a ring must not deepen the tree for ever.
-    let earlier = this.node;
-    while (earlier.address !== target && earlier.arrival === Arrival.TailCall) earlier = earlier.parent!;
-    this.node = earlier.address === target ? earlier : this.node.child(target, Arrival.TailCall);
+    this.node = this.node.afterTailCall(target);
     this.node.calls++;
   }
 
@@ -185,10 +179,10 @@ export class CallTracker {
   leave(slot: number, target: number, cycle: number): void {
     const { cpu } = this;
     this.charge(cycle);
-    const { caller } = this.node;
+    const caller = this.expectedCaller(this.node);
     const isInnermost = (cpu.frame & ~1) === slot;
     cpu.frame = this.callerOf(slot);
-    if (isInnermost && caller !== undefined && caller !== this.root) {
+    if (isInnermost && caller !== undefined) {
       this.node = caller;
       return;
     }
@@ -200,6 +194,11 @@ export class CallTracker {
     }
     this.stacks.noteLow(slot);
     this.findPlace(target, !isInnermost);
+  }
+
+  /** Where the return of a function leads, unless that takes a look at the stack. */
+  expectedCaller({ caller }: CallNode): CallNode | undefined {
+    return caller === this.root ? undefined : caller;
   }
 
   private callerOf(slot: number): number {

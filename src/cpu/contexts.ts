@@ -1,6 +1,7 @@
 // Alternate sets of working registers (DS70000157G p. 223; DS70000600D 2.4.2).
 import { Reg } from './bits.js';
-import { BANK_SIZE, type Cpu } from './cpu.js';
+import { BANK_SIZE } from './core-memory.js';
+import type { Cpu } from './cpu.js';
 
 const BANKED_REGISTERS = 15;
 const UNINITIALISED_SLOT = 15;

@@ -1,5 +1,6 @@
 import { Reg } from './bits.js';
 import { CallTracker, type SavedActivity } from './call-tracker.js';
+import { coreArrays, JUMPS_KEPT, type CoreArrays } from './core-memory.js';
 import type { CoreModel } from './core-model.js';
 import type { FaultKind, Halt } from './halt.js';
 import { InterruptController } from './interrupts.js';
@@ -70,36 +71,27 @@ export interface RamObserver {
   write(address: number, size: number, value: number): void;
 }
 
-export const JUMPS_KEPT = 32;
 /** A jump is kept as `next * JUMP_SCALE + target`, where `next` is the address that it did not go on at. */
 export const JUMP_SCALE = 2 ** 24;
-export const BANK_SIZE = 18;
-const SPARE_WORDS = 4;
-const MOST_CONTEXTS = 8;
-const MOST_REQUESTS = 256;
 const NO_LATCHES: ReadonlyMap<number, number> = new Map();
 
 /** One core with its data space. Everything that changes as it runs is here or in `memory`. */
-export class Cpu extends CoreState {
-  /** Data space from address 0, so W0 to W15 come first. Then SPARE_WORDS for registers the device lacks. */
-  readonly words: Uint16Array;
-  readonly bytes: Uint8Array;
-  /** ACCA and ACCB as signed integers. */
-  readonly accumulators: Float64Array;
-  /** W0 to W3 and SR, for PUSH.S. */
-  readonly shadow: Uint16Array;
-  /** DOSTART, DOEND and DCOUNT of each outer loop. */
-  readonly doStack: Int32Array;
-  /** For each register context: W0 to W14, which of them are uninitialised, and the accumulators. */
-  readonly banks: Float64Array;
-  /** For each priority level, the context that was in use when it was interrupted. */
-  readonly interruptedContexts: Uint8Array;
-  /** For each stack word that holds a return address, the frame of its caller. */
-  readonly frameLinks: Uint16Array;
-  readonly jumps: Float64Array;
-  /** For each interrupt request, the cycle since which it has waited to be served. */
-  readonly requestCycles: Float64Array;
-  private readonly memory: Uint8Array;
+export class Cpu extends CoreState implements CoreArrays {
+  // See CoreArrays. The compiler moves them between two instructions, so they must not be kept anywhere else.
+  memory!: Uint8Array;
+  words!: Uint16Array;
+  bytes!: Uint8Array;
+  accumulators!: Float64Array;
+  shadow!: Uint16Array;
+  doStack!: Int32Array;
+  banks!: Float64Array;
+  interruptedContexts!: Uint8Array;
+  frameLinks!: Uint16Array;
+  jumps!: Float64Array;
+  requestCycles!: Float64Array;
+  isRunning = false;
+  /** How often it has wanted compiled code while another chip had the memory for that. */
+  waitedToMove = 0;
 
   /** Table write latches by program address. Replaced, never changed, so that snapshots can share it. */
   latches = NO_LATCHES;
@@ -132,29 +124,18 @@ export class Cpu extends CoreState {
     public program: Program,
   ) {
     super();
-    const dataBytes = model.ramEnd + SPARE_WORDS * 2;
-    const linkBytes = Math.min(model.ramEnd, 0x10000);
-    const buffer = new ArrayBuffer(4096 + dataBytes + linkBytes);
-    let used = 0;
-    const take = (bytes: number): number => (used += bytes) - bytes;
-    this.accumulators = new Float64Array(buffer, take(2 * 8), 2);
-    this.banks = new Float64Array(buffer, take(MOST_CONTEXTS * BANK_SIZE * 8), MOST_CONTEXTS * BANK_SIZE);
-    this.jumps = new Float64Array(buffer, take(JUMPS_KEPT * 8), JUMPS_KEPT);
-    this.requestCycles = new Float64Array(buffer, take(MOST_REQUESTS * 8), MOST_REQUESTS);
-    this.doStack = new Int32Array(buffer, take(12 * 4), 12);
-    this.shadow = new Uint16Array(buffer, take(8 * 2), 5);
-    this.interruptedContexts = new Uint8Array(buffer, take(16), 16);
-    this.bytes = new Uint8Array(buffer, take(dataBytes), dataBytes);
-    this.words = new Uint16Array(buffer, this.bytes.byteOffset, dataBytes / 2);
-    this.frameLinks = new Uint16Array(buffer, take(linkBytes), linkBytes / 2);
-    this.memory = new Uint8Array(buffer, 0, used);
-
+    Object.assign(this, coreArrays(model));
     this.cycles = this.instructions = this.deadline = 0;
     this.ramStart = model.ramStart;
     this.fastRamEnd = model.fastRamEnd;
     this.bus = new SfrBus(this);
     this.interrupts = new InterruptController(this);
     this.calls = new CallTracker(this);
+  }
+
+  moveTo(arrays: CoreArrays): void {
+    arrays.memory.set(this.memory);
+    Object.assign(this, arrays);
   }
 
   /** Stops the engine once the current instruction is over. The first cause is the one reported. */

@@ -96,7 +96,15 @@ export class Instruction {
   /** The instructions that last ran after it: going straight on, and otherwise. */
   following: Instruction = this;
   jumpedTo: Instruction = this;
-  notes: object | undefined = undefined;
+  /** How often the interpreter has run it, up to the count at which it is compiled. */
+  visits = 0;
+  /** The compiler has seen to it, even if by leaving it out. */
+  isCompiled = false;
+  /** Where compiled code can be entered here, the most cycles that its first block takes; otherwise 0. */
+  entryCycles = 0;
+  /** It has gone through the upper window or a circular buffer; it has reached an SFR. */
+  goesFar = false;
+  reachesSfr = false;
 
   constructor(
     readonly address: number,

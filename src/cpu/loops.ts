@@ -6,8 +6,8 @@ import { Flow, type Instruction } from './instruction.js';
 import type { Program } from './program.js';
 import { raiseLoopOverflow } from './traps.js';
 
-const DEEPEST_DO = 4;
-const DL_SHIFT = 8;
+export const DEEPEST_DO = 4;
+export const DL_SHIFT = 8;
 
 function mnemonicOf(instruction: Instruction): string {
   return instruction.decoded?.form.mnemonic ?? 'an illegal opcode';

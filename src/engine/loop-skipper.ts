@@ -1,4 +1,5 @@
-import { JUMPS_KEPT, type Cpu } from '../cpu/cpu.js';
+import { JUMPS_KEPT } from '../cpu/core-memory.js';
+import type { Cpu } from '../cpu/cpu.js';
 import { Flow } from '../cpu/instruction.js';
 import type { ExecutionCounts } from './execution-counts.js';
 import { furtherPasses } from './loop-proof.js';
@@ -72,7 +73,7 @@ export class LoopSkipper {
     cpu.calls.charge(cpu.cycles);
     cpu.cycles += passes * period;
     cpu.instructions += passes * steps.length;
-    cpu.calls.skipTo(cpu.cycles);
+    cpu.calls.moveTo(cpu.calls.current, cpu.cycles);
     for (const { instruction, node, entered, cycles, jump } of steps) {
       node.selfCycles += passes * cycles;
       if (entered !== undefined) entered.calls += passes;

@@ -1,7 +1,8 @@
 // One pass of a loop, run by the interpreter and written down instruction by instruction.
 import { Handover, Reg, Sr } from '../cpu/bits.js';
 import type { CallNode } from '../cpu/call-node.js';
-import { JUMPS_KEPT, type Cpu, type RamObserver } from '../cpu/cpu.js';
+import { JUMPS_KEPT } from '../cpu/core-memory.js';
+import type { Cpu, RamObserver } from '../cpu/cpu.js';
 import type { Instruction, Operation } from '../cpu/instruction.js';
 import * as arithmetic from '../cpu/instructions/arithmetic.js';
 import * as bit from '../cpu/instructions/bit-operations.js';

@@ -2,6 +2,7 @@
 import { Power } from '../cpu/cpu.js';
 import { recoverFromAddressError } from '../cpu/data-space.js';
 import { FAULT_RESETS, type Halt, type ResetCause } from '../cpu/halt.js';
+import { CompiledProgram } from './compiler/compiled-program.js';
 import { dispatch } from './dispatcher.js';
 import { countsFor } from './execution-counts.js';
 import { interpret } from './interpreter.js';
@@ -46,6 +47,16 @@ function settleHalt(machine: Machine, goal: Goal): Halt | undefined {
 }
 
 export function runToGoal(machine: Machine, goal: Goal): Outcome {
+  machine.cpu.isRunning = true;
+  try {
+    return runSlices(machine, goal);
+  } finally {
+    machine.cpu.isRunning = false;
+    CompiledProgram.endRun();
+  }
+}
+
+function runSlices(machine: Machine, goal: Goal): Outcome {
   const { cpu, scheduler, hooks } = machine;
   const { interrupts } = cpu;
   const { address, predicate, endInstructions = Infinity } = goal;

@@ -7,7 +7,7 @@ import { machineOf } from './twins.js';
 // Adds the literal at `step` into W0, W1 times. The XOR keeps the loop from being skipped.
 const SOURCE = '_sum: clr w0\nstep: add #3, w0\nmiddle: xor w2, w0, w2\ndec w1, w1\nbra nz, step\nreturn';
 const build = () => assemble(SOURCE, { device: 'PIC24F' });
-const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu.program, false).size;
+const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu.program).size;
 
 test('cold code is never compiled, and hot code is compiled once for all chips of an image', () => {
   const image = build();
@@ -41,12 +41,13 @@ test('a stop inside code that is already compiled is not missed', () => {
   expect(mcu.runUntil('middle').cycles).toBe(5);
 });
 
-test('where code generation is forbidden, the interpreter runs', () => {
+test('where there is no WebAssembly, the interpreter runs', () => {
   const script = `
     import { assemble, Mcu } from 'fwspec/core';
+    delete globalThis.WebAssembly;
     const run = new Mcu(assemble(${JSON.stringify(SOURCE)}, { device: 'PIC24F' })).call('sum', 0, 5000);
     console.log(run.value, run.cycles);`;
-  const flags = ['--disallow-code-generation-from-strings', '--input-type=module', '--eval', script];
+  const flags = ['--input-type=module', '--eval', script];
   const output = execFileSync(process.execPath, flags, {
     encoding: 'utf8',
     env: { ...process.env, FORCE_COLOR: '0' },
@@ -67,7 +68,7 @@ test('two hot callers do not keep taking their callee from each other', () => {
     _second: ${body}\nrcall _shared\nreturn
     _shared: ${body}\nreturn`;
   const mcu = new Mcu(assemble(source, { device: 'PIC24F' }));
-  const compiles = vi.spyOn(CodeCache.prototype, 'compileFrom');
+  const compiles = vi.spyOn(CodeCache.prototype, 'compile');
   onTestFinished(() => compiles.mockRestore());
   mcu.runFor(1_000_000);
   compiles.mockClear();

@@ -1,7 +1,7 @@
 import { assemble } from 'fwspec/core';
 import { afterEach, expect, test } from 'vitest';
 import { CodeCache } from '#src/engine/compiler/code-cache.js';
-import { startCounting, stopCounting } from '#src/engine/execution-counts.js';
+import { countsFor, startCounting, stopCounting } from '#src/engine/execution-counts.js';
 import { randomProgram } from './random-program.js';
 import { machineOf, randomSource, twins, useEagerEngine } from './twins.js';
 
@@ -61,7 +61,7 @@ function exercise(device, seed) {
     throw error;
   }
   const { cpu, skipper } = machineOf(fast);
-  return [CodeCache.of(cpu.program, counts).size, skipper.skippedCycles];
+  return [CodeCache.of(cpu.program, countsFor(fast.image, 0)).size, skipper.skippedCycles];
 }
 
 test.each(DEVICES)('the engines agree on random programs for the %s', (device) => {

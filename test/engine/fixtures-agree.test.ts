@@ -1,7 +1,7 @@
 import { loadImage } from 'fwspec/core';
 import { afterEach, expect, test } from 'vitest';
 import { CodeCache } from '#src/engine/compiler/code-cache.js';
-import { startCounting, stopCounting } from '#src/engine/execution-counts.js';
+import { countsFor, startCounting, stopCounting } from '#src/engine/execution-counts.js';
 import { images } from '../support/fixtures.js';
 import { machineOf, twins, useEagerEngine } from './twins.js';
 
@@ -15,6 +15,6 @@ test.each(images.map((record, index) => ({ ...record, counts: index % 2 === 1 })
     const { fast, both } = twins(() => loadImage(elf));
     for (const cycles of [5003, 20_011]) both((mcu) => mcu.runFor(cycles));
     both((mcu) => (selfCheck ? mcu.runUntil(selfCheck.done, { maxCycles: 300_000 }) : mcu.runFor(150_000)));
-    expect(CodeCache.of(machineOf(fast).cpu.program, counts).size).toBeGreaterThan(0);
+    expect(CodeCache.of(machineOf(fast).cpu.program, countsFor(fast.image, 0)).size).toBeGreaterThan(0);
   },
 );

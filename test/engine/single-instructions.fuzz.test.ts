@@ -3,7 +3,7 @@ import { assemble } from 'fwspec/core';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { resolveDevice } from '#src/devices/lookup.js';
 import { CodeCache, tuning } from '#src/engine/compiler/code-cache.js';
-import { notesOf } from '#src/engine/compiler/notes.js';
+import { CompiledProgram } from '#src/engine/compiler/compiled-program.js';
 import { FORMS } from '#src/isa/forms.js';
 import { randomState, randomWords } from './random-instruction.js';
 import { machineOf, randomSource, twins } from './twins.js';
@@ -11,12 +11,11 @@ import { machineOf, randomSource, twins } from './twins.js';
 const DEVICES = ['PIC24FJ256GB206', 'dsPIC33FJ128GP802', 'dsPIC33EP512MU810', 'dsPIC33CK256MP508'];
 const ROUNDS = Math.ceil(Number(process.env.FWSPEC_FUZZ_RUNS ?? 1) / 1000);
 const STATES = 16;
-const [NEAR, FAR] = [0, 1];
 const START = 0x300;
 
-const { patience } = tuning;
-beforeAll(() => void (tuning.patience = Infinity));
-afterAll(() => void (tuning.patience = patience));
+const saved = { ...tuning };
+beforeAll(() => void Object.assign(tuning, { patience: Infinity, admitAfter: 0 }));
+afterAll(() => void Object.assign(tuning, saved));
 
 /** Returns whether the instruction was compiled. */
 function exercise(random, device, form) {
@@ -26,12 +25,11 @@ function exercise(random, device, form) {
   const { fast, both } = twins(image, { traps: 'throw', ramFill: { seed: 1 } });
   const { cpu } = machineOf(fast);
   const instruction = cpu.program.at(START);
-  notesOf(instruction).reach = random.pick([NEAR, FAR]);
-  notesOf(cpu.program.at(instruction.next)).visits = 1;
-  CodeCache.of(cpu.program, false).compileFrom(cpu, instruction);
-  const { region } = notesOf(instruction);
-  if (region === undefined) return false;
-  const runs = vi.spyOn(region, 'run');
+  instruction.goesFar = random.chance(0.5);
+  instruction.visits = cpu.program.at(instruction.next).visits = 1;
+  CodeCache.of(cpu.program).compile(cpu, instruction);
+  if (instruction.entryCycles === 0) return false;
+  const runs = vi.spyOn(CompiledProgram.prototype, 'run');
 
   const starts = new Map();
   both((mcu) => void starts.set(mcu, mcu.snapshot()));
@@ -51,6 +49,7 @@ function exercise(random, device, form) {
     }
   }
   expect(runs.mock.calls.length).toBeGreaterThanOrEqual(STATES);
+  runs.mockRestore();
   return true;
 }
 

@@ -10,7 +10,7 @@ import { recentAddresses } from '#src/mcu/faults/recent-instructions.js';
 export function useEagerEngine() {
   const saved = [{ ...tuning }, { ...skipping }];
   beforeAll(() => {
-    Object.assign(tuning, { hotAfter: 3, patience: 3 });
+    Object.assign(tuning, { warmAfter: 2, hotAfter: 3, patience: 3, admitAfter: 0 });
     Object.assign(skipping, { soonest: 16, latest: 1024, worthwhile: 50 });
   });
   afterAll(() => {
@@ -19,7 +19,7 @@ export function useEagerEngine() {
   });
 }
 
-const digest = (...arrays) =>
+export const digest = (...arrays) =>
   arrays.reduce((hash, array) => hash.update(array), createHash('md5')).digest('hex');
 
 export const machineOf = (mcu) => Mcu.emulatorOf(mcu).machine;

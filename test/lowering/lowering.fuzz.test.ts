@@ -8,7 +8,7 @@ import { Area, Pass, waitCycles } from '#src/lowering/cycles.js';
 import { lower } from '#src/lowering/lower.js';
 import { ControlKind } from '#src/lowering/lowered.js';
 import { randomState, randomWords } from '../engine/random-instruction.js';
-import { machineOf, randomSource } from '../engine/twins.js';
+import { digest, machineOf, randomSource } from '../engine/twins.js';
 import { evaluate } from './evaluate.js';
 
 const START = 0x300;
@@ -17,7 +17,7 @@ const TRIES = Math.ceil(Number(process.env.FWSPEC_FUZZ_RUNS ?? 100) / 25);
 function stateOf(cpu, movesStack) {
   const words = [...cpu.words.subarray(0, Reg.CTXTSTAT)];
   if (movesStack) words[Reg.StackPointer] = 0;
-  const ram = movesStack ? '' : Buffer.from(cpu.bytes.subarray(cpu.ramStart)).toString('latin1');
+  const ram = movesStack ? '' : digest(cpu.bytes.subarray(cpu.ramStart));
   const loops = cpu.sr & (Sr.RA | Sr.DA);
   return { words, ram, sr: cpu.sr - loops, accumulators: [...cpu.accumulators], shadow: [...cpu.shadow] };
 }

@@ -1,117 +1,151 @@
-import { Sr } from '../../cpu/bits.js';
+import { Corcon, Handover, Reg, Sr } from '../../cpu/bits.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import type { Instruction } from '../../cpu/instruction.js';
+import { DEEPEST_DO, DL_SHIFT } from '../../cpu/loops.js';
 import type { Program } from '../../cpu/program.js';
-import type { Edge } from './edges.js';
-import { isCompilable } from './compilable.js';
-import { notesOf, Reach } from './notes.js';
-import { RegionGraph } from './region-graph.js';
-import { plainPointers } from './region-source.js';
+import type { ExecutionCounts } from '../execution-counts.js';
+import { isRepeatTarget } from './compilable.js';
+import { CompiledProgram } from './compiled-program.js';
+import { Meter } from './layout.js';
 import { Region } from './region.js';
+import { unusableRegisters, Workspace } from './workspace.js';
 
-/** Visits by the interpreter after which an instruction starts a region. Tests lower it. */
-export const tuning = { hotAfter: 500, patience: 64 };
+/** Tests lower these. */
+export const tuning = {
+  /** Visits by the interpreter after which an instruction joins the next module, and after which it asks for one. */
+  warmAfter: 100,
+  hotAfter: 1000,
+  /** Stops in a region after which it is first asked whether compiling it again would help. */
+  patience: 64,
+  /** How often a chip must have wanted compiled code before it takes the memory from another. */
+  admitAfter: 200,
+};
 
-/** Giving up is worth mending if it happens about once in this many cycles. */
-const FREQUENT_FAILURE = 1000;
-/** Compiled code has looked at instructions this far before and after its own. */
-const NEIGHBOURHOOD = 4;
+/** The edges of so many steps always fit. */
+const MOST_STEPS_IN_MODULE = 4000;
 
-let isCodeGenerationAllowed = true;
 const caches = new WeakMap<Program, CodeCache>();
 
-/** The compiled regions of one Program, and so of every chip that runs it. */
+/** Decides what to compile of one Program, and so for every chip that runs it, and when that code may run. */
 export class CodeCache {
-  private readonly regions = new Set<Region>();
-  private counts = false;
+  private compiled: CompiledProgram | undefined = undefined;
+  private warm: Instruction[] = [];
+  private readonly loops = new Map<number, number>();
+  /** The bits of `Cell.Unusable` that have kept a whole region from running. */
+  private guarded = 0;
+  private counts: ExecutionCounts | undefined = undefined;
 
   private constructor(private readonly program: Program) {
-    program.onInvalidate = (address) => this.invalidate(address);
+    program.onInvalidate = (address) => this.compiled?.invalidate(address);
   }
 
   /** Code that counts instructions for coverage is different code. */
-  static of(program: Program, counts: boolean): CodeCache {
+  static of(program: Program, counts: ExecutionCounts | undefined): CodeCache {
     let cache = caches.get(program);
     if (cache === undefined) caches.set(program, (cache = new CodeCache(program)));
-    if (cache.counts !== counts) for (const region of cache.regions) cache.drop(region);
+    if (cache.counts !== counts) cache.forget();
     cache.counts = counts;
     return cache;
   }
 
   get size(): number {
-    return this.regions.size;
+    return this.compiled?.size ?? 0;
   }
 
-  private drop(region: Region): void {
-    this.regions.delete(region);
-    for (const instruction of region.graph.members.values()) {
-      const notes = notesOf(instruction);
-      notes.region = undefined;
-      notes.entry = -1;
-      // Code that keeps being dropped, as when firmware rewrites it, must earn its compilation again.
-      notes.visits = Math.min(notes.visits, tuning.hotAfter >> 1 || 1);
-    }
+  private forget(): void {
+    this.compiled?.discard();
+    this.compiled = undefined;
   }
 
-  private invalidate(address: number): void {
-    for (const region of this.regions) {
-      for (let near = address - NEIGHBOURHOOD; near <= address + NEIGHBOURHOOD; near += 2) {
-        if (region.graph.members.has(near) && this.regions.has(region)) this.drop(region);
+  /** Each DO is noted the first time that it is run, and so before it is compiled. */
+  noteLoop(start: number, end: number): void {
+    if (this.loops.has(end)) return;
+    this.compiled?.invalidate(end);
+    this.loops.set(end, start);
+  }
+
+  /** Compiled code must know the end of each DO loop that is running. */
+  private noteActiveLoops(cpu: Cpu): void {
+    this.noteLoop(cpu.doStart, cpu.doEnd);
+    if ((cpu.corcon & Corcon.DL) >> DL_SHIFT <= 1) return;
+    for (let slot = 3; slot < DEEPEST_DO * 3; slot += 3)
+      this.noteLoop(cpu.doStack[slot], cpu.doStack[slot + 1]);
+  }
+
+  /** The interpreter is about to run an instruction that it has run often. */
+  noteVisits(cpu: Cpu, instruction: Instruction): void {
+    if (instruction.isCompiled) return;
+    if (instruction.visits === tuning.warmAfter) this.warm.push(instruction);
+    if (instruction.visits >= tuning.hotAfter && !this.compile(cpu, instruction)) instruction.visits--;
+  }
+
+  /** The workspace, once the chip lives there. */
+  private workspaceFor(cpu: Cpu): Workspace | undefined {
+    const workspace = Workspace.get();
+    if (workspace === null || workspace.resident === cpu) return workspace ?? undefined;
+    if (workspace.resident !== undefined && cpu.waitedToMove++ < tuning.admitAfter) return undefined;
+    cpu.waitedToMove = 0;
+    return workspace.admit(cpu) ? workspace : undefined;
+  }
+
+  /** Compiles `hot` and all that is warm into one module. Returns whether that could be done. */
+  compile(cpu: Cpu, hot: Instruction): boolean {
+    const workspace = this.workspaceFor(cpu);
+    if (workspace === undefined) return false;
+    if (this.compiled?.isFull) this.forget();
+    const { program, loops } = this;
+    const compiled = (this.compiled ??= new CompiledProgram(workspace, program, this.counts));
+    if (cpu.sr & Sr.DA) this.noteActiveLoops(cpu);
+
+    const starts = [...this.warm, hot].sort((a, b) => a.address - b.address);
+    const regions: Region[] = [];
+    let steps = 0;
+    this.warm = [];
+    for (const start of starts) {
+      if (start.isCompiled || start.validAt < 0) continue;
+      if (steps > MOST_STEPS_IN_MODULE && start !== hot) {
+        this.warm.push(start);
+        continue;
       }
+      start.isCompiled = true;
+      const region = new Region(program, loops, start);
+      for (const block of region.blocks) block[0].first.entryCycles = 1;
+      if (region.steps.size > 0) regions.push(region);
+      region.reviewAt = tuning.patience;
+      steps += region.steps.size;
     }
+    const guarded = this.guarded | unusableRegisters(cpu);
+    if (regions.length > 0) compiled.add(regions, { loops, guarded, intcon1: cpu.interrupts.intcon1 });
+    return true;
   }
 
-  /** Makes sure that compiled code knows the end of the DO loop that is running. */
-  noteActiveLoop(cpu: Cpu): void {
-    const notes = notesOf(this.program.at(cpu.doEnd));
-    if (notes.loopStart === cpu.doStart) return;
-    notes.loopStart = cpu.doStart;
-    this.invalidate(cpu.doEnd);
-    this.invalidate(cpu.doStart);
+  /** Compiled code knows nothing of the instruction before it, so that must have left nothing to see to. */
+  private mayEnter(cpu: Cpu, instruction: Instruction): boolean {
+    if (cpu.trapDue !== Infinity || cpu.words[Reg.StackPointer] > cpu.highestStackPointer) return false;
+    if (cpu.sr & Sr.DA) this.noteActiveLoops(cpu);
+    if ((cpu.handover & (Handover.Resumed | Handover.Repeating)) === 0 && (cpu.sr & Sr.RA) === 0) return true;
+    if (cpu.handover & Handover.Resumed || !isRepeatTarget(this.program, instruction)) return false;
+    return (cpu.sr & Sr.RA) === 0 || cpu.words[Reg.RCOUNT] > 0;
   }
 
-  compileFrom(cpu: Cpu, start: Instruction): void {
-    const isNear = start.address < this.program.near.length * 2;
-    if (!isCodeGenerationAllowed || !isNear || !isCompilable(this.program, start)) return;
-    const grow = (merges: boolean): RegionGraph =>
-      new RegionGraph(this.program, start, cpu.sr & Sr.DA ? cpu.doStart : -1, merges);
-    // A merge that does not fit would only take instructions from one region to give them to another.
-    const merged = grow(true);
-    const graph = merged.isFull ? grow(false) : merged;
-    let region;
-    try {
-      region = new Region(graph, this.counts);
-    } catch (error) {
-      if (!(error instanceof EvalError)) throw error;
-      isCodeGenerationAllowed = false;
-      return;
-    }
-    for (const instruction of graph.members.values()) {
-      const earlier = notesOf(instruction).region;
-      if (earlier !== undefined) this.drop(earlier);
-    }
-    for (const [address, instruction] of graph.members) {
-      const notes = notesOf(instruction);
-      notes.region = region;
-      notes.entry = region.entries.get(address) ?? -1;
-    }
-    this.regions.add(region);
+  /** Runs compiled code from an instruction that has an entry, as far as it gets before the cycle `until`. */
+  run(cpu: Cpu, instruction: Instruction, until: number): void {
+    // A return is shorter once an interrupt is waiting, even if that is not yet due.
+    const budget = Math.min(
+      Math.min(cpu.deadline, cpu.interruptSince, until) - cpu.cycles,
+      Meter.LargestBudget,
+    );
+    if (budget < instruction.entryCycles || !this.mayEnter(cpu, instruction)) return;
+    if (this.workspaceFor(cpu) === undefined) return;
+    const region = this.compiled!.run(cpu, budget | 0);
+    if (region !== undefined && ++region.stops >= region.reviewAt) this.review(cpu, region);
   }
 
-  /** Where a region gives up often, it is compiled again to handle more, or else without that instruction. */
-  noteFailure(cpu: Cpu, region: Region, edge: Edge): void {
-    if (edge.failures++ === 0) edge.countedFrom = cpu.cycles;
-    if (edge.failures < tuning.patience) return;
-    edge.failures = 0;
-    if (cpu.cycles - edge.countedFrom > tuning.patience * FREQUENT_FAILURE) return;
-
-    const block = edge.givesUp ? [] : region.graph.block(edge.pc);
-    if (block.some(({ pointers, initialises }) => cpu.uninitialised & (pointers | initialises))) return;
-    const circular = block.filter((instruction) => plainPointers(instruction) & cpu.circularPointers);
-    for (const instruction of circular.length > 0 ? circular : [this.program.at(edge.pc)]) {
-      const notes = notesOf(instruction);
-      notes.reach = notes.reach === Reach.Near ? Reach.Far : Reach.None;
-    }
-    this.drop(region);
+  /** A region is dropped, to be compiled again, if it has met a case that it could be made to handle. */
+  private review(cpu: Cpu, region: Region): void {
+    region.reviewAt *= 2;
+    const blocking = region.needs & unusableRegisters(cpu);
+    this.guarded |= blocking;
+    if (blocking !== 0 || region.nearOnly.some(({ goesFar }) => goesFar)) this.compiled!.drop(region);
   }
 }

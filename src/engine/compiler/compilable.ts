@@ -1,46 +1,80 @@
 import { Paged } from '../../cpu/bits.js';
-import { Flow, Mode, type Instruction } from '../../cpu/instruction.js';
-import * as flow from '../../cpu/instructions/flow.js';
-import { repeatProblem } from '../../cpu/loops.js';
+import type { CoreModel } from '../../cpu/core-model.js';
+import { Flow, type Instruction } from '../../cpu/instruction.js';
+import { Computed } from '../../cpu/instructions/flow.js';
+import { doProblem, isRepeat, repeatProblem } from '../../cpu/loops.js';
 import type { Program } from '../../cpu/program.js';
-import { DATA_EMITTERS } from './emit-data.js';
-import { DSP_EMITTERS } from './emit-dsp.js';
-import { CONDITIONAL_EMITTERS, LEAVING_EMITTERS } from './emit-flow.js';
-import { notesOf, Reach } from './notes.js';
+import { Op } from '../../lowering/expressions.js';
+import { lower } from '../../lowering/lower.js';
+import { ControlKind, EffectKind, type Access, type Loop, type Lowered } from '../../lowering/lowered.js';
+
+/** One instruction, or a REPEAT with all the passes of its divide. */
+export interface Step {
+  readonly first: Instruction;
+  readonly lowered: Lowered;
+  /** How often the divide runs; 0 for any other step. */
+  readonly passes: number;
+}
+
+/** The start of each DO loop that has been seen, by the address of its last instruction. */
+export type LoopStarts = ReadonlyMap<number, number>;
+
+export function isRepeatTarget(program: Program, { address, isRepeatable }: Instruction): boolean {
+  return isRepeatable && address >= 2 && isRepeat(program.at(address - 2));
+}
 
 /** An SFR, or anything that faults, is known to be so from the address alone. */
-function isPlainFile({ model }: Program, mode: Mode, address: number, size: number): boolean {
-  if (mode !== Mode.File) return true;
+function isPlain(model: CoreModel, { register, pointer: { value: address }, size }: Access): boolean {
+  if (register >= 0) return true;
   return (
     address % size === 0 && address >= model.ramStart && (address < model.ramEnd || address >= Paged.Window)
   );
 }
 
-function endsDoLoop(instruction: Instruction): boolean {
-  return notesOf(instruction).loopStart >= 0;
+function repeatStep(
+  program: Program,
+  lowered: Lowered,
+  { count }: Loop,
+  loops: LoopStarts,
+): Step | undefined {
+  const first = lowered.instruction;
+  const target = program.at(first.next);
+  if (!target.isDivide) return target.isRepeatable ? { first, lowered, passes: 0 } : undefined;
+  const isSound = count.op === Op.Constant && repeatProblem(program, target, count.value) === undefined;
+  if (!isSound || target.isMarked || target.loadsStack || loops.has(target.address)) return undefined;
+  return { first, lowered: lower(program, target), passes: count.value + 1 };
 }
 
-function isCompilableRepeat(program: Program, repeat: Instruction): boolean {
-  const target = program.at(repeat.next);
-  if (!target.isDivide) return target.isRepeatable;
-  const isSound =
-    repeat.sourceMode === Mode.Literal && repeatProblem(program, target, repeat.source) === undefined;
-  return isSound && !target.isMarked && !endsDoLoop(target);
+function isCompilableControl(
+  program: Program,
+  { instruction, control }: Lowered,
+  loops: LoopStarts,
+): boolean {
+  switch (control.kind) {
+    case ControlKind.Jump:
+      if (control.isSkip) return !loops.has(instruction.next);
+      // A GOTO through a register may be a tail call, which takes a look at the symbols.
+      return control.target.op === Op.Constant || instruction.literal === Computed.Relative;
+    case ControlKind.Return:
+      return !control.fromException;
+    case ControlKind.Do:
+      return loops.has(control.end) && doProblem(program, instruction) === undefined;
+    default:
+      return control.kind !== ControlKind.Stop;
+  }
 }
 
-/** Whatever is not compilable is run by the interpreter, between two visits to compiled code. */
-export function isCompilable(program: Program, instruction: Instruction): boolean {
-  const { operation, sourceMode, source, sourceSize, destinationMode, destination, destinationSize } =
-    instruction;
-  if (instruction.isMarked || instruction.loadsStack || notesOf(instruction).reach === Reach.None)
-    return false;
-  if (!isPlainFile(program, sourceMode, source, sourceSize)) return false;
-  if (!isPlainFile(program, destinationMode, destination, destinationSize)) return false;
-  if (instruction.flow === Flow.Straight) return DATA_EMITTERS.has(operation) || DSP_EMITTERS.has(operation);
-  if (endsDoLoop(instruction)) return false;
-  if (instruction.flow === Flow.Skip && endsDoLoop(program.at(instruction.next))) return false;
-  if (operation === flow.startRepeat) return isCompilableRepeat(program, instruction);
-  // A GOTO through a register may be a tail call, which takes a look at the symbols.
-  if (operation === flow.jumpComputed) return instruction.literal === flow.Computed.Relative;
-  return CONDITIONAL_EMITTERS.has(operation) || LEAVING_EMITTERS.has(operation);
+/** Undefined for what the interpreter must run, between two visits to compiled code. */
+export function stepAt(program: Program, first: Instruction, loops: LoopStarts): Step | undefined {
+  if (first.isMarked || first.loadsStack || first.isDivide) return undefined;
+  if (loops.has(first.address) && (first.flow !== Flow.Straight || isRepeatTarget(program, first)))
+    return undefined;
+  const lowered = lower(program, first);
+  const { accesses, effects, control } = lowered;
+  for (let index = 0; index < accesses.length; index++)
+    if (!isPlain(program.model, accesses[index])) return undefined;
+  for (let index = 0; index < effects.length; index++)
+    if (effects[index].kind === EffectKind.Request) return undefined;
+  if (control.kind === ControlKind.Repeat) return repeatStep(program, lowered, control, loops);
+  return isCompilableControl(program, lowered, loops) ? { first, lowered, passes: 0 } : undefined;
 }

@@ -1,59 +1,84 @@
-// What happens between blocks is data, not code: V8 optimises the smaller function sooner, and an edge that is taken
-// for the first time does not make it start again.
+import type { ExecutionCounts } from '../execution-counts.js';
+import type { Step } from './compilable.js';
+import { Area, Edge, EdgeKind, Meter } from './layout.js';
 
-/** A way from one instruction to the next, with all that the interpreter needs to take over there. */
-export class Edge {
-  /** -1 where the compiled code has set the PC itself. */
-  pc = -1;
-  /** The address of the instruction before; -1 on an entry, where nothing has run. */
-  lastAddress = -1;
-  handover = 0;
-  /** Since the start of the block that the edge leaves. */
-  cycles = 0;
-  instructions = 0;
-  /** The stall of the next instruction is part of `cycles`, and is given back if the region ends here. */
-  stall = 0;
-  /** Its entry for the ring of jumps; 0 if it goes straight on. */
-  jump = 0;
-  /** The number of the block that it leads to; -1 if it leaves the region. */
-  block = -1;
-  /** The instruction here met a case that is not compiled. */
-  givesUp = false;
-  endsDoLoop = false;
-  /** How often compiled code gave up here since `countedFrom`, a cycle. */
-  failures = 0;
-  countedFrom = 0.5;
+/** What passing an edge proves to have run: the first steps of a block. */
+export interface Covered {
+  readonly steps: readonly Step[];
+  /** Whether the last of them took its branch. */
+  readonly isTaken: boolean;
+  readonly counter: Edge.Exits | Edge.Passes;
 }
 
-/** Where each fact starts in the one number that compiled code reads for an edge. The block is the low byte. */
-export const enum Packed {
-  IsJump = 8,
-  Instructions = 9,
-  Cycles = 19,
-}
-
+/** The edges of one program, written straight into the memory. */
 export class Edges {
-  private readonly list: Edge[] = [];
+  private end: number = Area.Edges;
+  private saved: Int32Array | undefined = undefined;
+  private readonly covered = new Map<number, Covered>();
 
-  add(facts: Partial<Edge>): number {
-    return this.list.push(Object.assign(new Edge(), facts)) - 1;
+  constructor(private readonly ints: Int32Array) {}
+
+  /** Whether another module's edges might not fit. */
+  get isFull(): boolean {
+    return this.end > (Area.Edges + Area.Entries) / 2;
   }
 
-  at(name: number): Edge {
-    return this.list[name];
+  add(kind: EdgeKind, pc: number, last: number, next: number, handover: number): number {
+    const { ints, end: edge } = this;
+    this.end += Edge.Size;
+    ints[(edge + Edge.Kind) >> 2] = kind;
+    ints[(edge + Edge.Pc) >> 2] = pc;
+    ints[(edge + Edge.Last) >> 2] = last;
+    ints[(edge + Edge.Next) >> 2] = next;
+    ints[(edge + Edge.Handover) >> 2] = handover;
+    return edge;
   }
 
-  /** The tables that compiled code reads, by edge. `needs` is the registers that keep the next block from running. */
-  tables(needsByBlock: readonly number[]): Record<'facts' | 'needs' | 'edgeJumps', ArrayLike<number>> {
-    const pack = ({ block, jump, instructions, cycles }: Edge): number =>
-      (block & 0xff) |
-      (Math.sign(jump) << Packed.IsJump) |
-      (instructions << Packed.Instructions) |
-      (cycles << Packed.Cycles);
-    return {
-      facts: Int32Array.from(this.list, pack),
-      needs: Int32Array.from(this.list, ({ block }) => needsByBlock[block] ?? 0),
-      edgeJumps: Float64Array.from(this.list, ({ jump }) => jump),
-    };
+  /** What the runtime adds to the meter when a region ends by this edge. */
+  setCost(edge: number, cycles: number, instructions: number): void {
+    this.ints[(edge + Edge.Meter) >> 2] = instructions << Meter.Instructions;
+    this.ints[((edge + Edge.Meter) >> 2) + 1] = -cycles << (Meter.CyclesLeft - 32);
+  }
+
+  cover(edge: number, covered: Covered): void {
+    this.covered.set(edge, covered);
+    this.takeCount(edge + covered.counter);
+  }
+
+  /** The address of a count of further runs of one step. */
+  addCounter(step: Step): number {
+    const edge = this.add(EdgeKind.Straight, 0, 0, 0, 0);
+    this.cover(edge, { steps: [step], isTaken: false, counter: Edge.Passes });
+    return edge + Edge.Passes;
+  }
+
+  private takeCount(address: number): number {
+    const { ints } = this;
+    const count = (ints[address >> 2] >>> 0) + ints[(address >> 2) + 1] * 2 ** 32;
+    ints[address >> 2] = ints[(address >> 2) + 1] = 0;
+    return count;
+  }
+
+  /** Moves what compiled code has counted into the counts of the image. */
+  flushInto({ runs, taken }: ExecutionCounts): void {
+    this.covered.forEach(({ steps, isTaken, counter }, edge) => {
+      const count = this.takeCount(edge + counter);
+      if (count === 0) return;
+      for (const { first, lowered, passes } of steps) {
+        runs[first.address >> 1] += count;
+        runs[lowered.instruction.address >> 1] += count * passes;
+      }
+      if (isTaken) taken[steps[steps.length - 1].first.address >> 1] += count;
+    });
+  }
+
+  /** Another program is about to use the memory. */
+  save(): void {
+    this.saved = this.ints.slice(Area.Edges >> 2, this.end >> 2);
+  }
+
+  load(): void {
+    if (this.saved !== undefined) this.ints.set(this.saved, Area.Edges >> 2);
+    this.saved = undefined;
   }
 }

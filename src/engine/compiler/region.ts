@@ -1,69 +1,133 @@
-import { highWord, shifted, storeAccumulator } from '../../cpu/accumulator.js';
-import { withSummaryFlags } from '../../cpu/core-registers.js';
-import type { Cpu } from '../../cpu/cpu.js';
-import { leaveDo } from '../../cpu/loops.js';
-import type { ExecutionCounts } from '../execution-counts.js';
-import type { Edge, Edges } from './edges.js';
-import type { RegionGraph } from './region-graph.js';
-import { writeRegion } from './region-source.js';
+// Which instructions make up a region, and how they fall into blocks.
+import { Flow, type Instruction } from '../../cpu/instruction.js';
+import { branch, jumpComputed, returnWithLiteral } from '../../cpu/instructions/flow.js';
+import type { Program } from '../../cpu/program.js';
+import { Op } from '../../lowering/expressions.js';
+import { ControlKind } from '../../lowering/lowered.js';
+import { isRepeatTarget, stepAt, type LoopStarts, type Step } from './compilable.js';
 
-type Compiled = (cpu: Cpu, edge: number, budget: number, counts: ExecutionCounts | undefined) => number;
+/** V8 optimises a function at a time, so small ones spare it the code that is only warm. */
+const MOST_STEPS = 200;
+/** The interpreter has to run the last block before each deadline. */
+const LONGEST_BLOCK = 24;
+const LONGEST_JUMP_TABLE = 256;
 
-const HELPERS = { highWord, shifted, storeAccumulator, withSummaryFlags };
-
-/** After so many instructions V8 has invested in a region, and it is no longer merged into a new one. */
-const SETTLED_AFTER = 300_000;
-/** Unless it has no more instructions than this. */
-const ALWAYS_MERGED = 12;
-/** Code that warms up a path at a time must not be compiled again for each. */
-const MOST_MERGES = 2;
-
-/** Hot instructions compiled into one JavaScript function, which can be entered at any of its blocks. */
+/** The instructions that have run and can be reached from one without a call. They become one function. */
 export class Region {
-  readonly margin: number;
-  readonly entries: ReadonlyMap<number, number>;
-  private readonly edges: Edges;
-  private readonly compiled: Compiled;
-  private instructionsRun = 0.5;
+  readonly steps = new Map<number, Step>();
+  /** Each is entered at its first step only, but can be left by a branch at any. In the order of their addresses. */
+  readonly blocks: Step[][] = [];
+  /** The instructions for which only plain addressing was compiled. */
+  readonly nearOnly: Instruction[] = [];
+  /** The bits of `Cell.Unusable` that keep it from running at all. */
+  needs = 0;
+  /** Where it stands in the table. */
+  slot = 0;
+  /** How often compiled code has stopped in it, and at what count to ask whether it should be compiled again. */
+  stops = 0;
+  reviewAt = 0;
+  /** Of its DO instructions. */
+  private readonly loopEnds: number[] = [];
+  private readonly heads = new Set<number>();
+  private readonly pending: number[] = [];
 
-  /** Throws an EvalError where code generation is forbidden. */
   constructor(
-    readonly graph: RegionGraph,
-    counts: boolean,
+    private readonly program: Program,
+    private readonly loops: LoopStarts,
+    start: Instruction,
   ) {
-    const { body, edges, tables, entries, margin } = writeRegion(graph, counts);
-    this.margin = margin;
-    this.entries = entries;
-    this.edges = edges;
-    const scope = { ...HELPERS, ...tables };
-    this.compiled = new Function(...Object.keys(scope), body)(...Object.values(scope));
+    this.addHead(start.address);
+    for (let index = 0; index < this.pending.length; index++) this.follow(this.pending[index]);
+    for (const head of Int32Array.from(this.heads).sort()) this.addBlocks(head);
   }
 
-  get mayBeMerged(): boolean {
-    const { generation, members } = this.graph;
-    return (
-      generation < MOST_MERGES && (this.instructionsRun < SETTLED_AFTER || members.size <= ALWAYS_MERGED)
-    );
+  private addHead(address: number): void {
+    if (this.heads.has(address)) return;
+    this.heads.add(address);
+    this.pending.push(address);
   }
 
-  /** Runs for less than `budget` cycles. Returns the edge at which it gave up, if that is why it stopped. */
-  run(cpu: Cpu, entry: number, budget: number, counts: ExecutionCounts | undefined): Edge | undefined {
-    const { cycles, instructions } = cpu;
-    const edge = this.edges.at(this.compiled(cpu, entry, budget, counts));
-    const hadBudget = cycles + budget - cpu.cycles > this.margin;
-    if (edge.lastAddress >= 0) {
-      const target = edge.pc >= 0 ? edge.pc : cpu.pc;
-      if (edge.pc < 0) {
-        cpu.pc = this.graph.program.at(edge.lastAddress).next;
-        cpu.jump(target);
-      }
-      cpu.pc = target;
-      cpu.instructionAddress = edge.lastAddress;
-      cpu.handover = edge.handover;
-      cpu.cycles -= edge.stall;
-      if (edge.endsDoLoop) leaveDo(cpu);
-      this.instructionsRun += cpu.instructions - instructions;
+  /** Takes in the straight line from `start`. */
+  private follow(start: number): void {
+    const { program, steps } = this;
+    for (let address = start; address < program.near.length * 2 && steps.size < MOST_STEPS;) {
+      if (steps.has(address)) return this.addHead(address);
+      const instruction = program.at(address);
+      if (instruction.visits === 0 || instruction.entryCycles !== 0) return;
+      const step = stepAt(program, instruction, this.loops);
+      if (step === undefined) return this.passOver(instruction);
+      steps.set(address, step);
+      instruction.isCompiled = true;
+      if (isRepeatTarget(program, instruction)) this.addHead(address);
+      if (!this.addSuccessors(step)) return;
+      address = step.lowered.instruction.next;
     }
-    return (edge.block >= 0 ? hadBudget : edge.givesUp) ? edge : undefined;
+  }
+
+  /** The interpreter runs it, and then looks for compiled code again. */
+  private passOver(instruction: Instruction): void {
+    const { flow, next } = instruction;
+    instruction.isCompiled = true;
+    if (flow === Flow.Skip) this.addHead(this.program.at(next).next);
+    if (flow !== Flow.Return && flow !== Flow.Jump) this.addHead(next);
+  }
+
+  /** Returns whether the next instruction can be in the same block. */
+  private addSuccessors({ first, lowered: { instruction, control } }: Step): boolean {
+    const { address, next } = instruction;
+    const loopStart = this.loops.get(address);
+    if (loopStart !== undefined) this.addHead(loopStart);
+    if (control.kind === ControlKind.Do) this.loopEnds.push(control.end);
+    if (control.kind === ControlKind.Return) return false;
+    if (control.kind === ControlKind.Jump) {
+      if (instruction.operation === jumpComputed) this.addJumpTable(next);
+      else if (control.target.op === Op.Constant && !instruction.isTailCall)
+        this.addHead(control.target.value);
+      if (control.condition === undefined) return false;
+    }
+    // Where an SFR is reached through a pointer, compiled code gives up, and is wanted again straight after.
+    if (control.kind > ControlKind.Jump || first.reachesSfr || isRepeatTarget(this.program, first)) {
+      this.addHead(next);
+      return false;
+    }
+    return true;
+  }
+
+  /** The row of branches or RETLWs that follows a computed branch. */
+  private addJumpTable(start: number): void {
+    let entry = this.program.at(start);
+    for (let count = 0; count < LONGEST_JUMP_TABLE; count++, entry = this.program.at(entry.next)) {
+      this.addHead(entry.address);
+      if (entry.operation !== branch && entry.operation !== returnWithLiteral) return;
+    }
+  }
+
+  private addBlocks(head: number): void {
+    let block: Step[] = [];
+    let length = 0;
+    for (let step = this.steps.get(head); step !== undefined;) {
+      if (length === 0) this.blocks.push((block = []));
+      block.push(step);
+      length = length + step.passes + 1 < LONGEST_BLOCK ? length + step.passes + 1 : 0;
+      const { instruction, control } = step.lowered;
+      const goesOn =
+        control.kind === ControlKind.Next || (control.kind === ControlKind.Jump && control.condition);
+      step = goesOn && !this.heads.has(instruction.next) ? this.steps.get(instruction.next) : undefined;
+    }
+  }
+
+  /** Gives its instructions back to the interpreter, with whom they must get hot again. */
+  release(): void {
+    for (const block of this.blocks) block[0].first.entryCycles = 0;
+    for (const { first } of this.steps.values()) {
+      first.isCompiled = false;
+      first.visits = 1;
+    }
+  }
+
+  /** Whether a change to the word at `address` could change its code, which has looked at the words nearby. */
+  dependsOn(address: number): boolean {
+    for (let near = address - 4; near <= address + 4; near += 2) if (this.steps.has(near)) return true;
+    return this.loopEnds.some((end) => address <= end && address >= end - 6);
   }
 }

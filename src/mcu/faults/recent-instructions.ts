@@ -1,4 +1,5 @@
-import { JUMP_SCALE, JUMPS_KEPT, type Cpu } from '../../cpu/cpu.js';
+import { JUMPS_KEPT } from '../../cpu/core-memory.js';
+import { JUMP_SCALE, type Cpu } from '../../cpu/cpu.js';
 import type { Instruction } from '../../cpu/instruction.js';
 
 /** The addresses of the last instructions that ran, oldest first, worked out from the ring of recent jumps. */

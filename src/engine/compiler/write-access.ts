@@ -1,0 +1,187 @@
+// Memory operands. Compiled code handles only those that cannot fault, and gives up on the rest.
+import { Corcon, Handover, Paged, Reg, Sr } from '../../cpu/bits.js';
+import { Mode } from '../../cpu/instruction.js';
+import { Area as WaitArea, Pass, waitCycles } from '../../lowering/cycles.js';
+import { Op } from '../../lowering/expressions.js';
+import { Space, Use, type Access } from '../../lowering/lowered.js';
+import * as w from '../wasm/code.js';
+import { add, and, end, eq, get, i32, load16, load32, or, past, set, sub, tee, when } from '../wasm/code.js';
+import type { Address, I32, Local } from '../wasm/code.js';
+import { isRepeatTarget } from './compilable.js';
+import { Area, Cell, Edge, Half, Window } from './layout.js';
+import { EDGE, HALF, IS_FLASH, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
+import { cell, registerAt } from './state.js';
+import { localOf, valueOf } from './write-expression.js';
+
+const LOADS = [w.load8, load16, load32];
+const STORES = [w.store8, w.store16, w.store32];
+
+const isOffset = (mode: Mode): boolean => mode === Mode.Indexed || mode === Mode.Offset;
+const isPost = (mode: Mode): boolean => mode === Mode.PostIncrement || mode === Mode.PostDecrement;
+const isNearFile = ({ register, pointer }: Access): boolean => register < 0 && pointer.value < Paged.Window;
+
+/** Whether paging and modulo addressing are compiled in. They are for the instructions that have needed them. */
+export function isFar(out: RegionWriter, { space, register }: Access): boolean {
+  if (register === Reg.StackPointer) return false;
+  return register < 0 || space === Space.X || space === Space.Y || out.instruction.goesFar;
+}
+
+/** Gives up unless `address` is the start of `size` bytes from `start`, of which there are `count` such places. */
+function giveUpOutside(out: RegionWriter, address: I32, size: number, start: number, count: () => I32): void {
+  const offset = sub(address, i32(start));
+  // An odd address is rotated far out of range.
+  out.giveUpIf(w.geUnsigned(size === 1 ? offset : w.rotateRight(offset, i32(1)), count()));
+}
+
+function giveUpUnlessWithin(
+  out: RegionWriter,
+  address: I32,
+  size: number,
+  start: number,
+  limit: number,
+): void {
+  giveUpOutside(out, address, size, start, () => i32(placesIn(limit - start, size)));
+}
+
+export function placesIn(bytes: number, size: number): number {
+  return Math.max(size === 1 ? bytes : ((bytes - size) >> 1) + 1, 0);
+}
+
+export function giveUpOutsideStack(out: RegionWriter, address: I32, size: number): void {
+  const { ramStart, stackFloor } = out.model;
+  giveUpOutside(out, address, size, Math.max(ramStart, stackFloor), () =>
+    cell(Cell.StackRoom + (size >> 1) * 4),
+  );
+}
+
+function moduloIsOn(space: Space, register: number): I32 {
+  const [enable, shift] = space === Space.Y ? [0x4000, 4] : [0x8000, 0];
+  return eq(
+    and(load16(registerAt(Reg.MODCON)), i32(enable | (15 << shift))),
+    i32(enable | (register << shift)),
+  );
+}
+
+/** `wrapModulo`, for the pointer's next value in `moved`. */
+function wrapModulo(
+  out: RegionWriter,
+  { space, use, mode, register, step }: Access,
+  moved: Local<I32>,
+): void {
+  if (step.op !== Op.Constant) return out.giveUpIf(moduloIsOn(space, register));
+  if (use === Use.Write && space === Space.Data && step.value === 2 && !isOffset(mode)) {
+    const selected = eq(and(load16(registerAt(Reg.MODCON)), i32(0xf00)), i32(register << 8));
+    out.giveUpIf(and(selected, w.shr(load16(registerAt(Reg.XBREV)), i32(15))));
+  }
+  const start = space === Space.Y ? Reg.YMODSRT : Reg.XMODSRT;
+  const rises = step.value > 0;
+  when(rises ? w.gt(get(moved), load16(registerAt(start + 1))) : w.lt(get(moved), load16(registerAt(start))));
+  when(moduloIsOn(space, register));
+  const direction = rises ? sub : add;
+  set(
+    moved,
+    direction(get(moved), add(sub(load16(registerAt(start + 1)), load16(registerAt(start))), i32(1))),
+  );
+  end();
+  end();
+}
+
+/** Leaves the 16-bit address in its local, and gives up where a page register would step. */
+function formAddress(out: RegionWriter, access: Access, far: boolean): void {
+  const { space, mode, register, pointer, step } = access;
+  const { model } = out;
+  const address = localOf(access.address);
+  if (step.op === Op.Constant && step.value === 0) return set(address, valueOf(out, pointer));
+
+  const moved = access.moved === undefined ? address : localOf(access.moved);
+  if (isPost(mode)) set(moved, add(tee(address, valueOf(out, pointer)), valueOf(out, step)));
+  else set(moved, add(valueOf(out, pointer), valueOf(out, step)));
+  if (far && model.dsp) wrapModulo(out, access, moved);
+  // A near address that has wrapped is out of range anyway, but an index is often negative.
+  if (far || space === Space.Program || mode === Mode.Indexed) set(moved, and(get(moved), i32(0xffff)));
+  const isPaged = model.enhanced && space <= Space.X && register !== Reg.StackPointer;
+  const mayComeFromWindow = step.op !== Op.Constant || model.ramEnd - step.value > Paged.Window + 2;
+  if (
+    isPaged &&
+    (far || (!isPost(mode) && mayComeFromWindow && (step.op !== Op.Constant || step.value < 0)))
+  ) {
+    out.giveUpIf(and(and(valueOf(out, pointer), w.xor(get(moved), i32(-1))), i32(Paged.Window)));
+  }
+  if (!isPost(mode) && moved !== address) set(address, get(moved));
+}
+
+/** The cycles that a read of flash would add. In a REPEAT, that depends on the pass. */
+function flashWait(out: RegionWriter): I32 {
+  const { model, instruction } = out;
+  const wait = (pass: Pass): number => waitCycles(model, instruction, WaitArea.Flash, pass);
+  if (!isRepeatTarget(out.setting.program, instruction)) {
+    out.mostWaits += wait(Pass.Alone);
+    return i32(wait(Pass.Alone));
+  }
+  out.mostWaits += Math.max(wait(Pass.First), wait(Pass.Last));
+  const byRa = (more: Pass, last: Pass): I32 =>
+    w.select(i32(wait(more)), i32(wait(last)), and(cell(Cell.Status), i32(Sr.RA)));
+  return w.select(
+    byRa(Pass.Middle, Pass.Last),
+    byRa(Pass.First, Pass.Alone),
+    and(load32(past(get(EDGE), Edge.Handover)), i32(Handover.Repeating)),
+  );
+}
+
+/** Turns the address into its place in the memory, through the page that its half of data space shows. */
+function followWindow(out: RegionWriter, { space, use, size, register, address: temporary }: Access): void {
+  const address = localOf(temporary);
+  const window = space === Space.X ? Window.XPrefetch : use === Use.Write ? Window.Write : Window.Read;
+  const half = (field: Half): I32 => load32(past(get(HALF), Cell.Windows + window * 2 * Half.Size + field));
+  set(HALF, and(w.shr(get(address), i32(11)), i32(Half.Size)));
+  // With a stack frame active, W14 is not paged.
+  if (register === Reg.FramePointer && out.model.enhanced) {
+    out.giveUpIf(and(w.shr(get(HALF), i32(2)), and(cell(Cell.Corcon), i32(Corcon.SFA))));
+  }
+  // One test for all three: a sign bit for either bound, and bit 0 for alignment.
+  const margins = or(
+    tee(SCRATCH, sub(get(address), half(Half.Start))),
+    sub(sub(half(Half.Length), i32(size)), get(SCRATCH)),
+  );
+  out.giveUpIf(and(margins, i32((1 << 31) | (size === 1 ? 0 : 1))));
+  set(address, add(get(address), half(Half.Shift)));
+  if (use === Use.Modify) out.giveUpIf(half(Half.IsFlash));
+  if (use !== Use.Read) return;
+
+  set(WAIT, and(tee(IS_FLASH, half(Half.IsFlash)), flashWait(out)));
+  if (!out.model.enhanced || !out.model.dsp) return;
+  const isHere = (edge: Cell): I32 => eq(cell(edge), i32(out.instruction.address));
+  // The manual forbids this at either end of a DO body.
+  when(and(get(IS_FLASH), and(cell(Cell.Status), i32(Sr.DA))));
+  out.giveUpIf(or(isHere(Cell.DoStart), isHere(Cell.DoEnd)));
+  end();
+}
+
+function placeOf(access: Access): Address {
+  return isNearFile(access)
+    ? w.at(Area.Data + access.pointer.value)
+    : past(get(localOf(access.address)), Area.Data);
+}
+
+/** Checks an operand and loads it. Returns whether it may have been read from flash, which sets `WAIT`. */
+export function writeAccess(out: RegionWriter, access: Access): boolean {
+  const { space, use, size, register, loaded } = access;
+  const { ramStart, ramEnd, fastRamEnd, device } = out.model;
+  const far = !isNearFile(access) && isFar(out, access);
+  if (!isNearFile(access)) {
+    formAddress(out, access, far);
+    const address = localOf(access.address);
+    if (space === Space.Program) return false;
+    if (space === Space.Y) {
+      giveUpUnlessWithin(out, get(address), size, device.yBase ?? ramStart, Math.min(fastRamEnd, 0x10000));
+    } else if (far) followWindow(out, access);
+    else if (register === Reg.StackPointer) giveUpOutsideStack(out, get(address), size);
+    else giveUpUnlessWithin(out, get(address), size, ramStart, Math.min(ramEnd, Paged.Window));
+  }
+  if (loaded !== undefined) set(localOf(loaded), LOADS[size >> 1](placeOf(access)));
+  return far && use === Use.Read && space !== Space.Y;
+}
+
+export function writeStore(access: Access, value: () => I32): void {
+  STORES[access.size >> 1](placeOf(access), value());
+}

@@ -1,0 +1,145 @@
+// How a step goes on: branches, calls, returns and hardware loops.
+import { Corcon, Handover, Reg, Sr } from '../../cpu/bits.js';
+import { noOperation } from '../../cpu/instructions/control.js';
+import { DEEPEST_DO, DL_SHIFT } from '../../cpu/loops.js';
+import { Condition, Op, type Expression } from '../../lowering/expressions.js';
+import { ControlKind, type Control, type Jump, type SumFlags } from '../../lowering/lowered.js';
+import * as w from '../wasm/code.js';
+import { and, at, end, eq, get, i32, load16, long, set, store16, store32, sub, tee } from '../wasm/code.js';
+import { when, type I32 } from '../wasm/code.js';
+import { Cell, EdgeKind, Node } from './layout.js';
+import { IS_FLASH, METER, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
+import { Helper } from './runtime.js';
+import { cell, cyclesLeft, registerAt } from './state.js';
+import { giveUpOutsideStack } from './write-access.js';
+import { valueOf } from './write-expression.js';
+
+const stackPointer = (): I32 => load16(registerAt(Reg.StackPointer));
+const statusHas = (flag: Sr): I32 => and(cell(Cell.Status), i32(flag));
+
+/** The last checks of a step. The runtime does the rest of a call or a return, which then cannot fail. */
+export function guardControl(out: RegionWriter, control: Control): void {
+  if (control.kind === ControlKind.Call) {
+    giveUpOutsideStack(out, tee(SCRATCH, stackPointer()), 4);
+    out.giveUpIf(w.ge(cell(Cell.Frame), get(SCRATCH)));
+  } else if (control.kind === ControlKind.Return) {
+    giveUpOutsideStack(out, tee(SCRATCH, sub(stackPointer(), i32(4))), 4);
+    out.giveUpIf(w.ne(and(cell(Cell.Frame), i32(~1)), get(SCRATCH)));
+    out.giveUpIf(w.isZero(w.load32(w.past(cell(Cell.Node), Node.Caller))));
+    store16(registerAt(Reg.StackPointer), get(SCRATCH));
+  } else if (control.kind === ControlKind.Do) {
+    when(tee(SCRATCH, and(cell(Cell.Corcon), i32(Corcon.DL))));
+    out.giveUpIf(
+      w.or(w.ge(get(SCRATCH), i32(DEEPEST_DO << DL_SHIFT)), eq(cell(Cell.DoEnd), i32(control.end))),
+    );
+    end();
+  }
+}
+
+/** A target as an edge holds it. */
+function targetOf(out: RegionWriter, target: Expression): number {
+  if (target.op === Op.Constant) return target.value;
+  store32(at(Cell.Target), valueOf(out, target));
+  return -1;
+}
+
+const COMPARISONS = new Map<Condition, [w.Operator<I32>, opposite: w.Operator<I32>, isSigned: boolean]>([
+  [Condition.Carry, [w.ge, w.lt, false]],
+  [Condition.Zero, [eq, w.ne, false]],
+  [Condition.Less, [w.lt, w.ge, true]],
+  [Condition.LessOrEqual, [w.le, w.gt, true]],
+  [Condition.LessOrEqualUnsigned, [w.le, w.gt, false]],
+]);
+
+/** Straight after a subtraction, its terms are compared, which is quicker than reading its flags back. */
+function conditionOf(out: RegionWriter, condition: Expression, sum: SumFlags | undefined): I32 {
+  const isFresh = condition.op === Op.Condition && sum !== undefined && sum.subtracts && !sum.isChained;
+  const comparison = isFresh ? COMPARISONS.get(condition.value & ~1) : undefined;
+  if (comparison === undefined) return valueOf(out, condition);
+  const { size, a, b } = sum!;
+  const compare = comparison[condition.value & 1] as w.Operator<I32>;
+  const extend = size === 1 ? w.extend8 : w.extend16;
+  if (comparison[2]) return compare(extend(valueOf(out, a)), extend(valueOf(out, b)));
+  return compare(valueOf(out, a), valueOf(out, b));
+}
+
+function jump(out: RegionWriter, { condition, target, takenCycles, isSkip }: Jump, sum?: SumFlags): void {
+  const { isTailCall, writes } = out.instruction;
+  if (condition !== undefined) when(conditionOf(out, condition, sum));
+  const handover = isSkip ? 0 : writes | (isTailCall ? Handover.Entered : 0);
+  const kind = isTailCall ? EdgeKind.TailCall : EdgeKind.Jump;
+  out.goTo(kind, targetOf(out, target), handover, takenCycles, condition === undefined);
+  if (condition !== undefined) end();
+}
+
+/** Returns whether the next instruction may follow. `sum` set the flags in the step before. */
+export function writeControl(out: RegionWriter, control: Control, sum: SumFlags | undefined): boolean {
+  const { next, writes } = out.instruction;
+  switch (control.kind) {
+    case ControlKind.Jump:
+      jump(out, control, sum);
+      return control.condition !== undefined;
+    case ControlKind.Call:
+      out.goTo(EdgeKind.Call, targetOf(out, control.target), writes | Handover.Entered);
+      return false;
+    case ControlKind.Return:
+      out.goTo(EdgeKind.Return, 0, writes | Handover.Returned);
+      return false;
+    case ControlKind.Repeat:
+      store16(registerAt(Reg.RCOUNT), tee(SCRATCH, valueOf(out, control.count)));
+      store32(at(Cell.Status), w.or(cell(Cell.Status), w.select(i32(Sr.RA), i32(0), get(SCRATCH))));
+      return true;
+    case ControlKind.Do:
+      w.call(Helper.EnterDo, i32(next), i32(control.end), valueOf(out, control.count));
+      return true;
+    default:
+      return true;
+  }
+}
+
+/** A repeated NOP is a delay: all the passes that fit in the budget are taken at once, but for one. */
+function skipPasses(out: RegionWriter, countedAt: number | undefined): void {
+  const remaining = (): I32 => load16(registerAt(Reg.RCOUNT));
+  set(WAIT, cyclesLeft(METER));
+  set(WAIT, sub(w.select(get(WAIT), remaining(), w.lt(get(WAIT), remaining())), i32(1)));
+  store16(registerAt(Reg.RCOUNT), sub(remaining(), get(WAIT)));
+  set(METER, long.add(get(METER), long.mul(w.widen(get(WAIT)), w.i64OfFields(-1, 1, 0))));
+  if (countedAt !== undefined)
+    w.store64(at(countedAt), long.add(w.load64(at(countedAt)), w.widen(get(WAIT))));
+}
+
+/** After a pass of a REPEAT, which is a block of its own. */
+export function repeatAgain(out: RegionWriter, mayWait: boolean): void {
+  const { address, writes, operation } = out.instruction;
+  const { edges, counts } = out.setting;
+  when(statusHas(Sr.RA));
+  if (operation === noOperation)
+    skipPasses(out, counts ? edges.addCounter(out.region.steps.get(address)!) : undefined);
+  store16(registerAt(Reg.RCOUNT), tee(SCRATCH, sub(load16(registerAt(Reg.RCOUNT)), i32(1))));
+  when(w.isZero(get(SCRATCH)));
+  store32(at(Cell.Status), and(cell(Cell.Status), i32(~Sr.RA)));
+  end();
+  if (mayWait) {
+    when(and(get(IS_FLASH), w.isZero(get(WAIT))));
+    out.goTo(EdgeKind.Straight, address, writes | Handover.Repeating | Handover.StreamedPsv);
+    end();
+  }
+  out.goTo(EdgeKind.Straight, address, writes | Handover.Repeating);
+  end();
+}
+
+/** After an instruction that has ended a DO body before, which then started at `start`. */
+export function endDoPass(out: RegionWriter, start: number): void {
+  const { address, writes } = out.instruction;
+  when(w.select(statusHas(Sr.DA), i32(0), eq(cell(Cell.DoEnd), i32(address))));
+  when(tee(SCRATCH, load16(registerAt(Reg.DCOUNT))));
+  store16(registerAt(Reg.DCOUNT), sub(get(SCRATCH), i32(1)));
+  when(eq(cell(Cell.DoStart), i32(start)));
+  out.goTo(EdgeKind.Jump, start, writes);
+  end();
+  store32(at(Cell.Target), cell(Cell.DoStart));
+  out.goTo(EdgeKind.Jump, -1, writes);
+  end();
+  w.call(Helper.LeaveDo);
+  end();
+}

@@ -1,0 +1,141 @@
+import { Intcon1, Reg, Sr } from '../../cpu/bits.js';
+import { Op, W } from '../../lowering/expressions.js';
+import {
+  EffectKind,
+  type Accumulate,
+  type Effect,
+  type SetPlace,
+  type SumFlags,
+} from '../../lowering/lowered.js';
+import * as w from '../wasm/code.js';
+import { and, at, i32, load16, long, or, shl, store16, store32, xor, type I32 } from '../wasm/code.js';
+import { NEGATIVE } from './flags.js';
+import { Cell } from './layout.js';
+import { SCRATCH, type RegionWriter } from './region-writer.js';
+import { Helper } from './runtime.js';
+import { cell, noteStackHeight, registerAt } from './state.js';
+import { writeStore } from './write-access.js';
+import { shadowAt, valueOf, wideValueOf } from './write-expression.js';
+
+/** The cells of the flags, as sets. */
+export const enum FlagCells {
+  None = 0,
+  Result = 1,
+  Carry = 2,
+  Carries = 4,
+  All = 7,
+}
+
+const isPage = ({ place }: SetPlace): boolean =>
+  place.op === Op.Core && (place.value === Reg.DSRPAG || place.value === Reg.DSWPAG);
+
+/** Whether `writeGuard` writes anything. */
+export function needsGuard(effect: Effect): boolean {
+  return effect.kind === EffectKind.Accumulate || (effect.kind === EffectKind.Set && isPage(effect));
+}
+
+function isLarge(out: RegionWriter, { value }: Accumulate): I32 {
+  return long.ne(wideValueOf(out, value), long.extend32(wideValueOf(out, value)));
+}
+
+/** Gives up where an effect would trap or change a page. */
+export function writeGuard(out: RegionWriter, effect: Effect): void {
+  if (effect.kind === EffectKind.Accumulate) {
+    w.when(isLarge(out, effect));
+    out.giveUpIf(
+      and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
+    );
+    w.end();
+  } else if (effect.kind === EffectKind.Set && isPage(effect)) {
+    out.giveUpIf(w.ne(valueOf(out, effect.place), valueOf(out, effect.value)));
+  }
+}
+
+function setFlag(out: RegionWriter, { place, value }: SetPlace, live: FlagCells): void {
+  if (place.value === Sr.C) {
+    if (live & FlagCells.Carry) store32(at(Cell.Carry), valueOf(out, value));
+  } else if (place.value === Sr.Z) {
+    store32(at(Cell.Result), or(and(cell(Cell.Result), i32(NEGATIVE)), w.isZero(valueOf(out, value))));
+  } else if (place.value === Sr.N) {
+    store32(at(Cell.Result), or(load16(at(Cell.Result)), shl(valueOf(out, value), i32(31))));
+  } else {
+    const [kept, shift] = place.value === Sr.OV ? [Sr.DC, 15] : [~Sr.DC, 8];
+    store32(at(Cell.Carries), or(and(cell(Cell.Carries), i32(kept)), shl(valueOf(out, value), i32(shift))));
+  }
+}
+
+function setRegister(out: RegionWriter, { place: { value: register }, size, value }: SetPlace): void {
+  const store = size === 1 ? w.store8 : store16;
+  if (register !== Reg.StackPointer) return store(registerAt(register), valueOf(out, value));
+  store(registerAt(register), and(valueOf(out, value), i32(0xfffe)));
+}
+
+function setPlace(out: RegionWriter, effect: SetPlace, live: FlagCells): void {
+  const { place, value } = effect;
+  if (place.op === Op.Register) setRegister(out, effect);
+  else if (place.op === Op.Flag) setFlag(out, effect, live);
+  else if (place.op === Op.Accumulator)
+    w.store64(at(Cell.Accumulators + place.value * 8), wideValueOf(out, value));
+  else if (place.op === Op.Shadow) store16(shadowAt(place.value), valueOf(out, value));
+  else if (place.value === Reg.SR) store32(at(Cell.Status), valueOf(out, value));
+  else if (place.value === Reg.CORCON) store32(at(Cell.Corcon), valueOf(out, value));
+  else store16(registerAt(place.value), valueOf(out, value));
+}
+
+function carriesOf(out: RegionWriter, { size, subtracts, a, b, total }: SumFlags): I32 {
+  // In a subtraction these are borrows. Only DC needs turning round, as OV compares two of them.
+  const turned = subtracts ? 1 << (size * 4) : 0;
+  const sum = xor(valueOf(out, a), valueOf(out, total));
+  let carries: I32;
+  if (b.op === Op.Constant) carries = xor(sum, i32(b.value ^ turned));
+  else carries = subtracts ? xor(xor(sum, valueOf(out, b)), i32(turned)) : xor(sum, valueOf(out, b));
+  // Bits 4, 7 and 8 of a byte's go to 8, 15 and 16.
+  return size === 1 ? w.mul(and(carries, i32(0x190)), i32(0x110)) : carries;
+}
+
+function setSumFlags(out: RegionWriter, sum: SumFlags, live: FlagCells): void {
+  const { size, subtracts, isChained, total } = sum;
+  const extend = size === 1 ? w.extend8 : w.extend16;
+  if (live & FlagCells.Result) {
+    const place = at(Cell.Result);
+    const result = extend(valueOf(out, total));
+    store32(place, isChained ? or(result, w.ne(load16(at(Cell.Result)), i32(0))) : result);
+  }
+  if (live & FlagCells.Carry) {
+    store32(
+      at(Cell.Carry),
+      subtracts ? w.ge(valueOf(out, total), i32(0)) : w.shr(valueOf(out, total), i32(size * 8)),
+    );
+  }
+  if (live & FlagCells.Carries) store32(at(Cell.Carries), carriesOf(out, sum));
+}
+
+function accumulate(out: RegionWriter, effect: Accumulate): void {
+  const { accumulator, value } = effect;
+  w.when(or(isLarge(out, effect), and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB))));
+  w.call(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
+  w.orElse();
+  w.store64(at(Cell.Accumulators + accumulator * 8), wideValueOf(out, value));
+  w.end();
+}
+
+/** Of the flags, only the cells in `live` can be seen before they are set again. */
+export function writeEffect(out: RegionWriter, effect: Effect, live: FlagCells): void {
+  if (effect.kind === EffectKind.Set) setPlace(out, effect, live);
+  else if (effect.kind === EffectKind.SumFlags) setSumFlags(out, effect, live);
+  // To RAM, a store of the value that is there already is as good as none.
+  else if (effect.kind === EffectKind.Store) writeStore(effect.access, () => valueOf(out, effect.value));
+  else if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
+  else if (effect.kind === EffectKind.SignFlags && live & FlagCells.Result) {
+    store32(at(Cell.Result), (effect.size === 1 ? w.extend8 : w.extend16)(valueOf(out, effect.value)));
+  }
+}
+
+export function mayRaiseStack(effect: Effect): boolean {
+  return effect.kind === EffectKind.Set && effect.place === W[Reg.StackPointer];
+}
+
+export function noteStackPointer(): void {
+  w.set(SCRATCH, load16(registerAt(Reg.StackPointer)));
+  noteStackHeight(SCRATCH);
+}
