@@ -28,6 +28,8 @@ export type { Pin } from './mcu/handles/pin.js';
 export type { Signal } from './mcu/handles/signal.js';
 export type { FlagName, Flags, RegisterName, Registers } from './mcu/handles/registers.js';
 export type { Run, StopReason } from './mcu/runs/run.js';
+export { RaceFailure } from './mcu/sweep/race-failure.js';
+export type { SweepOptions, SweepResult } from './mcu/sweep/sweep.js';
 export type { HandlerActivity } from './mcu/runs/handlers.js';
 export type { TaskActivity } from './mcu/runs/tasks.js';
 export type { Sfr, SfrAccess } from './mcu/handles/sfr.js';

@@ -54,4 +54,12 @@ describe('the tick', () => {
 
     expect(run.interruptCycles / run.cycles).toBeLessThan(0.02);
   });
+
+  test('has a handler that is short, and is never kept waiting', () => {
+    const { T1 } = mcu.runFor('1s').handlers;
+
+    expect(T1).toTakeAtMost('20us'); // the longest of all its runs
+    expect(T1).toUseAtMostStack(32);
+    expect(T1.longestLatency).toBeLessThan(10);
+  });
 });

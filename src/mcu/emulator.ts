@@ -56,6 +56,7 @@ export class Emulator {
   stubsRun: Set<Callee> | undefined = undefined;
   /** How long the last run was, however it ended. */
   lastRunCycles = 0;
+  runsStarted = 0;
   /** Where the stack starts once start-up has run, if the image says so. */
   readonly stackBase: number | undefined;
   readonly stackEnd: number | undefined;
@@ -152,6 +153,7 @@ export class Emulator {
     cpu.calls.startRun(isCall);
     this.stubsRun = undefined;
     this.isRunning = true;
+    this.runsStarted++;
     this.doubts.beforeRun(request);
     this.callbackErrors.hold();
     try {

@@ -46,7 +46,8 @@ import { vcdOf } from './handles/waveforms.js';
 import { flagsOf, registersOf, type Flags, type Registers } from './handles/registers.js';
 import { announceFault, announceRun } from './runs/run-observers.js';
 import { Run } from './runs/run.js';
-import { taskName } from './runs/tasks.js';
+import { sweepInterrupt, type SweepOptions, type SweepResult } from './sweep/sweep.js';
+import { isTask, taskName } from './runs/tasks.js';
 import { Sfr, sfrDefinition } from './handles/sfr.js';
 import type { Suspended } from './call/suspension.js';
 import { unmodelledRegisters } from './checks/unmodelled-registers.js';
@@ -132,6 +133,12 @@ export class Mcu<Types extends Firmware = Unknown> {
     const { machine } = this.#emulator;
     machine.observed |= Observed.Core;
     return taskName(machine.cpu.calls.stacks.current);
+  }
+
+  #isInTask(name: string): boolean {
+    const { machine } = this.#emulator;
+    machine.observed |= Observed.Core;
+    return isTask(machine.cpu.calls.stacks.current, name);
   }
 
   /** The CPU registers by the manual's names. A write here sets read-only bits too. */
@@ -233,6 +240,20 @@ export class Mcu<Types extends Firmware = Unknown> {
     return this.#requests.raise(this, name);
   }
 
+  /**
+   * Looks for a race. For each place at which the handler of an interrupt such as `'T1'` can break into `act`, it
+   * restores the chip, runs `act` with the interrupt there, lets the handler end, and gives `check` what `act` returned.
+   */
+  sweepInterrupt<Result>(
+    name: string,
+    act: () => Result,
+    check: (result: Result) => unknown,
+    options: SweepOptions = {},
+  ): SweepResult {
+    this.#emulator.assertIdle('sweepInterrupt');
+    return sweepInterrupt(this, this.#emulator, name, act, check, options);
+  }
+
   /** A fault's JavaScript stack starts at the test's own line, which is the caller of `method`. */
   #run<Value>(method: 'step' | 'runFor' | 'runUntil' | 'call', run: () => Run<Value>): Run<Value> {
     this.#emulator.assertIdle(method);
@@ -297,11 +318,11 @@ export class Mcu<Types extends Firmware = Unknown> {
     const { task } = options;
     if (task !== undefined && typeof task !== 'string')
       throw new UsageError(`The option task is a task's name, not ${shown(task)}.`);
-    const when = task === undefined ? undefined : (): boolean => this.task === task;
+    const when = task === undefined ? undefined : (): boolean => this.#isInTask(task);
     const inTask = task === undefined ? '' : ` in the task ${task}`;
     const maxCycles = checkInteger('maxCycles', options.maxCycles ?? this.maxCycles, 1);
     if (typeof target === 'function') {
-      const goal = { predicate: () => (when?.() ?? true) && isMet(target()) };
+      const goal = { predicate: () => isMet(target()) && (when?.() ?? true) };
       return this.#continue('runUntil', () => ({
         name: 'runUntil',
         unfinished: `the condition did not hold${inTask}`,

@@ -37,5 +37,5 @@ describe.each(images.filter(({ name }) => name.startsWith('blinker/')))('$name',
 
 test('the example passes', () => {
   const { status, stdout } = fwspec(['blinker'], { cwd: new URL('../../examples/blinker', import.meta.url) });
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/5 passed/)]);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/6 passed/)]);
 }, 60_000);

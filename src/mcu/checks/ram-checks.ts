@@ -1,7 +1,14 @@
 import type { RamObserver } from '../../cpu/cpu.js';
 import type { Machine } from '../../engine/machine.js';
 import { UnwrittenRam } from './unwritten-ram.js';
-import type { Watch } from './watch.js';
+
+/** What is told of the accesses from `start` up to `end`. */
+interface Watch {
+  readonly start: number;
+  readonly end: number;
+  isActive: boolean;
+  hit(access: 'read' | 'write', address: number): void;
+}
 
 /** Whatever looks at the firmware's RAM accesses. While there is nothing, they take the fast path. */
 export class RamChecks implements RamObserver {

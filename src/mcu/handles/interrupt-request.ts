@@ -1,6 +1,7 @@
 import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
 import { findVector } from '../../chip/machine-chip.js';
 import type { Warn } from '../../chip/warnings.js';
+import type { VectorDefinition } from '../../devices/device.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
@@ -57,6 +58,21 @@ export class InterruptRequest {
 
 handleClass(InterruptRequest, { noun: 'an interrupt request', value: 'servedAt' });
 
+export function requestableVector({ machine: { cpu, image } }: Emulator, name: string): VectorDefinition {
+  const { device } = image;
+  const entry = findVector(device, String(name));
+  if (entry === undefined || !cpu.interrupts.hasRequest(entry.vector - FIRST_INTERRUPT_VECTOR)) {
+    const known = device.vectors
+      .filter(({ vector }) => vector >= FIRST_INTERRUPT_VECTOR)
+      .map((vector) => vector.name.replace(/Interrupt$/, ''));
+    const hint = device.generic
+      ? ' A family has no interrupts: name a part as the device.'
+      : didYouMean(String(name), known);
+    throw new UsageError(`The ${device.name} has no interrupt named ${name}.${hint}`);
+  }
+  return entry;
+}
+
 /** Raises interrupts for a test, and notes when each is served. */
 export class InterruptRequests {
   private waiting: InterruptRequest[] = [];
@@ -104,18 +120,8 @@ export class InterruptRequests {
   }
 
   raise(mcu: Mcu, name: string): InterruptRequest {
-    const { cpu, scheduler, image } = this.emulator.machine;
-    const { device } = image;
-    const entry = findVector(device, String(name));
-    if (entry === undefined || !cpu.interrupts.hasRequest(entry.vector - FIRST_INTERRUPT_VECTOR)) {
-      const known = device.vectors
-        .filter(({ vector }) => vector >= FIRST_INTERRUPT_VECTOR)
-        .map((vector) => vector.name.replace(/Interrupt$/, ''));
-      const hint = device.generic
-        ? ' A family has no interrupts: name a part as the device.'
-        : didYouMean(String(name), known);
-      throw new UsageError(`The ${device.name} has no interrupt named ${name}.${hint}`);
-    }
+    const { cpu, scheduler } = this.emulator.machine;
+    const entry = requestableVector(this.emulator, name);
     const irq = entry.vector - FIRST_INTERRUPT_VECTOR;
     const request = new InterruptRequest(mcu, entry.name, entry.vector, scheduler.now);
     this.waiting.push(request);

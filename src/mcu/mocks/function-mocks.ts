@@ -207,6 +207,10 @@ export class FunctionMocks {
     this.byAddress.delete(interception.callee.address);
   }
 
+  clearLogs(): void {
+    for (const { face } of this.byAddress.values()) face.mockClear();
+  }
+
   clear(): void {
     for (const interception of this.byAddress.values()) this.remove(interception);
     this.callbacks.clear();

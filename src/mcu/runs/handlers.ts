@@ -16,7 +16,7 @@ import type { Run } from './run.js';
 const FIGURES = ['longestCycles', 'longestWithNested', 'longestLatency', 'stackBytes', 'load'] as const;
 
 /** `T1` for T1Interrupt, and `AddressError` for that trap. */
-export function handlerName(device: Device, vector: number): string {
+export function vectorName(device: Device, vector: number): string {
   const name = device.vectors.find((entry) => entry.vector === vector)?.name;
   return name?.replace(/Interrupt$/, '') ?? `vector ${vector}`;
 }
@@ -118,7 +118,7 @@ export function handlersOf(
   clock: ClockEra,
 ): Readonly<Record<string, HandlerActivity>> {
   const { device } = run.mcu;
-  const ran = new Map([...tallies.keys()].map((vector) => [handlerName(device, vector), vector]));
+  const ran = new Map([...tallies.keys()].map((vector) => [vectorName(device, vector), vector]));
   const made = new Map<number, HandlerActivity>();
   return readOnlyObject({
     names: [...ran.keys()],
@@ -129,11 +129,11 @@ export function handlersOf(
           ?.vector;
       if (vector === undefined) return undefined;
       if (!made.has(vector))
-        made.set(vector, new HandlerActivity(run, handlerName(device, vector), tallies.get(vector), clock));
+        made.set(vector, new HandlerActivity(run, vectorName(device, vector), tallies.get(vector), clock));
       return made.get(vector);
     },
     unknown(name): UsageError {
-      const known = device.vectors.map(({ vector }) => handlerName(device, vector));
+      const known = device.vectors.map(({ vector }) => vectorName(device, vector));
       return new UsageError(`The ${device.name} has no interrupt named ${name}.${didYouMean(name, known)}`);
     },
   });

@@ -115,7 +115,7 @@ export class Run<Value = unknown> {
 
   /** Each stack that ran, by the name of its task. */
   get tasks(): Readonly<Record<string, TaskActivity>> {
-    return tasksByName(this, this.#allTasks);
+    return tasksByName(this, this.#activity.stacks, this.#allTasks);
   }
 
   /** The task on which the run began. For a call, this leaves out the tasks that the function woke. */

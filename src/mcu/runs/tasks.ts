@@ -14,6 +14,15 @@ export function taskName({ name, index, base }: StackUse): string {
   return name || (index === 0 ? 'main' : hex(base));
 }
 
+/** Tells apart tasks that share a name, as they do where FreeRTOS has cut their names short. */
+function fullName(use: StackUse): string {
+  return `${taskName(use)}@${hex(use.base)}`;
+}
+
+export function isTask(use: StackUse, name: string): boolean {
+  return name === taskName(use) || name === fullName(use);
+}
+
 function stackDepth({ highest, base }: StackUse): number {
   return highest - base;
 }
@@ -32,10 +41,9 @@ export function taskOfCall(uses: readonly StackUse[]): string {
   if (first.index === 0 && others.length === 0) return '';
   const name = taskName(first);
   const since = others.length === 0 ? '' : ` Then ${others.map(taskName).join(', ')} ran.`;
-  const advice =
-    name === 'IDLE'
-      ? " The idle task must never block. To make a call that may wait, first stop in another task: mcu.runUntil(() => mcu.task === '<name>')."
-      : '';
+  const advice = /^IDLE?$/.test(name)
+    ? " The idle task must never block. To make a call that may wait, first stop in another task: mcu.runUntil(() => mcu.task === '<name>')."
+    : '';
   return `.\nThe call ran on the task ${name}, which had the CPU when the test made it.${since}${advice}`;
 }
 
@@ -89,24 +97,25 @@ export class TaskActivity {
 
 handleClass(TaskActivity, { noun: 'a task', value: 'cycles' });
 
-/** The task on which the run began comes first. Tasks that share a name are told apart by their stacks' addresses. */
+/** The task on which the run began comes first. */
 export function tasksOf(run: Run, uses: readonly StackUse[]): TaskActivity[] {
   const names = uses.map(taskName);
   return uses.map((use, index) => {
     const name = names[index];
     const isShared = use.index !== 0 && names.indexOf(name) !== names.lastIndexOf(name);
-    return new TaskActivity(run, use, isShared ? `${name}@${hex(use.base)}` : name);
+    return new TaskActivity(run, use, isShared ? fullName(use) : name);
   });
 }
 
 export function tasksByName(
   run: Run,
+  uses: readonly StackUse[],
   tasks: readonly TaskActivity[],
 ): Readonly<Record<string, TaskActivity>> {
   const names = tasks.map(({ name }) => name);
   return readOnlyObject({
     names,
-    find: (name) => tasks.find((task) => task.name === name),
+    find: (name) => tasks.find((task, index) => task.name === name || fullName(uses[index]) === name),
     unknown: (name) =>
       new UsageError(
         `No task named ${name} ran during ${run.name}.${didYouMean(name, names)} Those that ran: ${names.join(', ')}.`,
