@@ -3,7 +3,7 @@ import type { FaultKind, ResetCause } from '../cpu/halt.js';
 import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
 import { PortModel } from '../cpu/sfr-bus.js';
 import type { Device, SfrDefinition, VectorDefinition } from '../devices/device.js';
-import { accessMasksAt, findSfr, hasSfr } from '../devices/sfr-lookup.js';
+import { findSfr, hasSfr } from '../devices/sfr-lookup.js';
 import { Observed, type Machine } from '../engine/machine.js';
 import type { StateCell } from '../engine/state-cell.js';
 import { UsageError } from '../support/errors.js';
@@ -25,6 +25,7 @@ import { perDevice } from '../devices/per-device.js';
 import { InterruptSources, type InterruptSource } from './interrupt-sources.js';
 import { RequestLine } from './request-line.js';
 import { ScheduledAlarm } from './scheduled-alarm.js';
+import { clearUnimplementedBits } from './unimplemented-bits.js';
 import { Warnings, type WarningKind } from './warnings.js';
 
 const POWER_MODES: readonly PowerMode[] = ['run', 'sleep', 'idle'];
@@ -34,13 +35,6 @@ const INTERRUPT_REGISTERS = /^(INTCON|IFS|IEC|IPC)\d+$|^INTTREG$/;
 
 const vectorsByName = perDevice(
   ({ vectors }) => new Map(vectors.toReversed().map((entry) => [entry.name.toUpperCase(), entry])),
-);
-
-/** The registers whose reset values the core or a model may give without knowing which bits the part has. */
-const withGaps = perDevice((device) =>
-  device.sfrs
-    .filter(({ name, unimplemented }) => unimplemented && /^(IPC|TRIS|ANS|AD\d?PCFG|RPINR)/.test(name))
-    .map(({ address }) => ({ address, unimplemented: accessMasksAt(device, address).unimplemented })),
 );
 
 /** The vector of an interrupt named `T1`, `T1IF`, `T1Interrupt` or `_T1Interrupt`, in any letter case. */
@@ -87,10 +81,9 @@ export class MachineChip implements Chip {
     machine.resetListeners.push(() => {
       const { cpu } = machine;
       for (const [register, value] of this.resetValues) cpu.words[register] = value;
-      for (const { address, unimplemented } of withGaps(this.device))
-        cpu.words[address >> 1] &= ~unimplemented;
       for (const cell of this.resettingStates) cell.value = cell.initial();
     });
+    clearUnimplementedBits(machine);
   }
 
   get now(): number {

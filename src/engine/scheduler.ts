@@ -28,18 +28,29 @@ export class Scheduler {
     const cycle = Math.max(Math.ceil(at), this.now);
     const { events, cpu } = this;
     let index = events.length;
-    while (index > 0 && events[index - 1].cycle <= cycle) index--;
-    events.splice(index, 0, { cycle, action, isExternal });
+    for (; index > 0 && events[index - 1].cycle <= cycle; index--) events[index] = events[index - 1];
+    events[index] = { cycle, action, isExternal };
     cpu.deadline = Math.min(cpu.deadline, cycle);
   }
 
+  private indexOf(action: () => void): number {
+    const { events } = this;
+    let index = events.length - 1;
+    while (index >= 0 && events[index].action !== action) index--;
+    return index;
+  }
+
   cycleOf(action: () => void): number | undefined {
-    return this.events.findLast((event) => event.action === action)?.cycle;
+    const index = this.indexOf(action);
+    return index < 0 ? undefined : this.events[index].cycle;
   }
 
   cancel(action: () => void): void {
-    const index = this.events.findLastIndex((event) => event.action === action);
-    if (index >= 0) this.events.splice(index, 1);
+    const { events } = this;
+    let index = this.indexOf(action);
+    if (index < 0) return;
+    for (; index < events.length - 1; index++) events[index] = events[index + 1];
+    events.pop();
   }
 
   runDue(): void {

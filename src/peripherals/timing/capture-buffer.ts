@@ -1,4 +1,6 @@
-import type { Chip, Field, InterruptLine, Register, State } from '../../chip/chip.js';
+import type { Field, InterruptLine, Register, State } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import { howToDrive } from './input-explanation.js';
 
 const DEPTH = 4;
 
@@ -13,7 +15,7 @@ export class CaptureBuffer {
 
   /** Reading `low` takes a value out, or reading `high` does while `isWide`. */
   constructor(
-    chip: Chip,
+    private readonly chip: MachineChip,
     private readonly status: Register | undefined,
     private readonly low: Register,
     private readonly line: InterruptLine | undefined,
@@ -36,7 +38,7 @@ export class CaptureBuffer {
       captures()
         ? (whyIdle() ??
           overflow() ??
-          `${input} waits for an edge on its pin. Drive it with mcu.pin('${input}').`)
+          `${input} waits for an edge on its pin. ${howToDrive(this.chip, input)}`)
         : undefined;
     this.line?.explainWith(why);
     this.status?.explainWith((mask) => (mask === this.notEmpty?.mask ? why() : overflow()));

@@ -8,6 +8,7 @@ import { CompareOutput } from './compare-output.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
 import { CcpClock } from './ccp-clock.js';
 import { Counter, CounterPair } from './counter.js';
+import { howToDrive } from './input-explanation.js';
 import { PeriodFlag, whyNoMatch } from './period-flag.js';
 import { Reconfiguration } from './reconfiguration.js';
 import { Waveform, type Compares, type Shape } from './waveform.js';
@@ -153,9 +154,10 @@ class Ccp {
         this.whyStopped() ?? (T32.value ? wide : whyNoMatch(`The upper timer of ${name}`, high, chip.now))
       );
     };
-    const ofPin = `${name} counts the edges of a pin (CLKSEL). Drive it with mcu.pin('TCKI${number}').`;
+    const ofPin = (): string =>
+      `${name} counts the edges of a pin (CLKSEL). ${howToDrive(chip, `TCKI${number}`)}`;
     timerLine?.explainWith(
-      () => this.whyStopped() ?? (this.clock.isPin ? ofPin : whyNoMatch(name, low, chip.now)),
+      () => this.whyStopped() ?? (this.clock.isPin ? ofPin() : whyNoMatch(name, low, chip.now)),
     );
     line?.explainWith(whyNoEvent);
     status?.explainWith((mask) => (mask === SCEVT.mask ? whyNoEvent() : undefined));

@@ -7,6 +7,7 @@ import type { Input, Wire } from '../../wires/signals.js';
 import { SECONDARY_HZ } from '../system/clock-path.js';
 import { generationOf } from '../system/generation.js';
 import { Counter, CounterPair } from './counter.js';
+import { howToDrive } from './input-explanation.js';
 import { PeriodFlag, whyNoMatch } from './period-flag.js';
 import { Reconfiguration } from './reconfiguration.js';
 
@@ -146,7 +147,7 @@ export class Timer {
   whyStopped(): string | undefined {
     if (this.lower?.counter.isWide) return this.lower.whyStopped();
     const [name, control] = [`Timer${this.number}`, `T${this.number}CON`];
-    const drive = `Drive it with mcu.pin('T${this.number}CK').`;
+    const drive = howToDrive(this.chip, `T${this.number}CK`);
     if (this.on.value === 0 && this.reconfiguration.isPowered)
       return `${name} is off. The firmware must set ${control}.TON.`;
     if (!this.isCounting) return this.reconfiguration.whyUnclocked(name);
