@@ -16,8 +16,9 @@ import type { Shard } from './shards.js';
 import { runQueue } from './spec-queue.js';
 import { specRecordOf, toSpecResult } from './spec-result.js';
 import { strictly } from './strict.js';
-import { type Activity, DEFAULT_TIMEOUT_SECONDS, Supervisor } from './supervisor.js';
+import { DEFAULT_TIMEOUT_SECONDS, Supervisor } from './supervisor.js';
 import { type HostOptions, STOP_SIGNALS, startVitest } from './vitest-host.js';
+import type { Activity } from './worker-activity.js';
 
 export interface RunProgress {
   readonly specs: number;
@@ -154,7 +155,7 @@ export async function runSpecs(request: RunRequest): Promise<RunOutcome> {
     onEnd = request.onStart(() => ({
       specs: chosen.length,
       endedSpecs: specs.length,
-      endedTests: supervisor.endedTests.size,
+      endedTests: supervisor.endedTests,
       activity: supervisor.activities.at(0),
     }));
     const problems = await runQueue(vitest, supervisor, chosen, {

@@ -5,7 +5,8 @@ import type { TestModule, Vitest } from 'vitest/node';
 import { shownPath } from './paths.js';
 import { toProblem } from './problems.js';
 import { type Problem, plainProblem } from './results.js';
-import { type Activity, type Supervisor, isPoolError } from './supervisor.js';
+import { type Supervisor, isPoolError } from './supervisor.js';
+import type { Activity } from './worker-activity.js';
 
 const MOST_NAMED = 10;
 
@@ -25,7 +26,8 @@ async function compileAhead(vitest: Vitest, specs: readonly string[]): Promise<v
 }
 
 /** Gives a spec the results that its worker did not live to send. Tests that never began count as skipped. */
-function completeResults(file: RunnerTask, activity: Activity, cause: string, supervisor: Supervisor): void {
+function completeResults(file: RunnerTask, activity: Activity, cause: string): void {
+  const results = activity.results();
   const failure = (message: string): RunnerTask['result'] => ({
     state: 'fail',
     errors: [{ name: 'Error', message }],
@@ -33,7 +35,7 @@ function completeResults(file: RunnerTask, activity: Activity, cause: string, su
   const visit = (task: RunnerTask): void => {
     if (task.type === 'suite') task.tasks.forEach(visit);
     else if (task.id === activity.test?.id) task.result = failure(cause);
-    else task.result = supervisor.endedTests.get(task.id) ?? { state: 'skip' };
+    else task.result = results.get(task.id) ?? { state: 'skip' };
   };
   visit(file);
   if (activity.test !== undefined) return;
@@ -76,7 +78,7 @@ export async function runQueue(
         causes.add(`${shownPath(activity.spec)}: ${cause}`);
         blamed.add(activity.spec);
       } else {
-        completeResults(vitest.state.idMap.get(module.id)!, activity, cause, supervisor);
+        completeResults(vitest.state.idMap.get(module.id)!, activity, cause);
         listener.onCutShort(module);
       }
     }

@@ -1,26 +1,18 @@
 // Knows what each worker is running, stops one that takes too long, and says why one has died.
 import { EventEmitter } from 'node:events';
-import type { RunnerTaskResult } from 'vitest';
 import type { PoolOptions, PoolRunnerInitializer, PoolWorker, WorkerRequest } from 'vitest/node';
 import { ThreadsPoolWorker } from 'vitest/node';
-import type { Heartbeat, HeartbeatMessage } from '../spec/heartbeat.js';
+import type { NewsMessage, WorkerNews } from '../spec/heartbeat.js';
 import { grouped } from '../support/format.js';
+import { Activity } from './worker-activity.js';
 
 const POOL_NAME = 'fwspec';
 /** Vitest ends a test that only waits, and keeps its worker, so it gets the first chance. */
 const GRACE_MS = 500;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const CHECK_EVERY_MS = 200;
 
 /** Cycle limits stop firmware that hangs. This ends a spec that does. */
 export const DEFAULT_TIMEOUT_SECONDS = 600;
-
-export interface Activity {
-  /** An absolute path. */
-  readonly spec: string;
-  readonly isLoading: boolean;
-  readonly test?: { readonly id: string; readonly name: string };
-  readonly since: number;
-}
 
 export interface Casualty {
   /** Undefined for a worker that had no spec at the time. */
@@ -46,6 +38,7 @@ function overdue(limitMs: number): string {
 /** Vitest's thread, made to end in one way only, whatever went wrong: Vitest loses the run to any other. */
 class SupervisedWorker implements PoolWorker {
   readonly name = POOL_NAME;
+  /** Undefined between specs. */
   activity: Activity | undefined;
   private readonly thread: ThreadsPoolWorker;
   private readonly events = new EventEmitter();
@@ -77,6 +70,8 @@ class SupervisedWorker implements PoolWorker {
     if (this.supervisor.interruption !== undefined) throw new Error('The run was stopped.');
     await this.thread.start();
     this.state = 'alive';
+    // If this thread was busy, news may be waiting to be read.
+    this.watchdog = setInterval(() => setImmediate(() => this.check()), CHECK_EVERY_MS).unref();
     this.thread.on('message', (message) => this.receive(message));
     this.thread.on('error', (error) => (this.cause ??= causeOf(error)));
     this.thread.on('exit', (status) => this.onExit(status));
@@ -91,7 +86,7 @@ class SupervisedWorker implements PoolWorker {
   }
 
   async stop(): Promise<void> {
-    clearTimeout(this.watchdog);
+    clearInterval(this.watchdog);
     if (this.state !== 'alive') return;
     this.state = 'gone';
     await this.thread.stop();
@@ -103,38 +98,36 @@ class SupervisedWorker implements PoolWorker {
     void this.thread.stop();
   }
 
-  private receive(message: Partial<HeartbeatMessage> & { type?: string }): void {
-    if (message?.fwspecHeartbeat !== undefined) return this.note(message.fwspecHeartbeat);
+  private receive(message: Partial<NewsMessage> & { type?: string }): void {
+    if (message?.fwspecNews !== undefined) return this.note(message.fwspecNews);
     if (message?.type === this.awaited) this.awaited = undefined;
-    if (message?.type === 'testfileFinished') this.activity = undefined;
+    if (message?.type === 'testfileFinished') this.turnTo(undefined);
     this.events.emit('message', message);
   }
 
-  private note(heartbeat: Heartbeat): void {
-    const spec = 'spec' in heartbeat ? heartbeat.spec : this.activity!.spec;
-    const test = heartbeat.is === 'in test' ? heartbeat : undefined;
-    this.activity = { spec, isLoading: heartbeat.is === 'loading', test, since: Date.now() };
-    if (heartbeat.is === 'after test') this.supervisor.endedTests.set(heartbeat.id, heartbeat.result);
-    this.allow(test?.timeoutMs ?? this.supervisor.timeoutMs);
+  private turnTo(activity: Activity | undefined): void {
+    this.supervisor.testsOfEndedSpecs += this.activity?.endedTests ?? 0;
+    this.activity = activity;
   }
 
-  private allow(limitMs: number): void {
-    clearTimeout(this.watchdog);
-    if (!(limitMs > 0 && limitMs + GRACE_MS <= LONGEST_TIMER_MS)) return;
-    // If this thread was busy, the next heartbeat may be waiting to be read.
-    const watchdog = setTimeout(
-      () => setImmediate(() => this.watchdog === watchdog && this.kill(overdue(limitMs))),
-      limitMs + GRACE_MS,
-    );
-    this.watchdog = watchdog.unref();
+  private note(news: WorkerNews): void {
+    if (news.is === 'loading') this.turnTo(new Activity(news.spec));
+    else if (news.is === 'loaded') this.activity?.onLoaded(news.tests, news.cells);
+    else this.activity?.failures.set(news.id, news.result);
+  }
+
+  private check(): void {
+    const limitMs = this.activity?.passedLimit(this.supervisor.timeoutMs, GRACE_MS);
+    if (limitMs !== undefined) this.kill(overdue(limitMs));
   }
 
   private onExit(status: number): void {
+    clearInterval(this.watchdog);
     if (this.state === 'gone') return;
     this.state = 'gone';
     const cause = this.cause ?? `Worker exited unexpectedly, with status ${status}.`;
     this.supervisor.casualties.push({ activity: this.activity, cause });
-    this.activity = undefined;
+    this.turnTo(undefined);
     if (this.awaited === undefined) this.events.emit('exit');
     else this.answerForThread();
   }
@@ -155,14 +148,17 @@ export class Supervisor implements PoolRunnerInitializer {
   /** Why the whole run was stopped. */
   interruption: string | undefined;
   readonly casualties: Casualty[] = [];
-  /** By task id. */
-  readonly endedTests = new Map<string, RunnerTaskResult | undefined>();
+  testsOfEndedSpecs = 0;
   private readonly workers: SupervisedWorker[] = [];
 
   createPoolWorker(options: PoolOptions): PoolWorker {
     const worker = new SupervisedWorker(options, this);
     this.workers.push(worker);
     return worker;
+  }
+
+  get endedTests(): number {
+    return this.activities.reduce((sum, { endedTests }) => sum + endedTests, this.testsOfEndedSpecs);
   }
 
   /** The oldest first. */

@@ -1,17 +1,64 @@
-// Vitest sends its news in batches, which a worker that hangs or dies never gets to. These are sent at once.
+// Vitest sends its news in batches, which a worker that hangs or dies never gets to. So the worker keeps
+// its place in memory that the command can read. A message for each test would slow short tests by a third.
 import { parentPort } from 'node:worker_threads';
-import type { RunnerTaskResult } from 'vitest';
+import type { RunnerTaskResult, RunnerTestCase } from 'vitest';
 
-export type Heartbeat =
-  | { readonly is: 'loading' | 'in hooks'; readonly spec: string }
-  /** `timeoutMs` is the test's own limit, while its function runs. */
-  | { readonly is: 'in test'; readonly id: string; readonly name: string; readonly timeoutMs?: number }
-  | { readonly is: 'after test'; readonly id: string; readonly result: RunnerTaskResult | undefined };
-
-export interface HeartbeatMessage {
-  readonly fwspecHeartbeat: Heartbeat;
+/** The cells of a spec's shared memory. From `Passed` on, each test has one. */
+export enum Cell {
+  /** Goes up whenever the worker moves on. */
+  Beats,
+  /** The number of the test that is running, from 1. */
+  Test,
+  /** 1 while its function runs, and 0 in its hooks. */
+  IsInFunction,
+  EndedTests,
+  Passed,
 }
 
-export function beat(heartbeat: Heartbeat): void {
-  parentPort?.postMessage({ fwspecHeartbeat: heartbeat } satisfies HeartbeatMessage);
+export interface AnnouncedTest {
+  readonly id: string;
+  readonly name: string;
+  readonly timeoutMs: number;
+}
+
+export type WorkerNews =
+  | { readonly is: 'loading'; readonly spec: string }
+  | { readonly is: 'loaded'; readonly tests: readonly AnnouncedTest[]; readonly cells: Int32Array }
+  | { readonly is: 'failed'; readonly id: string; readonly result: RunnerTaskResult };
+
+export interface NewsMessage {
+  readonly fwspecNews: WorkerNews;
+}
+
+export function announce(news: WorkerNews): void {
+  parentPort?.postMessage({ fwspecNews: news } satisfies NewsMessage);
+}
+
+/** Tells the command where in a spec the worker is. */
+export class Heartbeat {
+  private readonly cells: Int32Array;
+  private readonly indexes: ReadonlyMap<string, number>;
+
+  constructor(tests: readonly AnnouncedTest[]) {
+    this.indexes = new Map(tests.map(({ id }, index) => [id, index]));
+    this.cells = new Int32Array(new SharedArrayBuffer(4 * (Cell.Passed + tests.length)));
+    announce({ is: 'loaded', tests, cells: this.cells });
+  }
+
+  enter({ id }: { readonly id: string }, isInFunction = false): void {
+    this.beat(this.indexes.get(id)! + 1, isInFunction);
+  }
+
+  leave({ id, result }: Pick<RunnerTestCase, 'id' | 'result'>): void {
+    if (result?.state === 'fail') announce({ is: 'failed', id, result });
+    if (result?.state === 'pass') this.cells[Cell.Passed + this.indexes.get(id)!] = 1;
+    this.cells[Cell.EndedTests]++;
+    this.beat(0, false);
+  }
+
+  private beat(test: number, isInFunction: boolean): void {
+    this.cells[Cell.Test] = test;
+    this.cells[Cell.IsInFunction] = Number(isInFunction);
+    Atomics.add(this.cells, Cell.Beats, 1);
+  }
 }

@@ -20,7 +20,7 @@ import { FwspecError } from '../support/errors.js';
 import { observeFileReads } from '../support/file-reads.js';
 import { useCodePage } from '../support/text.js';
 import { replaceFile } from '../support/write-file.js';
-import { beat } from './heartbeat.js';
+import { type AnnouncedTest, Heartbeat, announce } from './heartbeat.js';
 import { endSetUps, watchSetUp } from './lost-set-up.js';
 import type { PictureRecorder } from './picture-recorder.js';
 import {
@@ -53,6 +53,7 @@ export default class WorkerRunner extends TestRunner {
   private readonly settings = inject('fwspec' as never) as WorkerSettings;
   private readonly testNames = new Map<RunnerTask, string>();
   private readonly chipsByBlock = new WeakMap<RunnerTask, SharedChip[]>();
+  private heartbeat: Heartbeat | undefined;
   private cleanUps: (() => void)[] = [];
   private baselines: Baselines | undefined;
   private warnings = new WarningRecorder();
@@ -61,7 +62,7 @@ export default class WorkerRunner extends TestRunner {
   private Pictures: typeof PictureRecorder | undefined;
 
   async onBeforeCollect([spec]: string[]): Promise<void> {
-    beat({ is: 'loading', spec });
+    announce({ is: 'loading', spec });
     useCodePage(this.settings.encoding);
     // Vitest writes snapshots in place, inline ones into the spec itself.
     this.config.snapshotOptions.snapshotEnvironment.saveSnapshotFile = async (path, text) =>
@@ -96,9 +97,8 @@ export default class WorkerRunner extends TestRunner {
   }
 
   onBeforeRunFiles(files: RunnerTestFile[]): void {
-    beat({ is: 'in hooks', spec: files[0].filepath });
     current.isCollected = true;
-    for (const file of files) this.enlist(file.tasks, '', new UniqueNames());
+    this.heartbeat = new Heartbeat(files.flatMap((file) => this.enlist(file.tasks, '', new UniqueNames())));
     // A spec whose tests are all skipped has no end to be told of, and its images must still count.
     current.coverage?.harvest(current.spec!);
   }
@@ -139,7 +139,7 @@ export default class WorkerRunner extends TestRunner {
   }
 
   override onBeforeTryTask(test: RunnerTask): void {
-    this.announce(test);
+    this.heartbeat!.enter(test);
     super.onBeforeTryTask(test);
     this.endPreparation();
     forgetEnumNames();
@@ -171,11 +171,11 @@ export default class WorkerRunner extends TestRunner {
   async runTask(test: RunnerTestCase): Promise<void> {
     const run = TestRunner.getTestFn(test);
     if (test.timeout === this.config.testTimeout) return run();
-    this.announce(test, test.timeout);
+    this.heartbeat!.enter(test, true);
     try {
       await run();
     } finally {
-      this.announce(test);
+      this.heartbeat!.enter(test);
     }
   }
 
@@ -183,7 +183,7 @@ export default class WorkerRunner extends TestRunner {
     super.onAfterRunTask(test);
     // Otherwise Vitest would read and search the file of each frame, for a list that the reports do not use.
     for (const error of test.result?.errors ?? []) if (typeof error === 'object') error.stacks = [];
-    beat({ is: 'after test', id: test.id, result: test.result });
+    this.heartbeat!.leave(test);
   }
 
   private endPreparation(): void {
@@ -192,22 +192,20 @@ export default class WorkerRunner extends TestRunner {
     );
   }
 
-  private announce(test: RunnerTask, timeoutMs?: number): void {
-    beat({ is: 'in test', id: test.id, name: this.testNames.get(test)!, timeoutMs });
-  }
-
   private chipsOf(task: RunnerTask): SharedChip[] {
     const own = this.chipsByBlock.get(task) ?? [];
     return task === task.file ? own : [...this.chipsOf(task.suite ?? task.file), ...own];
   }
 
-  private enlist(tasks: readonly RunnerTask[], prefix: string, names: UniqueNames): void {
-    for (const task of tasks) {
+  private enlist(tasks: readonly RunnerTask[], prefix: string, names: UniqueNames): AnnouncedTest[] {
+    return tasks.flatMap((task) => {
       // Tests share their chips, and the emulator is synchronous, so taking turns costs nothing.
       task.concurrent = false;
-      if (task.type === 'suite') this.enlist(task.tasks, `${prefix}${task.name} > `, names);
-      else this.testNames.set(task, names.claim(prefix + task.name));
-    }
+      if (task.type === 'suite') return this.enlist(task.tasks, `${prefix}${task.name} > `, names);
+      const name = names.claim(prefix + task.name);
+      this.testNames.set(task, name);
+      return { id: task.id, name, timeoutMs: task.timeout };
+    });
   }
 
   private baselineContext(test: RunnerTask, record: TestRecord): BaselineContext {

@@ -38,6 +38,7 @@ test('in an MPLAB X project it takes the production ELF, the spec passes in CI, 
   expect(firmware.read('.github/workflows/fwspec.yml')).toContain(
     '- run: fwspec --ci --junit reports/junit.xml',
   );
+  expect(firmware.read('fwspec.config.ts')).toContain('strict: true');
   expect(firmware.read('test/heater.fwspec.ts')).toMatch(
     /^ {2}const run = mcu.call\('\w+', 1[^]*toReturnValue/m,
   );

@@ -25,6 +25,7 @@ test('a worker that hangs or dies is named with its cause, and the other specs r
   const baselines = JSON.stringify({ version: 1, tests: { before: { step: entry } } });
   const firmware = project({
     'hangs.fwspec.ts': nopSpec(`test('before', () => expect(nops(1)).toMatchCycleBaseline('step'));
+      test('wrong', () => expect(1).toBe(2));
       test('waits', () => { for (;;); }, 50);
       test('after', () => {});`),
     'hangs.fwspec.ts.cycles.json': baselines,
@@ -38,6 +39,7 @@ test('a worker that hangs or dies is named with its cause, and the other specs r
   const { status, output } = await ending(firmware.start(args, ['--max-old-space-size=100']));
   expect(outcomes(firmware)).toEqual({
     'hangs: before': 'passed',
+    'hangs: wrong': expect.stringMatching(/^failure expect/),
     'hangs: waits': expect.stringMatching(/^failure Stopped after 0.05 s of real time/),
     'hangs: after': 'skipped',
     'leaks: passes': 'passed',
