@@ -38,10 +38,10 @@ function identify(image: Image, address: number): Identity {
 }
 
 /** Handlers become outermost functions, so that what they interrupted is not charged for them. */
-function buildTree(image: Image, root: CallNode): Branch[] {
+function buildTree(image: Image, outermost: readonly CallNode[]): Branch[] {
   const tree: Branch[] = [];
   const created: Branch[] = [];
-  const pending = root.children.map((node): [CallNode, Branch[]] => [node, tree]);
+  const pending = outermost.map((node): [CallNode, Branch[]] => [node, tree]);
   for (const [node, callers] of pending) {
     const siblings = node.arrival === Arrival.Exception ? tree : callers;
     // A function pointer to high flash leads to a nameless GOTO, which counts as part of its target.
@@ -105,8 +105,8 @@ function tallyFunctions(tree: readonly CallTreeNode[]): FunctionProfile[] {
   return [...tallies.values()].sort((a, b) => b.selfCycles - a.selfCycles || a.address - b.address);
 }
 
-export function buildProfile(image: Image, root: CallNode, name: string): Profile {
-  const tree = buildTree(image, root);
+export function buildProfile(image: Image, outermost: readonly CallNode[], name: string): Profile {
+  const tree = buildTree(image, outermost);
   const functions = tallyFunctions(tree);
   return { functions, tree, toSpeedscope: () => speedscopeFile(name, functions, tree) };
 }

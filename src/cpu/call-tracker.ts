@@ -275,6 +275,14 @@ export class CallTracker {
     }
   }
 
+  /** Each stack has its own, so that two tasks with the same function have a profile each. */
+  private outermost(address: number): CallNode {
+    const { calls } = this.stacks.current;
+    let node = calls.find((candidate) => candidate.address === address);
+    if (node === undefined) calls.push((node = this.root.addChild(address, Arrival.Call)));
+    return node;
+  }
+
   /** Finds the node of the current call stack, after something other than a call or its return has changed it. */
   findPlace(pc: number, isForeignReturn = false): void {
     const { program } = this.cpu;
@@ -296,8 +304,9 @@ export class CallTracker {
         active[depth].interrupted = node === this.root ? undefined : node;
         node = active[depth++].node;
       }
-      if (!entersHandler && (entry !== entries[0] || node === this.root))
-        node = node.child(symbol?.address ?? called ?? address, Arrival.Call);
+      const start = symbol?.address ?? called ?? address;
+      if (node === this.root) node = this.outermost(start);
+      else if (!entersHandler && entry !== entries[0]) node = node.child(start, Arrival.Call);
       else if (symbol !== undefined && symbol !== symbols.functionAt(node.address))
         node = node.child(symbol.address, Arrival.TailCall);
       called = callAddress === undefined ? undefined : program.at(callAddress).target || undefined;

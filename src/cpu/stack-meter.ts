@@ -1,4 +1,5 @@
 import { Reg } from './bits.js';
+import type { CallNode } from './call-node.js';
 import type { Cpu } from './cpu.js';
 import { Flow } from './instruction.js';
 import { dataRegisters } from './register-use.js';
@@ -31,6 +32,8 @@ export interface StackUse {
   highest: number;
   cycles: number;
   interruptCycles: number;
+  /** Its outermost functions in the run's call tree. */
+  readonly calls: CallNode[];
 }
 
 export interface SavedStacks {
@@ -86,7 +89,7 @@ export class StackMeter {
     let use = this.uses.find((candidate) => candidate.index === index);
     if (use === undefined) {
       const { name, base } = this.stacks[index];
-      use = { index, name, base, start: pointer, highest: pointer, cycles: 0, interruptCycles: 0 };
+      use = { index, name, base, start: pointer, highest: pointer, cycles: 0, interruptCycles: 0, calls: [] };
       this.uses.push(use);
     }
     return use;

@@ -80,7 +80,8 @@ describe('under a kernel', () => {
     const [run, interpreted] = [undefined, 'interpreter'].map((engine) =>
       chip(kernel(current), { engine, maxCycles: 2e6 }).runFor(1_200_500),
     );
-    const figures = ({ tasks, handlers }) => JSON.stringify([tasks, handlers, handlers.T1.profile]);
+    const figures = ({ tasks, handlers }) =>
+      JSON.stringify([tasks, handlers, handlers.T1.profile, tasks[idle].profile]);
     expect(figures(run)).toBe(figures(interpreted));
 
     const tasks = Object.values(run.tasks);
@@ -93,6 +94,20 @@ describe('under a kernel', () => {
     expect(run.stackBytes).toBe(102 + 14);
     // 4 to yield, 5 to save, 7 to restore, 4 to leave, and 2 stalls.
     expect(run.handlers.T1).toMatchObject({ calls: 1200, longestCycles: 22 });
+  });
+
+  test('a task has a profile of its own', () => {
+    const { busy, IDLE } = chip(kernel('_pxCurrentTCB')).runFor(20_000).tasks;
+    const callsOfPause = ({ profile }) => profile.functions.find(({ name }) => name === 'pause').calls;
+    expect(callsOfPause(busy)).toBe(1);
+    expect(callsOfPause(IDLE)).toBeGreaterThan(1000);
+    expect(() => expect(busy).toTakeAtMostCycles(100)).toThrow(/task busy took[^]*Interrupts took/);
+  });
+
+  test('the only task of a run of fixed length has no cycles to judge', () => {
+    const { task } = chip(kernel('_pxCurrentTCB')).runFor(10);
+    expect(task).toUseAtMostStack(0);
+    expect(() => expect(task).toTakeAtMost('1s')).toThrow(/test's own choice/);
   });
 
   test('runUntil stops in the task that it is given, and mcu.task follows a restore', () => {

@@ -2,7 +2,6 @@ import { buildProfile } from '../../analysis/build-profile.js';
 import type { Profile } from '../../analysis/profile.js';
 import type { ClockEra } from '../../chip/clock.js';
 import { findVector } from '../../chip/machine-chip.js';
-import { Arrival, CallNode } from '../../cpu/call-node.js';
 import type { HandlerTally } from '../../cpu/handler-meter.js';
 import type { Device } from '../../devices/device.js';
 import { UsageError } from '../../support/errors.js';
@@ -72,10 +71,11 @@ export class HandlerActivity {
 
   /** Where the cycles of its longest run went. */
   get profile(): Profile {
-    if (this.#profile !== undefined) return this.#profile;
-    const root = new CallNode(0, Arrival.Call, undefined);
-    root.children.push(this.#seen().longestCalls!);
-    return (this.#profile = buildProfile(this.#run.mcu.image, root, `${this.name} handler`));
+    return (this.#profile ??= buildProfile(
+      this.#run.mcu.image,
+      [this.#seen().longestCalls!],
+      `${this.name} handler`,
+    ));
   }
 
   /** @internal */
@@ -83,9 +83,12 @@ export class HandlerActivity {
     const { longestCycles, stackBytes, isLongestUnfinished, peaks } = this.#seen();
     const { mcu, stubbed, name: runName } = this.#run;
     if (isLongestUnfinished) {
+      const [busiest] = this.profile.functions;
+      const where = busiest === undefined ? '' : ` It spent most of that time in ${busiest.name}.`;
       throw new UsageError(
         `The ${this.name} handler had run for ${counted(longestCycles, 'cycle')} and had not returned when ${runName} ended, ` +
-          'so its longest run is not known. If it does not hang, let the chip run for longer.',
+          'so its longest run is not known. If it does not hang, let the chip run for longer.' +
+          where,
       );
     }
     const clock = this.#clock;

@@ -149,7 +149,7 @@ export class Run<Value = unknown> {
 
   /** Calls, self and total cycles by function. */
   get profile(): Profile {
-    return (this.#profile ??= buildProfile(this.#mcu.image, this.#activity.calls, this.name));
+    return (this.#profile ??= buildProfile(this.#mcu.image, this.#activity.calls.children, this.name));
   }
 }
 

@@ -1,5 +1,5 @@
 import { buildProfile } from '../../analysis/build-profile.js';
-import { Arrival, CallNode } from '../../cpu/call-node.js';
+import type { Profile } from '../../analysis/profile.js';
 import type { StackUse } from '../../cpu/stack-meter.js';
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
@@ -60,6 +60,8 @@ export class TaskActivity {
   /** The most that the stack held, counted from its base, with the handlers that ran on it. */
   readonly stackBytes: number;
   readonly #run: Run;
+  readonly #use: StackUse;
+  #profile: Profile | undefined;
 
   /** @internal */
   constructor(run: Run, use: StackUse, name: string) {
@@ -69,6 +71,12 @@ export class TaskActivity {
     this.load = run.cycles === 0 ? 0 : (use.cycles - use.interruptCycles) / run.cycles;
     this.stackBytes = stackDepth(use);
     this.#run = run;
+    this.#use = use;
+  }
+
+  /** Its calls and cycles by function, without the handlers. The end of a switch counts for the task that leaves. */
+  get profile(): Profile {
+    return (this.#profile ??= buildProfile(this.#run.mcu.image, this.#use.calls, `task ${this.name}`));
   }
 
   /** @internal */
@@ -80,16 +88,19 @@ export class TaskActivity {
     return {
       name,
       mcu: run.mcu,
-      cycles,
+      get cycles(): number {
+        if (!isAlone || run.stoppedBy !== 'cycles') return cycles;
+        throw new UsageError(
+          `The ${name} had the CPU for all of ${run.name}, so its cycles are the test's own choice, and slower firmware ` +
+            "would pass too. Measure one turn of its loop with mcu.runUntil('f'), or a handler of this run.",
+        );
+      },
       get seconds(): number {
         return isAlone ? run.seconds : (run.seconds * cycles) / run.cycles;
       },
       stackBytes,
       interruptCycles,
-      // The run's profile does not tell the tasks apart.
-      profile: isAlone
-        ? run.profile
-        : buildProfile(run.mcu.image, new CallNode(0, Arrival.Call, undefined), name),
+      profile: this.profile,
       stubbed: run.stubbed,
     };
   }

@@ -57,7 +57,7 @@ export function findGaps(
       overwritten.clear();
       const registers = cpu.words.subarray(0, Reg.FirstPeripheral);
       // Between two runs the test may have changed anything.
-      const state = `${emulator.runsStarted} ${cpu.pc} ${cpu.sr} ${cpu.corcon} ${ramHash} ${registers} ${cpu.accumulators}`;
+      const state = `${emulator.runsStarted} ${cpu.pc} ${cpu.sr} ${cpu.corcon} ${cpu.disiEnd > cpu.cycles} ${ramHash} ${registers} ${cpu.accumulators}`;
       const cycle = cpu.cycles - startCycle;
       if (seen.has(state)) {
         repeats++;
