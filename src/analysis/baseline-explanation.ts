@@ -29,9 +29,10 @@ export function sourceOf({ file, line }: FunctionChange): string {
   return line === undefined ? file : `${file}:${line}`;
 }
 
-/** Whether another version of fwspec recorded the baseline, and that may be why the count differs. */
+/** Whether a change of fwspec is the likely reason why the count differs. Another stack or compiler means other firmware. */
 export function isUpgraded(measured: BaselineEntry, baseline: BaselineEntry): boolean {
-  return measured.cycleModel !== baseline.cycleModel && measured.cycles !== baseline.cycles;
+  const isSameBuild = measured.stackBytes === baseline.stackBytes && measured.compiler === baseline.compiler;
+  return measured.cycleModel !== baseline.cycleModel && measured.cycles !== baseline.cycles && isSameBuild;
 }
 
 /** Nothing in an entry tells whether the firmware changed too, so the check still fails. */
@@ -47,7 +48,8 @@ function upgradeAdvice(measured: BaselineEntry, baseline: BaselineEntry): string
 /** What else differs from the baseline and may be the real cause. */
 export function changeNotices(measured: BaselineEntry, baseline: BaselineEntry): string[] {
   const notices: string[] = [];
-  if (isUpgraded(measured, baseline)) {
+  const differs = measured.cycles !== baseline.cycles || measured.stackBytes !== baseline.stackBytes;
+  if (differs && measured.cycleModel !== baseline.cycleModel) {
     notices.push(
       `The cycle model of fwspec changed from revision ${baseline.cycleModel} to ${measured.cycleModel}.`,
     );

@@ -39,10 +39,10 @@ function sourcesOf(image: Image): Source[] {
 
 const wordPattern = (name: string): string => `(?<![\\w$])${name.replace(/\W/g, '\\$&')}(?![\\w$])`;
 
-/** The lines from the name to the end of the parameters, for each definition of a function. */
+/** For each definition of a function, the lines from its name to its brace. Compilers differ in which they record. */
 function definitionsIn(code: string, name: string): [first: number, last: number][] {
   const lineAt = (offset: number): number => code.slice(0, offset).split('\n').length;
-  const heading = new RegExp(`${wordPattern(name)}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)(?=\\s*\\{)`, 'g');
+  const heading = new RegExp(`${wordPattern(name)}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)\\s*\\{`, 'g');
   return [...code.matchAll(heading)].map(({ 0: text, index }) => [
     lineAt(index),
     lineAt(index + text.length),

@@ -39,6 +39,7 @@ test('a function on another line shows an old image, whatever the times', () => 
 test.each([
   ['with other line ends', control.replaceAll('\n', '\r\n')],
   ['whose function a macro names', control.replace('int16_t sensor_decode(', 'int16_t SENSOR(decode)(')],
+  ['with a brace where the image has the function', control.replace('\n\n', '\n')],
   ['of another program', '\nint median5(void) { return 0; }\n'],
 ])('a source %s is no sign', (_, text) => {
   expect(firmware({ [CONTROL]: text }).warnings()).toEqual([]);

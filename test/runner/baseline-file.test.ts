@@ -207,6 +207,7 @@ describe('across versions of fwspec', () => {
     expect(message).toContain('its baseline is 100 (-3, -3.0%), from another cycle model');
     expect(message).toContain('The cycle model of fwspec changed from revision 1 to 2.');
     expect(message).not.toContain('faster');
+    expect(explained(entry(150, {}, { stackBytes: 6 }), old)).not.toContain('the upgrade of fwspec changed');
     expect(explained(entry(97), entry(100, {}, { cycleModel: 3 }))).toContain('Upgrade fwspec');
     expect(explained(entry(103), entry(100))).not.toContain('cycle model');
   });
