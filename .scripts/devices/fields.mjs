@@ -39,7 +39,7 @@ function borrowedLayout(part, sfr, family, statedOn33C) {
   }
   if (PART_SPECIFIC.test(sfr.name)) return family;
   if (part.family !== 'dsPIC33C') return sfr.relativesFields ?? family;
-  const stated = statedOn33C.get(sfr.name) ?? {};
+  const stated = (!/^(RPOR|RPINR|PMD)\d/.test(sfr.name) && statedOn33C.get(sfr.name)) || {};
   if (isEmpty(family)) return isEmpty(stated) ? (sfr.relativesFields ?? {}) : stated;
   // The layout knows which bits this part has, and the compiler's header has further names for them.
   const bits = fieldMask(family);

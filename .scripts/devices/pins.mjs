@@ -74,7 +74,7 @@ function hasFunction(part, pin, name) {
     part.sfrs.some(({ fields }) => Object.keys(fields).some((field) => pattern.test(field)));
   const [, kind, number] = /^(AN|CN)(\d+)$/.exec(name) ?? [];
   if (part.hasHeader && kind === 'CN') return hasField(new RegExp(`^CN${number}IE$`));
-  if (part.hasHeader && kind === 'AN')
+  if (part.hasHeader && kind === 'AN' && hasField(/^(PCFG\d|ANS)/))
     return hasField(new RegExp(`^(PCFG${number}|ANS(EL)?${pin.slice(1)})$`));
   const rule = MODULES.find(([pattern]) => pattern.test(name));
   return (
@@ -139,7 +139,8 @@ function supplement(part, stated) {
 
 function supplementCodes(part, stated) {
   const codes = { ...stated.get(part.name) };
-  for (const { like, from, outputs } of REMAP_CODES.filter((row) => row.parts.test(part.name))) {
+  for (const { like, from, outputs, corrections } of REMAP_CODES.filter((row) => row.parts.test(part.name))) {
+    for (const [name, code] of entriesOf(corrections)) if (name in codes) codes[name] = Number(code);
     const taken = new Set(Object.values(codes));
     const candidates = like
       ? Object.entries(stated.get(like))

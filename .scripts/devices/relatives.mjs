@@ -18,6 +18,22 @@ function movedConfig({ config, flash }, part) {
   return Object.fromEntries(Object.entries(config).map(moved));
 }
 
+/**
+ * The MC10x and MP10x number RPORx without gaps (DS70005399D, chapter 8). That data sheet's map has the
+ * numbers of the MP50x, and so has the MP10x's relative.
+ */
+function renumberOutputs(part) {
+  const outputs = Array.from({ length: 20 }, (_, unit) => ({
+    name: `RPOR${unit}`,
+    address: 0xd80 + 2 * unit,
+    bytes: 2,
+    fields: {},
+    stated: {},
+  }));
+  const others = part.sfrs.filter(({ name }) => !name.startsWith('RPOR'));
+  part.sfrs = [...others, ...outputs].sort((a, b) => a.address - b.address);
+}
+
 export function borrowFromRelatives(parts) {
   const byName = new Map(parts.map((part) => [part.name, part]));
   // A data sheet's map lacks the compiler's further names for a register, and a few rows were not read from it.
@@ -37,16 +53,6 @@ export function borrowFromRelatives(parts) {
     part.registersFrom = 'relative';
     part.borrowed.Registers = `from the ${relative.name}`;
     part.sfrs = relative.sfrs.map((sfr) => ({ ...sfr, stated: {} }));
-    // The MP10x has the other registers of the MP50x, but numbers its RPORx as the MC10x does.
-    if (/^dsPIC33CK\d+MP10\d$/.test(part.name)) {
-      const isOutput = ({ name }) => name.startsWith('RPOR');
-      const outputs = byName.get(`dsPIC33CK32MC10${part.name.at(-1)}`).sfrs.filter(isOutput);
-      part.sfrs = [
-        ...part.sfrs.filter((sfr) => !isOutput(sfr)),
-        ...outputs.map((sfr) => ({ ...sfr, stated: {} })),
-      ];
-      part.sfrs.sort((a, b) => a.address - b.address);
-    }
     part.ram ??= [ramStart(part.family), relative.ram[1]];
     part.vectors ??= relative.vectors;
   }
@@ -57,6 +63,9 @@ export function borrowFromRelatives(parts) {
       : sameCore.find(({ borrowed }) => !borrowed['Configuration words']);
     part.config = donor === undefined ? {} : movedConfig(donor, part);
     if (donor !== undefined) part.borrowed['Configuration words'] = `from the ${donor.name}`;
+  }
+  for (const part of parts.filter(({ name }) => /^dsPIC33C(K|DVL?)\d+M[CP]10\d$/.test(name))) {
+    if (part.registersFrom !== 'linker') renumberOutputs(part);
   }
   // Borrowed vectors are those of a smaller package, with fewer ports and analog inputs.
   for (const part of parts.filter(({ borrowed }) => 'Vectors' in borrowed)) {

@@ -7,6 +7,7 @@ import { importDevice } from '../devices/import/import-device.js';
 import { builtInDeviceNames, isDevicePath, resolveDevice } from '../devices/lookup.js';
 import { familyOfPart } from '../devices/part-name.js';
 import { readTextFile } from '../devices/read-file.js';
+import { findStoredPart } from '../devices/store.js';
 import { FAMILY_NAMES } from '../isa/families.js';
 import { UsageError } from '../support/errors.js';
 import { counted, hex, programAddress } from '../support/format.js';
@@ -36,8 +37,9 @@ function list(): string[] {
     'Built-in devices, by family:',
     ...table(FAMILY_NAMES.map((family) => [family, partsOf(family).join(' ')])),
     '',
-    'An ELF file for any other 16-bit part describes that part itself. For a HEX file, import the part from the',
-    "vendor's files with 'fwspec devices import', or give a family name for a core without peripherals.",
+    "'fwspec devices <part>' says which of a part's facts are stated, borrowed or missing. An ELF file for any other",
+    "16-bit part describes that part itself. For a HEX file, import the part from the vendor's files with",
+    "'fwspec devices import', or give a family name for a core without peripherals.",
   ];
 }
 
@@ -48,7 +50,7 @@ function programRange(range: AddressRange | null): string {
 }
 
 function summary(device: Device): string[] {
-  const { ram, yBase, alternateContexts } = device;
+  const { ram, yBase, alternateContexts, dmaRam, flashSizes, deviceId, pins } = device;
   const config = Object.entries(device.config).map(([name, address]) => `${name}=${programAddress(address)}`);
   return [
     device.generic ? `${device.name} (a generic part of the family)` : device.name,
@@ -61,6 +63,10 @@ function summary(device: Device): string[] {
       ['Y memory', yBase === null ? '' : `from ${hex(yBase)}`],
       ['Paging', device.paging],
       ['Contexts', alternateContexts === 0 ? '' : counted(alternateContexts, 'alternate register set')],
+      ['DMA RAM', dmaRam === undefined ? '' : `${hex(dmaRam[0])} to ${hex(dmaRam[1] - 1)}`],
+      ['Flash page', flashSizes?.pageWords === undefined ? '' : counted(flashSizes.pageWords, 'word')],
+      ['Device ID', deviceId === undefined ? '' : hex(deviceId)],
+      ['Pins', pins === undefined ? '' : `${Object.keys(pins).length} (--pins lists them)`],
       ['Configuration', config.join(' ')],
       ['Registers', `${device.sfrs.length} (--registers lists them)`],
       [
@@ -69,6 +75,37 @@ function summary(device: Device): string[] {
       ],
     ]),
   ];
+}
+
+/** A device file has its own memory, vectors and registers, and takes the rest from the built-in part of its name. */
+function origins(device: Device, isFile: boolean): string[] {
+  const stored = findStoredPart(device.name)?.origins;
+  if (stored === undefined) return [];
+  const heading = isFile
+    ? 'What the file leaves out comes from the built-in part, whose facts are:'
+    : 'Its facts:';
+  return ['', heading, ...table(Object.entries(stored))];
+}
+
+function pinList({ name, pins, remapOutputs = {} }: Device): string[] {
+  if (pins === undefined)
+    return [`The pins of the ${name} are not known. The option pins of useMcu names them.`];
+  const codes = Object.entries(remapOutputs).map(([output, code]) => `${output}=${code}`);
+  const rows = Object.entries(pins).map(([pin, functions]): Row => [pin, functions.join(' ') || '-']);
+  return [name, ...table([...rows, ['RPnR', codes.join(' ')]])];
+}
+
+function configList({ name, config, configFields }: Device): string[] {
+  if (configFields === undefined) return [`The configuration settings of the ${name} are not known.`];
+  const fieldsOf = (word: string): Row[] =>
+    Object.entries(configFields[word] ?? {}).map(([field, { mask, settings }]) => [
+      `${word}.${field}`,
+      [
+        `mask ${hex(mask)}`,
+        ...Object.entries(settings).map(([setting, bits]) => `${setting}=${hex(bits)}`),
+      ].join(' '),
+    ]);
+  return [name, ...table(Object.keys(config).flatMap(fieldsOf))];
 }
 
 function registers({ name, sfrs }: Device): string[] {
@@ -94,21 +131,34 @@ function importPart(linkerScript: string, header: string | undefined, options: {
   const spec = (isDevicePath(path) ? path : `./${path}`).replaceAll('\\', '/');
   print([
     `Wrote ${path}: ${device.name}, ${counted(device.sfrs.length, 'register')}, ${counted(device.vectors.length, 'vector')}.`,
-    ...(header === undefined ? ["Without the part's .h file, only common peripherals have bit fields."] : []),
+    ...(header === undefined
+      ? ["Without the part's .h file, only common peripherals and built-in parts have bit fields."]
+      : []),
     `Use it with { device: '${spec}' } or --device.`,
   ]);
+}
+
+const LISTINGS = { registers, pins: pinList, settings: configList };
+
+function describe(spec: string | undefined, options: Partial<Record<keyof typeof LISTINGS, boolean>>): void {
+  const asked = (Object.keys(LISTINGS) as (keyof typeof LISTINGS)[]).filter((listing) => options[listing]);
+  if (spec === undefined) {
+    if (asked.length > 0)
+      throw new UsageError(`--${asked[0]} needs a device: fwspec devices <device> --${asked[0]}`);
+    return print(list());
+  }
+  const device = resolveDevice(spec);
+  if (asked.length > 0) print(asked.flatMap((listing) => LISTINGS[listing](device)));
+  else print([...summary(device), ...origins(device, isDevicePath(spec))]);
 }
 
 export function define(command: Command): void {
   command
     .argument('[device]', 'a part, a family or a device file to describe')
     .option('--registers', "list the device's registers with their bit fields")
-    .action((spec: string | undefined, options: { registers?: boolean }) => {
-      if (spec !== undefined) print((options.registers ? registers : summary)(resolveDevice(spec)));
-      else if (options.registers)
-        throw new UsageError('--registers needs a device: fwspec devices <device> --registers');
-      else print(list());
-    });
+    .option('--pins', "list the device's pins with their functions, and its remapping codes")
+    .option('--settings', "list the settings of the device's configuration words")
+    .action(describe);
   command
     .command('import')
     .description("write a device file from the vendor's support files")

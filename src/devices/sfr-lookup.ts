@@ -33,7 +33,7 @@ export function sfrAt(device: Device, address: number): SfrDefinition | undefine
   return byWord(device)[address >> 1]?.reduce((best, alias) => (detail(alias) > detail(best) ? alias : best));
 }
 
-/** The fields that a test may name. */
+/** @internal The fields that a test may name. */
 export function nameableFields({ fields, formerFields }: SfrDefinition): SfrDefinition['fields'] {
   return formerFields === undefined ? fields : { ...fields, ...formerFields };
 }

@@ -122,3 +122,11 @@ export function findStoredPart(spelling: string): StoredPart | undefined {
   if (!decoded.has(name)) decoded.set(name, decodePart(name, Math.abs(partIndex()[name])));
   return decoded.get(name);
 }
+
+/** Whether some part has a configuration word at each of these addresses. */
+export function areConfigAddresses(addresses: readonly number[]): boolean {
+  const parts = records<PartRecord>(Object.values(partIndex()).map(Math.abs));
+  return records<Device['config']>([...new Set(parts.map(({ config }) => config))]).some((config) =>
+    addresses.every((address) => Object.values(config).includes(address)),
+  );
+}

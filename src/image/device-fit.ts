@@ -3,11 +3,13 @@ import { ImageError } from '../support/errors.js';
 import { hex, programAddress } from '../support/format.js';
 import { CONFIGURATION_SPACE } from './layout.js';
 import { ERASED_WORD, type ProgramWords } from './program-words.js';
+import { initialStack } from './start-up.js';
+import { defaultHandler, resetTarget } from './linked-vectors.js';
+import { MAIN_TABLE } from './vector-table.js';
 
 /** Where a part with two flash partitions shows the inactive one. */
 const INACTIVE_PARTITION = 0x400000;
-const GOTO = 0x04;
-const MOV_LITERAL_TO_W15 = 0x20000f;
+const FUSES: AddressRange = [0xf80000, 0xf80020];
 const CHECK_DEVICE = 'Give the device that the firmware was built for.';
 
 function isWithin(address: number, range: AddressRange | null): boolean {
@@ -22,15 +24,31 @@ function hasWordAt(device: Device, address: number): boolean {
   );
 }
 
-/** The vendor's start-up code begins by loading W15, which tells where the linker thought RAM was. */
-function initialStackPointer(words: ProgramWords): number | undefined {
-  const reset = words.get(0) ?? 0;
-  if (reset >> 16 !== GOTO) return undefined;
-  const first = words.get((reset & 0xfffe) | (((words.get(2) ?? 0) & 0x7f) << 16)) ?? 0;
-  return (first & 0xf0000f) === MOV_LITERAL_TO_W15 ? (first >> 4) & 0xffff : undefined;
+/** Whether a configuration word at that address is outside flash, as on the earlier families. */
+export function isFuse(address: number): boolean {
+  return isWithin(address, FUSES);
 }
 
-/** Refuses a device, chosen by the user, whose memory the firmware does not fit. */
+function fuseOnPartWithNone({ config }: Device, words: ProgramWords): string | undefined {
+  const own = Object.values(config);
+  const isSet = (address: number): boolean => (words.get(address) ?? ERASED_WORD) !== ERASED_WORD;
+  if (own.length === 0 || own.some(isFuse) || own.some(isSet)) return undefined;
+  for (let address = FUSES[0]; address < FUSES[1]; address += 2) {
+    if (!isSet(address)) continue;
+    return `a configuration word at ${programAddress(address)}, and that part keeps its configuration in flash`;
+  }
+  return undefined;
+}
+
+/** Only for a program with a whole table: one that uses no interrupts may put its code there. */
+function codeAmongVectors({ vectors, aivt }: Device, words: ProgramWords): string | undefined {
+  const entry = resetTarget(words);
+  const last = (aivt ?? MAIN_TABLE) + 2 * Math.max(...vectors.map(({ vector }) => vector));
+  if (entry === undefined || entry > last || defaultHandler(words) === undefined) return undefined;
+  return `its start-up code at ${programAddress(entry)}, and that part's vectors reach ${programAddress(last)}`;
+}
+
+/** Refuses a device, chosen by the user, that the firmware cannot have been built for. */
 export function checkFit(
   device: Device,
   words: ProgramWords,
@@ -45,7 +63,7 @@ export function checkFit(
         `${programAddress(device.flash[1] - 2)}. ${CHECK_DEVICE}`,
     );
   }
-  const stack = initialStackPointer(words);
+  const stack = initialStack(words)?.start;
   const used = [
     ...staticRam.flatMap(([start, end]) => [start, end - 1]),
     ...(stack === undefined ? [] : [stack]),
@@ -57,4 +75,7 @@ export function checkFit(
         `${hex(outside)}, and RAM is ${hex(device.ram[0])} to ${hex(device.ram[1] - 1)}. ${CHECK_DEVICE}`,
     );
   }
+  const misfit = fuseOnPartWithNone(device, words) ?? codeAmongVectors(device, words);
+  if (misfit !== undefined)
+    throw new ImageError(`${label} does not fit the ${device.name}: it has ${misfit}. ${CHECK_DEVICE}`);
 }

@@ -23,6 +23,8 @@ export interface Image {
   readonly debug: DebugInfo | undefined;
   /** @internal It says that it was built with `-fno-short-double`. */
   readonly hasLongDoubles?: boolean;
+  /** @internal Nothing in its files names the part, so `device` rests on the user's word. */
+  readonly isPartAssumed?: boolean;
   /** What was wrong with the file but did not stop it from loading. */
   readonly warnings: readonly string[];
 }

@@ -8,6 +8,8 @@ export interface Linkage {
   readonly label: string;
   /** Such as `dsPIC33EP512MU810`. */
   readonly part: string | undefined;
+  /** The part whose peripheral library was linked in. An old map may name no other. */
+  readonly libraryPart?: string;
   readonly symbols: SymbolTable;
   readonly sections: readonly PlacedSection[];
   readonly debug: DebugInfo | undefined;

@@ -1,4 +1,5 @@
-import { findBuiltInDevice, type DeviceSpec } from '../devices/lookup.js';
+import type { DeviceSpec } from '../devices/lookup.js';
+import { findStoredPart } from '../devices/store.js';
 import { ImageError, UsageError } from '../support/errors.js';
 import { chooseDevice, type BuiltInLookup, type Firmware } from './choose-device.js';
 import { readCoff } from './coff/read-coff.js';
@@ -93,6 +94,7 @@ export function loadImageWith(
     staticRam: staticRamOf(linkage?.sections ?? []),
     debug: linkage?.debug,
     hasLongDoubles: linkage?.hasLongDoubles,
+    isPartAssumed: linkage?.part === undefined,
     warnings: warnings.list,
   };
 }
@@ -102,5 +104,5 @@ export function loadImageWith(
  * Throws an `ImageError` for a file that cannot be used.
  */
 export function loadImage(pathOrBytes: FileSource, options?: LoadOptions): Image {
-  return loadImageWith(findBuiltInDevice, pathOrBytes, options);
+  return loadImageWith(findStoredPart, pathOrBytes, options);
 }

@@ -32,6 +32,7 @@ const SYMBOL_ROW = new RegExp(`^${NUMBER} (\\S+)$`);
 const ASSIGNMENT = new RegExp(`^${NUMBER} (?:PROVIDE \\((\\w+),|(\\w+) =)`);
 const LOAD_ADDRESS = new RegExp(`${NUMBER} ${NUMBER} load address ${NUMBER}$`);
 const PART_OPTION = /^-(?:p|T ?(?:.*[\\/])?p|-script=(?:.*[\\/])?p)(\d\d[A-Z]\w+)/;
+const PART_LIBRARY = /^LOAD .*[\\/ ]libp(\d\d[A-Z]\w+)-(?:coff|elf)\.a$/;
 
 /** Only the number of digits tells the two spaces apart. */
 const PROGRAM_ADDRESS_LENGTH = '0x000200'.length;
@@ -42,9 +43,15 @@ interface External {
   readonly space: 'program' | 'data';
 }
 
+function partIn(line: string, pattern: RegExp): string | undefined {
+  const part = pattern.exec(line)?.[1];
+  return part !== undefined && familyOfPart(part) !== undefined ? canonicalPartName(part) : undefined;
+}
+
 /** Collects what the lines of a map say. */
 class MapReader {
   part: string | undefined;
+  libraryPart: string | undefined;
   sawScript = false;
   /** The COFF linker prints the names in its script without their first underscore. */
   isCoff = false;
@@ -108,6 +115,7 @@ class MapReader {
         sectionName: this.sectionName,
       });
     }
+    this.libraryPart ??= partIn(line, PART_LIBRARY);
     this.isCoff ||= line.endsWith(' coff-pic30)');
     const load = line.includes('load address') ? LOAD_ADDRESS.exec(line) : null;
     if (load !== null) this.windows.set(Number(load[3]), Number(load[1]));
@@ -116,8 +124,7 @@ class MapReader {
   private readOther(line: string): void {
     const stack = STACK_ROW.exec(line);
     if (stack !== null) this.constants.set('__SP_init', Number(stack[1]));
-    const part = PART_OPTION.exec(line)?.[1];
-    if (part !== undefined && familyOfPart(part) !== undefined) this.part ??= canonicalPartName(part);
+    this.part ??= partIn(line, PART_OPTION);
   }
 }
 
@@ -231,5 +238,5 @@ export function parseMap(text: string, label: string): Linkage {
     return windowAddress === undefined ? section : { ...section, windowAddress };
   });
   const symbols = new SymbolTable(withMendedSizes(symbolsOf(reader, sections), sections));
-  return { label, part: reader.part, symbols, sections, debug: undefined };
+  return { label, part: reader.part, libraryPart: reader.libraryPart, symbols, sections, debug: undefined };
 }

@@ -7,7 +7,7 @@ import { didYouMean } from '../support/suggest.js';
 import type { Image } from './image.js';
 import type { ProgramWords } from './program-words.js';
 
-const MAIN_TABLE = 4;
+export const MAIN_TABLE = 4;
 const FIRST_INTERRUPT = 8;
 const USUAL_ORIGIN = 0x200;
 const DEFAULT_HANDLER = '__DefaultInterrupt';

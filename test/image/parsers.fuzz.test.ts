@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { signatureOf } from '#src/image/c-spelling.js';
 import { ElfFile } from '#src/image/elf/elf-file.js';
 import { loadImageWith } from '#src/image/load-image.js';
-import { findBuiltInDevice } from '#src/devices/lookup.js';
+import { findStoredPart } from '#src/devices/store.js';
 import { FwspecError } from '#src/support/errors.js';
 import { elfPath, fixture, readFixture } from '../support/fixtures.js';
 import { buildCoff, SAMPLE } from './coff-builder.js';
@@ -70,7 +70,7 @@ function fuzz(inputs, argumentsOf) {
   const property = fc.property(inputs, fc.boolean(), (input, hideBuiltIn) => {
     let image;
     try {
-      image = loadImageWith(hideBuiltIn ? () => undefined : findBuiltInDevice, ...argumentsOf(input));
+      image = loadImageWith(hideBuiltIn ? () => undefined : findStoredPart, ...argumentsOf(input));
     } catch (error) {
       if (!(error instanceof FwspecError)) throw error;
       outcomes.refused++;

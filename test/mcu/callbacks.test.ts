@@ -6,11 +6,11 @@ const LOOP = `
         mov #0x900, w15
         clr TRISB
         mov #0x800, w4
-        mov #CMCON, w5
+        mov #PMDOUT2, w5
         mov #${PASSES}, w3
   loop: inc w1, w1
         add w2, [w5], w2
-        inc CMCON
+        inc PMDOUT2
         mov w1, [w4]
         mov w1, LATB
         dec w3, w3
@@ -19,8 +19,8 @@ const LOOP = `
 
 describe.each(['auto', 'interpreter'])('with the engine %s', (engine) => {
   test.each([
-    ['mockRead', (mcu, act) => mcu.sfr('CMCON').mockRead(({ value }) => (act(), value))],
-    ['onWrite', (mcu, act) => mcu.sfr('CMCON').onWrite(act)],
+    ['mockRead', (mcu, act) => mcu.sfr('PMDOUT2').mockRead(({ value }) => (act(), value))],
+    ['onWrite', (mcu, act) => mcu.sfr('PMDOUT2').onWrite(act)],
     ['onEdge', (mcu, act) => mcu.pin('RB0').onEdge(act)],
     ['watch', (mcu, act) => mcu.watch(0x800, act)],
     ['schedule', (mcu, act) => Array.from({ length: 2500 }, (_, index) => mcu.schedule(index * 7, act))],
@@ -53,7 +53,7 @@ test('a trap flag that a function sets as it returns fails that call', () => {
 
 describe('a predicate', () => {
   test('sees the first access to a register without a model', () => {
-    const mcu = assembled('nop\nmov CMCON, w0\nloop: inc w1, w1\nbra loop');
+    const mcu = assembled('nop\nmov PMDOUT2, w0\nloop: inc w1, w1\nbra loop');
     expect(mcu.runUntil(() => mcu.unmodelledRegisters.length)).toTakeCycles(2);
   });
 

@@ -24,6 +24,15 @@ const REGULAR_RP = 'RP16 A0-15 B0-15 C0-15 D0-15 E0-15 F0-15 G0-15';
 
 const DSPIC30F = [
   recalled(/^dsPIC30F(?!1010|202)/, 'AN0 B0-15; CN0 C14-13 B0-5; T1CK C14; OSCO C15; CLKO C15'),
+  recalled(/^dsPIC30F(1010|202\d)$/, `AN0 B0-11; ${PWM_ON_E}; U1RX F7; U1TX F8`),
+  recalled(
+    /^dsPIC30F(2011|3012)$/,
+    'INT0 B6 D0 B7; IC1 D0 B7; OC1 D0 B7; U1RX B5; U1TX B4; SDI1 B5; SDO1 B4; SCK1 B6',
+  ),
+  recalled(
+    /^dsPIC30F(2012|3013)$/,
+    'INT0 F6 D8-9; IC1 D8-9; OC1 B8-9; U1RX F2 F4; U1TX F3 F5; SDI1 F2; SDO1 F3; SCK1 F6',
+  ),
   recalled(/^dsPIC30F([234]01[0-4])$/, 'U1ATX C13; U1ARX C14; T2CK C13'),
   recalled(/^dsPIC30F(2010|301[01]|401[12]|501[56]|601[05]A?)$/, `${PWM_ON_E}; INDX1 B3; QEA1 B4; QEB1 B5`),
   recalled(
@@ -55,7 +64,9 @@ const DSPIC33F = [
   { parts: /^dsPIC33FJ\d+MC[238]04$/, misprints: 'PWM1L B15', like: 'dsPIC33FJ32MC204' },
   { parts: F33(`${MID_SIZE}4`), like: 'dsPIC33FJ32MC204', except: /^C\dIN/ },
   { parts: F33(`(${MID_SIZE}2|12(GP|MC)202)`), like: 'dsPIC33FJ32MC202', except: /^C\dIN/ },
-  recalled(F33(`${MID_SIZE}[24]|12(GP|MC)202`), 'AN9 B15-12; C2IN- B0; C2IN+ B1; C1IN- B2; C1IN+ B3'),
+  recalled(F33(`${MID_SIZE}[24]|12(GP|MC)202`), 'C2IN- B0; C2IN+ B1; C1IN- B2; C1IN+ B3'),
+  recalled(F33('(32|64|128)GP[2358]0[24]|16GP304'), 'AN9 B15-12'),
+  recalled(F33('12GP202'), 'AN6 B12-15'),
   recalled(F33('12(GP|MC)201'), `${SMALL_CN}; AN0 A0-1 B0-1; RP0 B0-15; INT0 B7; T1CK A4; ${PWM_ON_B}`),
   recalled(
     /^(dsPIC33F|PIC24F)J(16|32)(GP|MC)10[124]$/,
@@ -119,13 +130,20 @@ const DSPIC33E = [
   { parts: /^dsPIC33EP\d+GS[78]05$/, like: 'dsPIC33EP64GS505' },
   { parts: /^dsPIC33EP\d+GS[78]06$/, like: 'dsPIC33EP64GS506' },
   { parts: /^dsPIC33EP\d+GS[78]08$/, like: 'dsPIC33EP64GS506', except: /^PWM[45]/ },
-  recalled(E33('[PV]\\d+(GP|MC|GM|GU|MU)\\d+'), REGULAR_RP),
+  recalled(E33('[PV]\\d+((GP|MC|GM|GU|MU)\\d+|GS[78]\\d+)'), REGULAR_RP),
 ];
 
 const F24 = (pattern) => new RegExp(`^PIC24FJ\\d+(${pattern})$`);
 const K24 = (pattern) => new RegExp(`^PIC24FV?\\d+(${pattern})$`);
 
 const PIC24F = [
+  // The sources disagree: one has the pins of the 64-pin package.
+  {
+    parts: F24('(G[AB]|DA)[12]10'),
+    misprints: 'SCL2 F5; SDA2 F4',
+    from: MEMORY,
+    functions: 'SCL2 A2; SDA2 A3',
+  },
   { parts: F24('GA102'), like: 'PIC24FJ64GA002', except: /^C\dIN/ },
   { parts: F24('GA104'), like: 'PIC24FJ64GA004', except: /^C\dIN/ },
   recalled(F24('G(A[27]0[245]|B20[24])'), `${SMALL_CN}; CN33 A7-10; INT0 B7; SCL1 B8; SDA1 B9; ${OSC_ON_A}`),
@@ -136,8 +154,9 @@ const PIC24F = [
   { parts: F24('(GB|DA)[12]10'), like: 'PIC24FJ256GB210' },
   recalled(F24('G[AB]108'), JTAG_ON_B),
   { parts: F24('GB108'), like: 'PIC24FJ256GB210' },
-  recalled(F24('GA[136](06|08|10)'), 'INT0 F6'),
-  recalled(F24('GB6(06|10)|GC0(06|10)'), 'INT0 D0'),
+  recalled(F24('GA[1346](06|08|1[02])|GL[34]06'), 'INT0 F6'),
+  recalled(F24('G(B[46]|C0|U4)(06|1[02])'), 'INT0 D0'),
+  { parts: F24('GC0(06|10)'), like: 'PIC24FJ256GB210', except: /^(?!RP)/ },
   { parts: F24('GA106'), like: 'PIC24FJ256GB206', except: /^(V[BCMP]|USB|D[MP]|SES|RCV|CN8[34])/ },
   { parts: F24('GA1(08|10)'), like: 'PIC24FJ256GB210', except: /^(V[BCMP]|USB|D[MP]|SES|RCV|CN8[34]|PM)/ },
   recalled(F24('G(A3|[AB]6|C0)0[68]'), `${JTAG_ON_B}; ${OSC_ON_C}`),
@@ -149,10 +168,12 @@ const PIC24F = [
   },
   { parts: F24('G[LU][34](06|10)'), like: 'PIC24FJ1024GA610', except: /^(?!AN(\d|1[0-5])$|RP)/ },
   { parts: K24('KA30[12]'), like: 'PIC24FV32KA304', except: /^(?!INT|T\dCK|S(CL|DA)|C\dIN|OSC|CLK)/ },
+  { parts: K24('KA20[01]'), like: 'PIC24F16KA101' },
+  { parts: K24('KM101'), like: 'PIC24F08KM101' },
   { parts: K24('KA304'), like: 'PIC24FV32KA304' },
   recalled(K24('K[AM][123]0[24]|KL[34]02'), `INT0 B7 B14 B12; SCL1 B8; SDA1 B9; ${OSC_ON_A}`),
   recalled(K24('K(A[123]|L[1-4]|M[12])0[01]'), `INT0 B7 B14; ${OSC_ON_A}`),
-  recalled(K24('K(A1|L[34]|M[12])0[12]'), 'U1TX B7; U1RX B2; U2TX B0; U2RX B1'),
+  recalled(K24('K(A[12]|L[1-4]|M[12])0[124]'), 'U1TX B7; U1RX B2; U2TX B0; U2RX B1'),
 ];
 
 export const PINS = [...DSPIC30F, ...DSPIC33F, ...DSPIC33E, ...PIC24F, ...PINS_33C];

@@ -1,8 +1,11 @@
 // The codes of remappable outputs that the facts lack. A row adds those whose name and code are both still free, so the
-// stated ones win, and then the earlier row. `like` borrows a relative's.
+// stated ones win, and then the earlier row. `like` borrows a relative's, and `corrections` overrules stated ones.
 import { MEMORY } from './sources.mjs';
 
 export const REMAP_CODES = [
+  // The facts give each of these the code of another output. These are the codes of their relatives.
+  { parts: /^dsPIC33FJ\d+MC[238]0[24]$/, corrections: 'C1TX 16' },
+  { parts: /^dsPIC33FJ\d+(GP|MC)10\d$/, corrections: 'SDO1 7' },
   { parts: /^dsPIC33C[KD]\w+MC\d+$/, like: 'dsPIC33CK64MC105' },
   { parts: /^dsPIC33CK\d+MP10\d$/, like: 'dsPIC33CK64MP102' },
   {

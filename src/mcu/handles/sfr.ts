@@ -2,7 +2,7 @@ import { LOG_LIMIT, type AccessLog } from '../../cpu/access-log.js';
 import { Reg } from '../../cpu/bits.js';
 import type { Port } from '../../cpu/sfr-bus.js';
 import type { Device, SfrDefinition } from '../../devices/device.js';
-import { findSfr, sfrAt } from '../../devices/sfr-lookup.js';
+import { findSfr, nameableFields, sfrAt } from '../../devices/sfr-lookup.js';
 import { Observed } from '../../engine/machine.js';
 import type { Image } from '../../image/image.js';
 import { checkBits, checkFunction, checkInteger } from '../../support/checks.js';
@@ -104,7 +104,7 @@ export class Sfr<Field extends string = string> {
   get fields(): Record<Field, number> {
     if (this.#fields === undefined) {
       const accessors = new Map<string, Accessor<number>>();
-      for (const [name, [lowest, width]] of Object.entries(this.#definition.fields)) {
+      for (const [name, [lowest, width]] of Object.entries(nameableFields(this.#definition))) {
         const most = (1 << width) - 1;
         const shift = lowest + this.#shift;
         accessors.set(name, {

@@ -1,4 +1,5 @@
 // The TypeScript declarations of an image, in the shape that firmware-types.ts reads.
+import { nameableFields } from '../../devices/sfr-lookup.js';
 import type { CType, EnumType, PointerType, StructType } from '../../image/debug-info.js';
 import type { Image } from '../../image/image.js';
 import type { ImageSymbol } from '../../image/symbols.js';
@@ -231,7 +232,10 @@ export function declarationsOf(image: Image, name: string): string {
   );
   const globals = [...variablesOf(image).all].flatMap(([key, { type }]) => writer.property(key, type));
   const sfrs = new Map(
-    image.device.sfrs.map((sfr) => [sfr.name, Object.keys(sfr.fields).map(quoted).join(' | ') || 'never']),
+    image.device.sfrs.map((sfr) => [
+      sfr.name,
+      Object.keys(nameableFields(sfr)).map(quoted).join(' | ') || 'never',
+    ]),
   );
   const body = [
     ...block(`export interface ${name}`, [
