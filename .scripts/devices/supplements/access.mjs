@@ -9,6 +9,8 @@ const reset33C = (names, reset) => ({
 export const ACCESS = [
   // The GS parts, which alone state it, give their pins to the PWM from reset. Nothing says that the others do.
   { parts: /^(PIC24E|dsPIC33E)[A-Z]+\d+(?!GS)[A-Z]/, registers: /^IOCON\d+$/, access: { reset: undefined } },
+  // The enables of the PWM pins start as the configuration bit PWMPIN says, and are clear where that is erased.
+  { parts: /^dsPIC33FJ/, registers: /^PWM\d?CON1$/, access: { reset: undefined } },
   // The data sheet at hand is an advance edition. The postscaler starts at 1:2 (DS39700C, register 6-2).
   { parts: /^PIC24FJ\d+GA0(06|08|10)$/, registers: /^CLKDIV$/, access: { reset: 0x0100 } },
   // TRSET and TRCLR are commands, and read 0.

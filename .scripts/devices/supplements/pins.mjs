@@ -137,6 +137,8 @@ const F24 = (pattern) => new RegExp(`^PIC24FJ\\d+(${pattern})$`);
 const K24 = (pattern) => new RegExp(`^PIC24FV?\\d+(${pattern})$`);
 
 const PIC24F = [
+  // These have sixteen analog inputs. The sources give them those of the GB210.
+  { parts: F24('G[AB]110'), misprints: 'AN16 C4 G6-9 E9 A7 A6' },
   // The sources disagree: one has the pins of the 64-pin package.
   {
     parts: F24('(G[AB]|DA)[12]10'),
@@ -151,14 +153,15 @@ const PIC24F = [
   recalled(F24('G(A[27]0[45]|B204)'), 'TCK A7; TDO A8; TDI A9; TMS A10'),
   recalled(F24('GA70[245]'), 'T1CK B9'),
   { parts: F24('(GB|DA)[12]06'), like: 'PIC24FJ256GB206' },
-  { parts: F24('(GB|DA)[12]10'), like: 'PIC24FJ256GB210' },
+  { parts: F24('DA[12]10|GB210'), like: 'PIC24FJ256GB210' },
+  { parts: F24('GB110'), like: 'PIC24FJ256GB210', except: /^AN/ },
   recalled(F24('G[AB]108'), JTAG_ON_B),
-  { parts: F24('GB108'), like: 'PIC24FJ256GB210' },
+  { parts: F24('GB108'), like: 'PIC24FJ256GB210', except: /^AN/ },
   recalled(F24('GA[1346](06|08|1[02])|GL[34]06'), 'INT0 F6'),
   recalled(F24('G(B[46]|C0|U4)(06|1[02])'), 'INT0 D0'),
   { parts: F24('GC0(06|10)'), like: 'PIC24FJ256GB210', except: /^(?!RP)/ },
   { parts: F24('GA106'), like: 'PIC24FJ256GB206', except: /^(V[BCMP]|USB|D[MP]|SES|RCV|CN8[34])/ },
-  { parts: F24('GA1(08|10)'), like: 'PIC24FJ256GB210', except: /^(V[BCMP]|USB|D[MP]|SES|RCV|CN8[34]|PM)/ },
+  { parts: F24('GA1(08|10)'), like: 'PIC24FJ256GB210', except: /^(V[BCMP]|USB|D[MP]|SES|RCV|CN8[34]|PM|AN)/ },
   recalled(F24('G(A3|[AB]6|C0)0[68]'), `${JTAG_ON_B}; ${OSC_ON_C}`),
   recalled(F24('G(A3|[AB]6|C0)10'), `${JTAG_ON_A}; ${OSC_ON_C}`),
   { parts: F24('G[LU][34]06'), ports: 'B0-15 C12-15 D0-11 E0-7 F0-7 G2-3 G6-9' },
