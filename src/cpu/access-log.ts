@@ -20,7 +20,7 @@ export class AccessLog {
 
   add(value: number, mask: number, cycle: number, pc: number): void {
     const index = this.count++ * 2;
-    if (index >= this.numbers.length && !this.grow()) return;
+    if (index >= this.numbers.length && (index > LOG_LIMIT * 2 || !this.grow())) return;
     this.numbers[index] = pc * PC_SCALE + mask * 0x10000 + value;
     this.numbers[index + 1] = cycle;
   }

@@ -101,11 +101,15 @@ export class Cpu extends CoreState implements CoreArrays {
 
   /** The engine runs instructions until this cycle. Whatever needs its attention sooner lowers it. */
   deadline = 0.5;
+  /** The cycle of the next scheduled event. */
+  nextEvent = Infinity;
   halt: Halt | undefined = undefined;
   /** Accesses to RAM below this address take the fast path. It is 0 while every access needs a look. */
   fastRamEnd: number;
   readonly ramStart: number;
   ramObserver: RamObserver | undefined = undefined;
+  /** A change to RAM in these stretches ends the slice. Each is a start and an end. Replaced, never changed. */
+  awaitedRam: readonly number[] = [];
   /** An address error has struck the current instruction, so its write is dropped. */
   writesBlocked = false;
   /** The W registers before an instruction whose result must be discarded. */
@@ -152,7 +156,19 @@ export class Cpu extends CoreState implements CoreArrays {
 
   unblockWrites(): void {
     this.writesBlocked = false;
-    this.fastRamEnd = this.ramObserver === undefined ? this.model.fastRamEnd : 0;
+    const isUnobserved = this.ramObserver === undefined && this.awaitedRam.length === 0;
+    this.fastRamEnd = isUnobserved ? this.model.fastRamEnd : 0;
+  }
+
+  awaitRam(stretches: readonly number[]): void {
+    const { awaitedRam } = this;
+    if (
+      stretches.length === awaitedRam.length &&
+      stretches.every((edge, index) => edge === awaitedRam[index])
+    )
+      return;
+    this.awaitedRam = stretches;
+    if (!this.writesBlocked) this.unblockWrites();
   }
 
   /** Keeps W15 even, and notes how high the stack has been. */

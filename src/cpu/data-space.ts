@@ -106,6 +106,13 @@ function readSlowly(cpu: Cpu, unaligned: number, size: number): number {
   return 0;
 }
 
+function isAwaited({ awaitedRam }: Cpu, address: number): boolean {
+  for (let index = 0; index < awaitedRam.length; index += 2) {
+    if (address >= awaitedRam[index] && address < awaitedRam[index + 1]) return true;
+  }
+  return false;
+}
+
 function writeSlowly(cpu: Cpu, address: number, size: number, value: number): void {
   if (cpu.writesBlocked) return;
   if (size === 2 && (address & 1) !== 0) {
@@ -116,8 +123,10 @@ function writeSlowly(cpu: Cpu, address: number, size: number, value: number): vo
     cpu.bus.write(address >> 1, value << shift, size === 2 ? 0xffff : 0xff << shift);
   } else if (address < cpu.model.ramEnd) {
     cpu.ramObserver?.write(address, size, value);
+    const before = cpu.words[address >> 1];
     if (size === 2) cpu.words[address >> 1] = value;
     else cpu.bytes[address] = value;
+    if (cpu.words[address >> 1] !== before && isAwaited(cpu, address)) cpu.deadline = 0;
   } else {
     refuse(cpu, 'write', address);
   }

@@ -70,6 +70,12 @@ export class Port {
   }
 }
 
+const NO_HOOKS: readonly (() => void)[] = [];
+
+function tell(hooks: readonly WriteHook[], value: number, previous: number, mask: number): void {
+  for (let index = 0; index < hooks.length; index++) hooks[index](value, previous, mask);
+}
+
 /** The registers below RAM: the core's own, then models, mocks and logs for the rest. */
 export class SfrBus {
   private readonly ports: (Port | undefined)[];
@@ -96,14 +102,15 @@ export class SfrBus {
 
   private stored(port: Port): number {
     if (port.register < Reg.FirstPeripheral) return readCoreRegister(this.cpu, port.register);
-    if (port.behaviour !== undefined) for (const refresh of port.behaviour.refresh) refresh();
+    const hooks = port.behaviour?.refresh ?? NO_HOOKS;
+    for (let index = 0; index < hooks.length; index++) hooks[index]();
     return this.cpu.words[port.register];
   }
 
   private accessed(register: number): Port {
     const port = this.port(register);
     if (port.reads.count === 0 && port.writes.count === 0) this.touched.add(port);
-    if (register >= Reg.FirstPeripheral) this.catchUp();
+    if (this.cpu.nextEvent <= this.cpu.cycles && register >= Reg.FirstPeripheral) this.catchUp();
     return port;
   }
 
@@ -134,7 +141,8 @@ export class SfrBus {
     lastRead.mask = mask;
     lastRead.cycle = cpu.cycles;
     lastRead.pc = cpu.instructionAddress;
-    if (port.behaviour !== undefined) for (const hook of port.behaviour.afterRead) hook(mask);
+    const hooks = port.behaviour?.afterRead ?? NO_HOOKS;
+    for (let index = 0; index < hooks.length; index++) hooks[index](mask);
     if (this.interruptsSlices && !port.readsAreSteady) cpu.deadline = 0;
     return value;
   }
@@ -170,14 +178,14 @@ export class SfrBus {
     if (register < Reg.FirstPeripheral) {
       writeCoreRegister(cpu, register, value, mask);
     } else if (isForced || this.disableBitOf(port) === undefined) {
-      if (behaviour !== undefined) for (const hook of behaviour.beforeWrite) hook(value, previous, mask);
+      if (behaviour !== undefined) tell(behaviour.beforeWrite, value, previous, mask);
       const current = cpu.words[register];
       // A model knows its own bits better than a data sheet's diagrams, which have misprints.
       const { readOnly, clearOnly } = behaviour ?? access;
       const kept = ~mask | (isForced ? 0 : access.unimplemented | readOnly | (clearOnly & ~current));
       const stored = (current & kept) | (value & ~kept);
       cpu.words[register] = stored;
-      if (behaviour !== undefined) for (const hook of behaviour.afterWrite) hook(stored, previous, mask);
+      if (behaviour !== undefined) tell(behaviour.afterWrite, stored, previous, mask);
     }
     return value;
   }

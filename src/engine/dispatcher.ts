@@ -32,7 +32,7 @@ function runUntil(cpu: Cpu, until: number, cache: CodeCache, counts: ExecutionCo
 
 /** Runs at least one instruction, then more until the slice ends. */
 export function dispatch(cpu: Cpu, skipper: LoopSkipper, counts: ExecutionCounts | undefined): void {
-  const cache = CodeCache.of(cpu.program, counts);
+  const cache = CodeCache.of(cpu, counts);
   do {
     const start = cpu.cycles;
     if (skipper.patience > 0) {

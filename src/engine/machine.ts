@@ -7,23 +7,25 @@ import { Program } from '../cpu/program.js';
 import type { Image } from '../image/image.js';
 import { CodeHooks } from './code-hooks.js';
 import { LoopSkipper } from './loop-skipper.js';
-import { Scheduler, type ScheduledEvent } from './scheduler.js';
+import { Scheduler, type ScheduledEvents } from './scheduler.js';
 import { StateCell } from './state-cell.js';
 
 export interface MachineSnapshot {
   readonly cpu: CpuSnapshot;
-  readonly events: readonly ScheduledEvent[];
+  readonly events: ScheduledEvents;
   readonly cells: readonly unknown[];
 }
 
 /** What a `runUntil` predicate has looked at, which decides how often it must be asked again. */
 export const enum Observed {
   Nothing = 0,
-  /** Registers or RAM: any instruction can change them. */
+  /** Registers, or anything else that any instruction can change. */
   Core = 1,
   /** Something that changes with the cycle count alone. */
   Time = 2,
 }
+
+const MOST_STRETCHES = 32;
 
 const programs = new WeakMap<Image, Program>();
 
@@ -54,6 +56,8 @@ export class Machine {
   wakeUpDelay: () => number = () => 0;
   compiles = true;
   observed = Observed.Nothing;
+  /** While a predicate is being asked, the RAM that it has read: the start and end of each stretch, in whole words. */
+  observedRam: number[] | undefined = undefined;
   private readonly cells: StateCell<unknown>[] = [];
 
   constructor(readonly image: Image) {
@@ -66,6 +70,20 @@ export class Machine {
     this.cpu.onPowerChange = (cycle) => {
       for (const listener of this.powerListeners) listener(this.cpu.power, cycle);
     };
+  }
+
+  /** A test is reading `length` bytes of RAM. */
+  observeRam(address: number, length: number): void {
+    const stretches = this.observedRam;
+    if (stretches === undefined) return;
+    const [start, end] = [address & ~1, (address + length + 1) & ~1];
+    for (let index = 0; index < stretches.length; index += 2) {
+      if (start < stretches[index] || start > stretches[index + 1]) continue;
+      stretches[index + 1] = Math.max(stretches[index + 1], end);
+      return;
+    }
+    if (stretches.length < 2 * MOST_STRETCHES) stretches.push(start, end);
+    else this.observed |= Observed.Core;
   }
 
   /** State that snapshots include. */

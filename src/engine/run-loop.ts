@@ -46,13 +46,25 @@ function settleHalt(machine: Machine, goal: Goal): Halt | undefined {
   return goal.isCall ? halt : undefined;
 }
 
+/** Notes what the predicate looks at, so that it is asked again as soon as that changes. */
+function ask(machine: Machine, predicate: () => boolean): boolean {
+  const ram: number[] = (machine.observedRam = []);
+  machine.observed = Observed.Nothing;
+  const holds = predicate();
+  machine.observedRam = undefined;
+  machine.cpu.awaitRam(ram);
+  return holds;
+}
+
 export function runToGoal(machine: Machine, goal: Goal): Outcome {
   machine.cpu.isRunning = true;
   try {
     return runSlices(machine, goal);
   } finally {
     machine.cpu.isRunning = false;
-    CompiledProgram.endRun();
+    machine.observedRam = undefined;
+    if (goal.predicate !== undefined) machine.cpu.awaitRam([]);
+    CompiledProgram.endRun(machine.cpu);
   }
 }
 
@@ -83,8 +95,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
     let sliceEnd = goal.endCycle();
     const isOutOfTime = cpu.cycles >= sliceEnd;
     if (predicate !== undefined) {
-      machine.observed = Observed.Nothing;
-      if (predicate()) return 'predicate';
+      if (ask(machine, predicate)) return 'predicate';
       const changesAtOnce = machine.observed & (isAwake ? Observed.Core | Observed.Time : Observed.Time);
       sliceEnd = Math.min(
         sliceEnd,
@@ -96,7 +107,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
     const { pc } = cpu;
     if (!isAwake) {
       if (interrupts.wantsWakeUp) machine.wake();
-      else cpu.cycles = Math.min(sliceEnd, scheduler.nextCycle);
+      else cpu.cycles = Math.min(sliceEnd, cpu.nextEvent);
       hasMoved = true;
     } else if (hooks.fire()) {
       hasMoved ||= cpu.pc !== pc;
@@ -107,7 +118,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
       if (address !== undefined) cpu.program.mark(address);
       // An instruction takes at least one cycle, so this deadline cannot overshoot a count of instructions.
       const instructionsLeft = endInstructions - cpu.instructions;
-      cpu.deadline = Math.min(sliceEnd, scheduler.nextCycle, interrupts.due, cpu.cycles + instructionsLeft);
+      cpu.deadline = Math.min(sliceEnd, cpu.nextEvent, interrupts.due, cpu.cycles + instructionsLeft);
       // Compiled code reads and writes RAM unobserved.
       const isSlow = !machine.compiles || cpu.ramObserver !== undefined || cpu.deadline - cpu.cycles <= 1;
       if (isSlow) interpret(cpu, counts);

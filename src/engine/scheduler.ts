@@ -1,80 +1,107 @@
 import type { Cpu } from '../cpu/cpu.js';
 
-export interface ScheduledEvent {
-  readonly cycle: number;
-  readonly action: () => void;
+/** The events as three lists in step, so that scheduling one allocates nothing. The next event is last. */
+export interface ScheduledEvents {
+  readonly cycles: number[];
+  readonly actions: (() => void)[];
   /** Whether it belongs to the world outside the chip, and so outlives a reset. */
-  readonly isExternal: boolean;
+  readonly areExternal: boolean[];
 }
+
+const NOT_IN_EVENT = -0.5;
 
 /** Runs each event at its own cycle; events on one cycle run in the order in which they were scheduled. */
 export class Scheduler {
-  /** The next event is last. */
-  private events: ScheduledEvent[] = [];
-  private eventCycle: number | undefined = undefined;
+  /** The first place holds an event that never comes. Places from `count` on are spare. */
+  private readonly cycles = [Infinity];
+  private readonly actions = [(): void => {}];
+  private readonly areExternal = [true];
+  private count = 1;
+  private eventCycle = NOT_IN_EVENT;
 
   constructor(private readonly cpu: Cpu) {}
 
   /** Inside an event, its own cycle, which can lie in the middle of an instruction that has since ended. */
   get now(): number {
-    return this.eventCycle ?? this.cpu.cycles;
+    return this.eventCycle === NOT_IN_EVENT ? this.cpu.cycles : this.eventCycle;
   }
 
-  get nextCycle(): number {
-    return this.events.length === 0 ? Infinity : this.events[this.events.length - 1].cycle;
+  private put(index: number, cycle: number, action: () => void, isExternal: boolean): void {
+    this.cycles[index] = cycle;
+    this.actions[index] = action;
+    this.areExternal[index] = isExternal;
+  }
+
+  private copy(from: number, to: number): void {
+    this.put(to, this.cycles[from], this.actions[from], this.areExternal[from]);
+  }
+
+  private setCount(count: number): void {
+    this.count = count;
+    this.cpu.nextEvent = this.cycles[count - 1];
   }
 
   schedule(at: number, action: () => void, isExternal: boolean): void {
     const cycle = Math.max(Math.ceil(at), this.now);
-    const { events, cpu } = this;
-    let index = events.length;
-    for (; index > 0 && events[index - 1].cycle <= cycle; index--) events[index] = events[index - 1];
-    events[index] = { cycle, action, isExternal };
-    cpu.deadline = Math.min(cpu.deadline, cycle);
+    let index = this.count;
+    for (; index > 1 && this.cycles[index - 1] <= cycle; index--) this.copy(index - 1, index);
+    this.put(index, cycle, action, isExternal);
+    this.setCount(this.count + 1);
+    if (cycle < this.cpu.deadline) this.cpu.deadline = cycle;
   }
 
   private indexOf(action: () => void): number {
-    const { events } = this;
-    let index = events.length - 1;
-    while (index >= 0 && events[index].action !== action) index--;
+    let index = this.count - 1;
+    while (index > 0 && this.actions[index] !== action) index--;
     return index;
   }
 
   cycleOf(action: () => void): number | undefined {
     const index = this.indexOf(action);
-    return index < 0 ? undefined : this.events[index].cycle;
+    return index === 0 ? undefined : this.cycles[index];
+  }
+
+  private remove(index: number): void {
+    for (let later = index + 1; later < this.count; later++) this.copy(later, later - 1);
+    this.setCount(this.count - 1);
   }
 
   cancel(action: () => void): void {
-    const { events } = this;
-    let index = this.indexOf(action);
-    if (index < 0) return;
-    for (; index < events.length - 1; index++) events[index] = events[index + 1];
-    events.pop();
+    const index = this.indexOf(action);
+    if (index > 0) this.remove(index);
   }
 
   runDue(): void {
-    if (this.nextCycle > this.cpu.cycles || this.eventCycle !== undefined) return;
+    const { cpu } = this;
+    if (cpu.nextEvent > cpu.cycles || this.eventCycle !== NOT_IN_EVENT) return;
     try {
-      while (this.nextCycle <= this.cpu.cycles) {
-        const event = this.events.pop()!;
-        this.eventCycle = event.cycle;
-        event.action();
+      while (cpu.nextEvent <= cpu.cycles) {
+        const action = this.actions[this.count - 1];
+        this.eventCycle = cpu.nextEvent;
+        this.setCount(this.count - 1);
+        action();
       }
     } finally {
-      this.eventCycle = undefined;
+      this.eventCycle = NOT_IN_EVENT;
     }
   }
 
   dropInternalEvents(): void {
-    this.events = this.events.filter((event) => event.isExternal);
+    for (let index = this.count - 1; index > 0; index--) if (!this.areExternal[index]) this.remove(index);
   }
 
-  snapshot(): readonly ScheduledEvent[] {
-    return this.events.slice();
+  snapshot(): ScheduledEvents {
+    const { cycles, actions, areExternal, count } = this;
+    return {
+      cycles: cycles.slice(0, count),
+      actions: actions.slice(0, count),
+      areExternal: areExternal.slice(0, count),
+    };
   }
 
-  restore(events: readonly ScheduledEvent[]): void {
-    this.events = events.slice();
+  restore({ cycles, actions, areExternal }: ScheduledEvents): void {
+    for (let index = 0; index < cycles.length; index++)
+      this.put(index, cycles[index], actions[index], areExternal[index]);
+    this.setCount(cycles.length);
   }
 }

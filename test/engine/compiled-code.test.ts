@@ -7,7 +7,7 @@ import { machineOf } from './twins.js';
 // Adds the literal at `step` into W0, W1 times. The XOR keeps the loop from being skipped.
 const SOURCE = '_sum: clr w0\nstep: add #3, w0\nmiddle: xor w2, w0, w2\ndec w1, w1\nbra nz, step\nreturn';
 const build = () => assemble(SOURCE, { device: 'PIC24F' });
-const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu.program).size;
+const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu).size;
 
 test('cold code is never compiled, and hot code is compiled once for all chips of an image', () => {
   const image = build();

@@ -51,6 +51,21 @@ function exercise(device, seed) {
             mcu.runUntil(amount % 2 ? '_literal' : () => mcu.sfr(0x2ca).writes.length > amount, {
               maxCycles: amount,
             }),
+          (mcu) => {
+            const address = mcu.device.ram[0] + 0x40 + (amount % 0x80);
+            const before = mcu.memory.read8(address);
+            return mcu.runUntil(() => mcu.memory.read8(address) !== before, { maxCycles: amount });
+          },
+          // New code, written from the middle of an instruction, by a callback that also changes registers.
+          (mcu) => {
+            const word = 0x200000 | (amount << 4);
+            mcu.sfr('LATB').onWrite(() => {
+              if (mcu.instructions % 16 === 0) mcu.flash.writeWord('_leaf', word + (mcu.cycles & 0xf0));
+              mcu.registers.SR ^= mcu.cycles & 0xf;
+              if (mcu.cycles % 64 === 0) mcu.registers.PC = mcu.image.symbols.named('top')[0].address;
+            });
+            return mcu.runFor(amount);
+          },
           (mcu) => mcu.call('_framed', amount),
           (mcu) => (amount % 4 === 0 && mcu.stub('_leaf').mockReturnValue(amount), mcu.runFor(amount)),
         ]),
@@ -61,7 +76,7 @@ function exercise(device, seed) {
     throw error;
   }
   const { cpu, skipper } = machineOf(fast);
-  return [CodeCache.of(cpu.program, countsFor(fast.image, 0)).size, skipper.skippedCycles];
+  return [CodeCache.of(cpu, countsFor(fast.image, 0)).size, skipper.skippedCycles];
 }
 
 test.each(DEVICES)('the engines agree on random programs for the %s', (device) => {

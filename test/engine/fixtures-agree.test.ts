@@ -15,6 +15,6 @@ test.each(images.map((record, index) => ({ ...record, counts: index % 2 === 1 })
     const { fast, both } = twins(() => loadImage(elf));
     for (const cycles of [5003, 20_011]) both((mcu) => mcu.runFor(cycles));
     both((mcu) => (selfCheck ? mcu.runUntil(selfCheck.done, { maxCycles: 300_000 }) : mcu.runFor(150_000)));
-    expect(CodeCache.of(machineOf(fast).cpu.program, countsFor(fast.image, 0)).size).toBeGreaterThan(0);
+    expect(CodeCache.of(machineOf(fast).cpu, countsFor(fast.image, 0)).size).toBeGreaterThan(0);
   },
 );

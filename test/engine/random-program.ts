@@ -1,5 +1,6 @@
 import { disassemble } from 'fwspec/core';
 import { resolveDevice } from '#src/devices/lookup.js';
+import { findSfr } from '#src/devices/sfr-lookup.js';
 import { layoutOf } from '#src/isa/decode.js';
 import { FORMS } from '#src/isa/forms.js';
 
@@ -19,6 +20,10 @@ export function randomProgram({ below, chance, pick }, deviceName) {
   const stack = ram + 0x300;
   const wildness = pick([0, 0, 0.03, 0.15]);
   const windowOdds = pick([0, 0.1, 0.3]);
+  const sfrOdds = pick([0, 0.05, 0.3]);
+  const sfrs = ['LATB', 'PORTB', 'TMR1', 'PR1', 'IFS1']
+    .map((name) => findSfr(device, name).address)
+    .concat(0x2c8, 0x2ca);
   let labels = 0;
 
   const value = () => (chance(0.4) ? pick(EDGE_VALUES) : below(0x10000));
@@ -28,6 +33,7 @@ export function randomProgram({ below, chance, pick }, deviceName) {
   function address(isSource) {
     if (chance(wildness))
       return pick([ram, ram - 2, ram + 1, 6, 0x7ffe, 0x8000, 0xfffe, (ramEnd - 2) & 0xffff, ramEnd & 0xffff]);
+    if (chance(sfrOdds)) return pick(sfrs) + (chance(0.1) ? 1 : 0);
     return isSource && chance(windowOdds) ? 0x8200 + below(0x40) * 2 : plainAddress();
   }
 
@@ -53,8 +59,8 @@ export function randomProgram({ below, chance, pick }, deviceName) {
       const fileField = form.operands.find(({ kind }) => kind === 'F' || kind === 'F2');
       const file =
         fileField &&
-        (chance(0.1)
-          ? pick([4, 0x42, 0x2c8, 0x2ca])
+        (chance(0.05 + sfrOdds)
+          ? pick([4, 0x42, 0x42, ...sfrs, ...sfrs, 0x20 + below(0x1e) * 2])
           : fileField.kind === 'F'
             ? plainAddress()
             : address(true) & ~1);
@@ -143,6 +149,8 @@ export function randomProgram({ below, chance, pick }, deviceName) {
     return [setUp, `${label}:`, body];
   }
 
+  const saving = (name, depth) => [`push ${name}`, some(2, depth), `pop ${name}`];
+
   function piece(depth) {
     if (depth > 2 || chance(0.6)) return chance(0.25) ? `mov #${value()}, ${register()}` : instruction();
     return pick([
@@ -157,6 +165,16 @@ export function randomProgram({ below, chance, pick }, deviceName) {
       divide,
       jumpTable,
       countedDelay,
+      () =>
+        pick([
+          'clrwdt',
+          `disi #${below(12)}`,
+          'bset IFS0, #0',
+          'btg IEC0, #0',
+          'btg SR, #7',
+          'btg T1CON, #15',
+        ]),
+      () => saving(pick(['SR', 'RCOUNT', 'CORCON', 'TBLPAG']), depth),
       () => (has('do_w') ? doLoop(depth) : divide()),
       () => [`push ${register()}`, 'push.d w2', some(2, depth), 'pop.d w4', `pop ${register()}`],
       () => pick(['rcall _leaf', 'call _literal', 'rcall _tail', ['mov #handle(_leaf), w6', 'call w6']]),
@@ -194,7 +212,7 @@ export function randomProgram({ below, chance, pick }, deviceName) {
     'mov w0, SPLIM',
     device.paging === 'PSV' ? 'bset CORCON, #2' : [`mov #${pick([0x200, 0x200, 1])}, w0`, 'mov w0, DSRPAG'],
     has('mac') ? dspModes() : [],
-    'bset IEC0, #0',
+    ['bset IEC0, #0', 'bset IEC0, #3', `mov #${40 + below(400)}, w0`, 'mov w0, PR1'],
     Array.from({ length: 15 }, (_, number) => (chance(wildness) ? [] : `mov #${value()}, w${number}`)),
     `top: mov #${stack}, w15`,
     Array.from({ length: 4 + below(12) }, () => piece(0)),
@@ -213,6 +231,7 @@ export function randomProgram({ below, chance, pick }, deviceName) {
     ['_literal: mov [w15-2], w2', `retlw #${below(1024)}, w3`],
     ['_leaf: mov #5, w0', 'return'],
     ['__INT0Interrupt: bclr IFS0, #0', `inc ${ram}`, 'retfie'],
+    ['__T1Interrupt: push.s', 'push RCOUNT', 'rcall _leaf', 'bclr IFS0, #3', 'pop RCOUNT', 'pop.s', 'retfie'],
     [traps, 'bra top'],
   ]
     .flat(Infinity)

@@ -1,6 +1,6 @@
 // Cases that compiled code must leave to the interpreter, and that random programs seldom reach.
 import { assemble } from 'fwspec/core';
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { twins, useEagerEngine } from './twins.js';
 
 useEagerEngine();
@@ -39,4 +39,39 @@ _abandons:
 )('the engines agree on %s', (_, source) => {
   const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }), { ramFill: { seed: 1 } });
   both((mcu) => mcu.runFor(20_000));
+});
+
+test('the engines agree on firmware that programs its own hot loop', () => {
+  // Each round clears one more bit of the literal at `step`, in flash.
+  const source = `
+          mov #0x3ff0, w4
+          clr w0
+   round: mov #300, w1
+    step: add #0x3ff, w0
+          xor w2, w0, w2
+          dec w1, w1
+          bra nz, step
+          sl w4, w4
+          mov #0x3ff0, w5
+          and w4, w5, w4
+          mov #0x4003, w5
+          mov w5, NVMCON
+          mov #tbloffset(step), w6
+          mov #0xb0, w5
+          tblwtl w4, [w6]
+          tblwth w5, [w6]
+          mov #0x55, w5
+          mov w5, NVMKEY
+          mov #0xaa, w5
+          mov w5, NVMKEY
+          bset NVMCON, #15
+          nop
+          nop
+          cp0 w4
+          bra nz, round
+    done: bra done`;
+  const { fast, both } = twins(() => assemble(source, { device: 'PIC24FJ64GA002' }));
+  both((mcu) => mcu.runUntil('done'));
+  const literals = Array.from({ length: 10 }, (_, round) => (0x3ff << round) & 0x3ff);
+  expect(fast.registers.W0).toBe((300 * literals.reduce((sum, literal) => sum + literal)) & 0xffff);
 });

@@ -27,7 +27,7 @@ function exercise(random, device, form) {
   const instruction = cpu.program.at(START);
   instruction.goesFar = random.chance(0.5);
   instruction.visits = cpu.program.at(instruction.next).visits = 1;
-  CodeCache.of(cpu.program).compile(cpu, instruction);
+  CodeCache.of(cpu).compile(cpu, instruction);
   if (instruction.entryCycles === 0) return false;
   const runs = vi.spyOn(CompiledProgram.prototype, 'run');
 

@@ -95,12 +95,12 @@ export class CallMirror {
     ints[Cell.Dirty >> 2] = -1;
   }
 
-  /** Compiled code was entered at `startCycle` with that `budget`. */
-  leave(startCycle: number, budget: number): void {
+  /** The budget of compiled code, which was entered at `startCycle`, ran out at `endCycle`. */
+  leave(startCycle: number, endCycle: number): void {
     const { ints, calls } = this;
     if (ints[Cell.Dirty >> 2] === -1) return;
     this.flush();
     calls.charge(startCycle);
-    calls.moveTo(this.takeCounts(ints[Cell.Node >> 2]), startCycle + budget - ints[Cell.Charged >> 2]);
+    calls.moveTo(this.takeCounts(ints[Cell.Node >> 2]), endCycle - ints[Cell.Charged >> 2]);
   }
 }

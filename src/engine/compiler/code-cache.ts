@@ -8,7 +8,7 @@ import { isRepeatTarget } from './compilable.js';
 import { CompiledProgram } from './compiled-program.js';
 import { Meter } from './layout.js';
 import { Region } from './region.js';
-import { unusableRegisters, Workspace } from './workspace.js';
+import { lastCycleFor, unusableRegisters, Workspace } from './workspace.js';
 
 /** Tests lower these. */
 export const tuning = {
@@ -33,17 +33,21 @@ export class CodeCache {
   private readonly loops = new Map<number, number>();
   /** The bits of `Cell.Unusable` that have kept a whole region from running. */
   private guarded = 0;
+  /** Once a predicate has waited on RAM, all code is compiled to look out for that. */
+  private awaitsRam = false;
   private counts: ExecutionCounts | undefined = undefined;
 
   private constructor(private readonly program: Program) {
     program.onInvalidate = (address) => this.compiled?.invalidate(address);
   }
 
-  /** Code that counts instructions for coverage is different code. */
-  static of(program: Program, counts: ExecutionCounts | undefined): CodeCache {
+  /** The cache of a chip's program. Code that counts instructions for coverage is different code. */
+  static of({ program, awaitedRam }: Cpu, counts: ExecutionCounts | undefined): CodeCache {
     let cache = caches.get(program);
     if (cache === undefined) caches.set(program, (cache = new CodeCache(program)));
-    if (cache.counts !== counts) cache.forget();
+    const awaitsRam = cache.awaitsRam || awaitedRam.length > 0;
+    if (cache.counts !== counts || cache.awaitsRam !== awaitsRam) cache.forget();
+    cache.awaitsRam = awaitsRam;
     cache.counts = counts;
     return cache;
   }
@@ -115,7 +119,8 @@ export class CodeCache {
       steps += region.steps.size;
     }
     const guarded = this.guarded | unusableRegisters(cpu);
-    if (regions.length > 0) compiled.add(regions, { loops, guarded, intcon1: cpu.interrupts.intcon1 });
+    if (regions.length > 0)
+      compiled.add(regions, { loops, guarded, awaitsRam: this.awaitsRam, intcon1: cpu.interrupts.intcon1 });
     return true;
   }
 
@@ -130,14 +135,10 @@ export class CodeCache {
 
   /** Runs compiled code from an instruction that has an entry, as far as it gets before the cycle `until`. */
   run(cpu: Cpu, instruction: Instruction, until: number): void {
-    // A return is shorter once an interrupt is waiting, even if that is not yet due.
-    const budget = Math.min(
-      Math.min(cpu.deadline, cpu.interruptSince, until) - cpu.cycles,
-      Meter.LargestBudget,
-    );
+    const budget = lastCycleFor(cpu, until) - cpu.cycles;
     if (budget < instruction.entryCycles || !this.mayEnter(cpu, instruction)) return;
     if (this.workspaceFor(cpu) === undefined) return;
-    const region = this.compiled!.run(cpu, budget | 0);
+    const region = this.compiled!.run(cpu, budget < Meter.LargestBudget ? budget | 0 : Meter.LargestBudget);
     if (region !== undefined && ++region.stops >= region.reviewAt) this.review(cpu, region);
   }
 
@@ -146,6 +147,6 @@ export class CodeCache {
     region.reviewAt *= 2;
     const blocking = region.needs & unusableRegisters(cpu);
     this.guarded |= blocking;
-    if (blocking !== 0 || region.nearOnly.some(({ goesFar }) => goesFar)) this.compiled!.drop(region);
+    if (blocking !== 0 || region.isOutdated) this.compiled!.drop(region);
   }
 }

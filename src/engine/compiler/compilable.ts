@@ -1,4 +1,4 @@
-import { Paged } from '../../cpu/bits.js';
+import { Paged, Reg } from '../../cpu/bits.js';
 import type { CoreModel } from '../../cpu/core-model.js';
 import { Flow, type Instruction } from '../../cpu/instruction.js';
 import { Computed } from '../../cpu/instructions/flow.js';
@@ -6,7 +6,14 @@ import { doProblem, isRepeat, repeatProblem } from '../../cpu/loops.js';
 import type { Program } from '../../cpu/program.js';
 import { Op } from '../../lowering/expressions.js';
 import { lower } from '../../lowering/lower.js';
-import { ControlKind, EffectKind, type Access, type Loop, type Lowered } from '../../lowering/lowered.js';
+import {
+  ControlKind,
+  EffectKind,
+  Space,
+  type Access,
+  type Loop,
+  type Lowered,
+} from '../../lowering/lowered.js';
 
 /** One instruction, or a REPEAT with all the passes of its divide. */
 export interface Step {
@@ -14,6 +21,8 @@ export interface Step {
   readonly lowered: Lowered;
   /** How often the divide runs; 0 for any other step. */
   readonly passes: number;
+  /** Whether it has JavaScript access an SFR, or do its operation. */
+  readonly callsOut: boolean;
 }
 
 /** The start of each DO loop that has been seen, by the address of its last instruction. */
@@ -23,11 +32,31 @@ export function isRepeatTarget(program: Program, { address, isRepeatable }: Inst
   return isRepeatable && address >= 2 && isRepeat(program.at(address - 2));
 }
 
-/** An SFR, or anything that faults, is known to be so from the address alone. */
-function isPlain(model: CoreModel, { register, pointer: { value: address }, size }: Access): boolean {
-  if (register >= 0) return true;
+/** Compiled code keeps its own account of the W registers and of DO loops. */
+function isReachable(sfr: number): boolean {
+  return sfr >> 1 > Reg.StackPointer && (sfr >> 1 < Reg.DCOUNT || sfr >> 1 > Reg.DOENDH);
+}
+
+/** Whatever faults at a file address is known to do so. */
+function isCompilableFile(model: CoreModel, { pointer: { value: address }, size }: Access): boolean {
+  if (address % size !== 0) return false;
+  return address < model.ramStart ? isReachable(address) : address < model.ramEnd || address >= Paged.Window;
+}
+
+/** Once an SFR has been read there is no giving up, and a budget that JavaScript has cut must be seen at once. */
+function mayCallOut(
+  program: Program,
+  { instruction, accesses, effects }: Lowered,
+  loops: LoopStarts,
+): boolean {
+  if (loops.has(instruction.address) || isRepeatTarget(program, instruction)) return false;
   return (
-    address % size === 0 && address >= model.ramStart && (address < model.ramEnd || address >= Paged.Window)
+    accesses.every(({ size, space }) => size < 4 && space !== Space.X && space !== Space.Y) &&
+    effects.every((effect) =>
+      effect.kind === EffectKind.Request
+        ? effect.what === 'clear-watchdog' || effect.what === 'disable-interrupts'
+        : effect.kind !== EffectKind.Accumulate && !(effect.kind === EffectKind.Store && effect.onlyIf),
+    )
   );
 }
 
@@ -39,10 +68,11 @@ function repeatStep(
 ): Step | undefined {
   const first = lowered.instruction;
   const target = program.at(first.next);
-  if (!target.isDivide) return target.isRepeatable ? { first, lowered, passes: 0 } : undefined;
+  if (!target.isDivide)
+    return target.isRepeatable ? { first, lowered, passes: 0, callsOut: false } : undefined;
   const isSound = count.op === Op.Constant && repeatProblem(program, target, count.value) === undefined;
   if (!isSound || target.isMarked || target.loadsStack || loops.has(target.address)) return undefined;
-  return { first, lowered: lower(program, target), passes: count.value + 1 };
+  return { first, lowered: lower(program, target), passes: count.value + 1, callsOut: false };
 }
 
 function isCompilableControl(
@@ -71,10 +101,15 @@ export function stepAt(program: Program, first: Instruction, loops: LoopStarts):
     return undefined;
   const lowered = lower(program, first);
   const { accesses, effects, control } = lowered;
-  for (let index = 0; index < accesses.length; index++)
-    if (!isPlain(program.model, accesses[index])) return undefined;
-  for (let index = 0; index < effects.length; index++)
-    if (effects[index].kind === EffectKind.Request) return undefined;
+  let mustCallOut = effects[effects.length - 1]?.kind === EffectKind.Request;
+  for (let index = 0; index < accesses.length; index++) {
+    const access = accesses[index];
+    if (access.register >= 0) continue;
+    if (!isCompilableFile(program.model, access)) return undefined;
+    mustCallOut ||= access.pointer.value < program.model.ramStart;
+  }
+  const callsOut = (mustCallOut || first.reachesSfr) && mayCallOut(program, lowered, loops);
+  if (mustCallOut && !callsOut) return undefined;
   if (control.kind === ControlKind.Repeat) return repeatStep(program, lowered, control, loops);
-  return isCompilableControl(program, lowered, loops) ? { first, lowered, passes: 0 } : undefined;
+  return isCompilableControl(program, lowered, loops) ? { first, lowered, passes: 0, callsOut } : undefined;
 }

@@ -31,16 +31,17 @@ export class CompiledProgram {
     private readonly program: Program,
     private readonly counts: ExecutionCounts | undefined,
   ) {
-    const { runtime, mirror, memory, ints } = workspace;
-    this.runtime = instantiate(runtime, [(node, key) => mirror.findNode(node, key)], memory, this.table);
+    const { runtime, imports, memory, ints } = workspace;
+    this.runtime = instantiate(runtime, imports, memory, this.table);
     this.edges = new Edges(ints);
     this.halfWords = new Uint16Array(memory.buffer);
   }
 
   /** Hands over what compiled code has counted, and lets go of the run's call tree. */
-  static endRun(): void {
-    if (loaded?.counts !== undefined) loaded.edges.flushInto(loaded.counts);
-    loaded?.workspace.mirror.clear();
+  static endRun(cpu: Cpu): void {
+    if (loaded?.workspace.resident !== cpu) return;
+    if (loaded.counts !== undefined) loaded.edges.flushInto(loaded.counts);
+    loaded.workspace.mirror.clear();
   }
 
   get size(): number {
@@ -81,7 +82,10 @@ export class CompiledProgram {
     ints[Cell.FrameFlag >> 2] = model.enhanced ? Corcon.SFA : 0;
   }
 
-  add(regions: readonly Region[], choices: Pick<Setting, 'loops' | 'guarded' | 'intcon1'>): void {
+  add(
+    regions: readonly Region[],
+    choices: Pick<Setting, 'loops' | 'guarded' | 'awaitsRam' | 'intcon1'>,
+  ): void {
     if (loaded !== this) this.load();
     const setting = {
       ...choices,
@@ -113,7 +117,11 @@ export class CompiledProgram {
   }
 
   drop(region: Region): void {
-    if (loaded === this) this.setEntries(region, 0);
+    if (loaded === this) {
+      this.setEntries(region, 0);
+      // It may be running, and have called out to whatever is dropping it.
+      this.workspace.resident!.deadline = 0;
+    }
     this.regions[region.slot] = undefined;
     this.table.set(region.slot, null);
     region.release();

@@ -45,10 +45,10 @@ export const enum Cell {
   Target = LastEdge + 4,
   /** A bit for each uninitialised register, and from bit 16 for each under modulo or bit-reversed addressing. */
   Unusable = Target + 4,
-  /** 64 bits each. */
-  Accumulators = Unusable + 4,
+  /** In 64 bits: the meter at the start of an instruction that calls out, and then as it is to go on. */
+  Meter = Unusable + 4,
   /** How many bytes, words and pairs of words the stack may use, from the start of RAM. */
-  StackRoom = Accumulators + 16,
+  StackRoom = Meter + 8,
   HighestStack = StackRoom + 12,
   Frame = HighestStack + 4,
   /** The mirror of the current call node, the cycles left when it was last charged, and the last one charged. */
@@ -57,10 +57,8 @@ export const enum Cell {
   Dirty = Charged + 4,
   DoStart = Dirty + 4,
   DoEnd = DoStart + 4,
-  JumpSlot = DoEnd + 4,
-  Instructions = JumpSlot + 4,
   /** The place in the table of the last region that was called. */
-  Region = Instructions + 4,
+  Region = DoEnd + 4,
   /** These stay the same for a program. `FrameFlag` is CORCON.SFA on an enhanced core, and otherwise 0. */
   CodeEnd = Region + 4,
   FrameFlag = CodeEnd + 4,
@@ -116,13 +114,22 @@ export const enum Link {
   Next = 8,
 }
 
+/** An instruction that calls out to JavaScript, in one number. */
+export const enum Site {
+  Address = 0xffffff,
+  IsByte = 1 << 24,
+  HasTwoWords = 1 << 25,
+}
+
 /** Flash above this address is not compiled. */
 const CODE_LIMIT = 0x100000;
 
 export const enum Area {
   Core = 0x200,
   Data = Core + CoreMemory.Data,
-  Nodes = 0x60000,
+  /** Like data space, with every bit set in the words that a predicate waits on. */
+  Awaited = 0x60000,
+  Nodes = Awaited * 2,
   Edges = Nodes + 0x40000,
   Entries = Edges + 0x400000,
   /** The low 16 bits of each program word, as the PSV window shows them. Then the whole words, in 32 bits each. */
@@ -138,6 +145,7 @@ export const enum Area {
 export const enum Meter {
   Instructions = 21,
   CyclesLeft = 42,
+  Field = (1 << 21) - 1,
   Jump = 8,
   /** No field overflows within so many cycles. */
   LargestBudget = 1 << 17,

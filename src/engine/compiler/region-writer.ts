@@ -4,12 +4,26 @@ import type { CoreModel } from '../../cpu/core-model.js';
 import type { Instruction } from '../../cpu/instruction.js';
 import type { Program } from '../../cpu/program.js';
 import { stallCycles } from '../../lowering/cycles.js';
-import { branch, branchIf, f64, get, i32, i64OfFields, long, set, storeDouble } from '../wasm/code.js';
+import {
+  at,
+  branch,
+  branchIf,
+  call,
+  f64,
+  get,
+  i32,
+  i64OfFields,
+  load64,
+  long,
+  set,
+  storeDouble,
+} from '../wasm/code.js';
 import type { I32, I64, Label, Local } from '../wasm/code.js';
 import type { LoopStarts, Step } from './compilable.js';
 import type { Edges } from './edges.js';
-import { Edge, EdgeKind, Meter } from './layout.js';
+import { Cell, Edge, EdgeKind, Meter, Site } from './layout.js';
 import type { Region } from './region.js';
+import type { Helper } from './runtime.js';
 import { countEdge, nextJump } from './state.js';
 
 export const METER = 0 as Local<I64>;
@@ -32,6 +46,8 @@ export interface Setting {
   readonly counts: boolean;
   /** The bits of `Cell.Unusable` that each block checks for itself. */
   readonly guarded: number;
+  /** Whether stores look out for RAM that a predicate waits on. */
+  readonly awaitsRam: boolean;
   /** The word index of INTCON1. */
   readonly intcon1: number;
 }
@@ -48,6 +64,7 @@ export class RegionWriter {
   again: Label | undefined = undefined;
   blockNumber = 0;
   instruction!: Instruction;
+  callsOut = false;
   /** The most cycles that the block can take, and what reads of flash can add to that. */
   mostCycles = 0;
   mostWaits = 0;
@@ -56,6 +73,7 @@ export class RegionWriter {
   /** Since the start of the block: before the current step, and with it. */
   private cyclesBefore = 0;
   private instructionsBefore = 0;
+  private stall = 0;
   private cycles = 0;
   private instructions = 0;
 
@@ -74,9 +92,11 @@ export class RegionWriter {
   }
 
   startStep(index: number): void {
-    const { first, lowered, passes } = this.block[index];
+    const { first, lowered, passes, callsOut } = this.block[index];
     const stall = index > 0 ? stallCycles(this.instruction.writes, first) : 0;
     this.index = index;
+    this.stall = stall;
+    this.callsOut = callsOut;
     this.cyclesBefore = this.cycles;
     this.instructionsBefore = this.instructions;
     this.cycles += stall + first.cycles + passes * lowered.instruction.cycles;
@@ -104,6 +124,18 @@ export class RegionWriter {
   /** Hands the current step to the interpreter. It must have changed nothing yet. */
   giveUpIf(test: I32): void {
     branchIf(this.exit, test);
+  }
+
+  /**
+   * Has JavaScript do part of the current step, and leaves its answer in `SCRATCH`. It may shorten the budget, so such
+   * a step ends its block.
+   */
+  callOut(helper: Helper, size: number, address: () => I32, value = (): I32 => i32(0)): void {
+    const { address: pc, next } = this.instruction;
+    const site = pc | (size === 1 ? Site.IsByte : 0) | (next - pc > 2 ? Site.HasTwoWords : 0);
+    const sinceBlock = (): I64 => i64OfFields(-this.cyclesBefore - this.stall, this.instructionsBefore, 0);
+    set(SCRATCH, call<I32>(helper, long.add(get(METER), sinceBlock()), i32(site), address(), value()));
+    set(METER, long.sub(load64(at(Cell.Meter)), sinceBlock()));
   }
 
   /**

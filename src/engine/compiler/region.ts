@@ -17,8 +17,8 @@ export class Region {
   readonly steps = new Map<number, Step>();
   /** Each is entered at its first step only, but can be left by a branch at any. In the order of their addresses. */
   readonly blocks: Step[][] = [];
-  /** The instructions for which only plain addressing was compiled. */
-  readonly nearOnly: Instruction[] = [];
+  /** What its instructions were known to reach when it was made. */
+  private readonly reach: number;
   /** The bits of `Cell.Unusable` that keep it from running at all. */
   needs = 0;
   /** Where it stands in the table. */
@@ -39,6 +39,18 @@ export class Region {
     this.addHead(start.address);
     for (let index = 0; index < this.pending.length; index++) this.follow(this.pending[index]);
     for (const head of Int32Array.from(this.heads).sort()) this.addBlocks(head);
+    this.reach = this.knownReach();
+  }
+
+  private knownReach(): number {
+    let reach = 0;
+    this.steps.forEach(({ first }) => (reach += Number(first.goesFar) + Number(first.reachesSfr)));
+    return reach;
+  }
+
+  /** Whether the interpreter has since seen one of them go where its compiled code gives up. */
+  get isOutdated(): boolean {
+    return this.knownReach() !== this.reach;
   }
 
   private addHead(address: number): void {
@@ -73,7 +85,7 @@ export class Region {
   }
 
   /** Returns whether the next instruction can be in the same block. */
-  private addSuccessors({ first, lowered: { instruction, control } }: Step): boolean {
+  private addSuccessors({ first, callsOut, lowered: { instruction, control } }: Step): boolean {
     const { address, next } = instruction;
     const loopStart = this.loops.get(address);
     if (loopStart !== undefined) this.addHead(loopStart);
@@ -85,8 +97,7 @@ export class Region {
         this.addHead(control.target.value);
       if (control.condition === undefined) return false;
     }
-    // Where an SFR is reached through a pointer, compiled code gives up, and is wanted again straight after.
-    if (control.kind > ControlKind.Jump || first.reachesSfr || isRepeatTarget(this.program, first)) {
+    if (control.kind > ControlKind.Jump || callsOut || isRepeatTarget(this.program, first)) {
       this.addHead(next);
       return false;
     }

@@ -15,7 +15,10 @@ const [NARROW, WIDE] = [Type.I32, Type.I64];
 export const enum Shape {
   /** The meter and a block give the meter. */
   Region,
-  TwoNumbers,
+  Run,
+  /** What JavaScript is given, and the same with the meter before it. */
+  Import,
+  CallOut,
   Accumulate,
   EnterDo,
   Nothing,
@@ -23,7 +26,9 @@ export const enum Shape {
 
 export const SIGNATURES: readonly Signature[] = [
   { parameters: [WIDE, NARROW], results: [WIDE] },
-  { parameters: [NARROW, NARROW], results: [NARROW] },
+  { parameters: [NARROW, NARROW], results: [] },
+  { parameters: [NARROW, NARROW, NARROW], results: [NARROW] },
+  { parameters: [WIDE, NARROW, NARROW, NARROW], results: [NARROW] },
   { parameters: [NARROW, WIDE], results: [] },
   { parameters: [NARROW, NARROW, NARROW], results: [] },
   { parameters: [], results: [] },
@@ -34,13 +39,21 @@ export const enum Helper {
   Accumulate,
   EnterDo,
   LeaveDo,
+  ReadSfr,
+  WriteSfr,
+  Operation,
   Run,
 }
 
-export const HELPER_SHAPES = [Shape.Accumulate, Shape.EnterDo, Shape.Nothing];
-
-/** The runtime's one import. It takes a node and a key, and gives the node that the key leads to. */
-const FIND_NODE = 0;
+/** What the runtime imports from JavaScript. They have one shape, as V8 compiles an adapter for each. */
+export const enum Import {
+  /** From a node and a key, the node that the key leads to. */
+  FindNode,
+  ReadSfr,
+  WriteSfr,
+  Operation,
+  Count,
+}
 
 const [budget, jumpSlot, edge, entry, region, kind, target, node, key, link, slot, left, bits] = Array.from(
   { length: 13 },
@@ -70,7 +83,7 @@ function enterFunction(): void {
   const found = w.block();
   const search = w.loop();
   when(w.isZero(tee(link, load32(past(get(link), Link.Next)))));
-  set(node, w.call<I32>(FIND_NODE, get(node), get(key)));
+  set(node, w.call<I32>(Import.FindNode, get(node), get(key), i32(0)));
   w.branch(found);
   end();
   w.branchIf(search, w.ne(load32(past(get(link), Link.Key)), get(key)));
@@ -132,11 +145,8 @@ function followEdge(): void {
   store32(at(Edge.Handover), load32(past(get(edge), Edge.Handover)));
 }
 
-/** Runs regions until there is none for the PC, or one can do nothing. Returns the cycles left. */
+/** Runs regions until there is none for the PC, or one can do nothing. */
 function run(): void {
-  const accumulators = Area.Core + CoreMemory.Accumulators;
-  for (const offset of [0, 8])
-    w.store64(at(Cell.Accumulators + offset), w.toInteger(w.loadDouble(at(accumulators + offset))));
   store32(at(Cell.Charged), get(budget));
   set(
     meter,
@@ -167,11 +177,7 @@ function run(): void {
   end();
   end();
   store32(at(Edge.Pc), get(target));
-  for (const offset of [0, 8])
-    w.storeDouble(at(accumulators + offset), w.toDouble(w.load64(at(Cell.Accumulators + offset))));
-  store32(at(Cell.JumpSlot), and(shr(w.narrow(get(meter)), i32(3)), i32(31)));
-  store32(at(Cell.Instructions), and(w.narrow(long.shr(get(meter), i64(Meter.Instructions))), i32(0x1fffff)));
-  cyclesLeft(meter);
+  w.store64(at(Cell.Meter), get(meter));
 }
 
 /** `storeAccumulator`, where no trap is enabled. */
@@ -194,7 +200,7 @@ function accumulate(): void {
   set(most, long.xor(get(most), i64(-1)));
   set(stored, w.select(get(most), get(stored), long.lt(get(stored), get(most))));
   end();
-  w.store64(past(shl(get(which), i32(3)), Cell.Accumulators), get(stored));
+  w.storeDouble(past(shl(get(which), i32(3)), Area.Core + CoreMemory.Accumulators), w.toDouble(get(stored)));
   set(status, and(cell(Cell.Status), w.xor(or(own(Sr.OA), i32(Sr.OAB | Sr.SAB)), i32(-1))));
   set(status, or(get(status), w.mul(own(Sr.OA), long.ne(get(stored), long.extend32(get(stored))))));
   set(status, or(get(status), w.mul(own(Sr.SA), long.ne(get(stored), get(exact)))));
@@ -233,18 +239,25 @@ function leaveDo(): void {
   store32(at(Cell.Status), or(and(cell(Cell.Status), i32(~Sr.DA)), w.select(i32(Sr.DA), i32(0), get(level))));
 }
 
+function callingOut(imported: Import): FunctionPlan {
+  const write = (): void => {
+    w.store64(at(Cell.Meter), get(0 as Local<I64>));
+    w.call(imported, ...([1, 2, 3] as Local<I32>[]).map((operand) => get(operand)));
+  };
+  return { signature: Shape.CallOut, locals: [0, 0], write };
+}
+
 const FUNCTIONS: readonly FunctionPlan[] = [
   { signature: Shape.Accumulate, locals: [2, 2], write: accumulate },
   { signature: Shape.EnterDo, locals: [1, 0], write: enterDo },
   { signature: Shape.Nothing, locals: [2, 0], write: leaveDo },
-  { signature: Shape.TwoNumbers, locals: [11, 2], write: run },
+  ...[Import.ReadSfr, Import.WriteSfr, Import.Operation].map(callingOut),
+  { signature: Shape.Run, locals: [11, 2], write: run },
 ];
 
+export const HELPER_SHAPES = FUNCTIONS.slice(0, Helper.Run).map(({ signature }) => signature);
+
 export function compileRuntime(): object {
-  return compileModule({
-    signatures: SIGNATURES,
-    imports: [Shape.TwoNumbers],
-    functions: FUNCTIONS,
-    hasTable: true,
-  });
+  const imports = new Array<Shape>(Import.Count).fill(Shape.Import);
+  return compileModule({ signatures: SIGNATURES, imports, functions: FUNCTIONS, hasTable: true });
 }

@@ -13,6 +13,10 @@ export function registerAt(register: number): Address {
   return at(Area.Data + register * 2);
 }
 
+export function accumulatorAt(accumulator: number): Address {
+  return at(Area.Core + CoreMemory.Accumulators + accumulator * 8);
+}
+
 export function cyclesLeft(meter: Local<I64>): I32 {
   return narrow(long.shr(get(meter), i64(Meter.CyclesLeft)));
 }

@@ -1,10 +1,11 @@
 import { Paged, Sr } from '../../cpu/bits.js';
-import { coreArrays } from '../../cpu/core-memory.js';
+import { coreArrays, JUMPS_KEPT } from '../../cpu/core-memory.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { newMemory, type Exported, type Memory } from '../wasm/module.js';
 import { CallMirror } from './call-mirror.js';
+import { readSfr, runOperation, writeSfr } from './callouts.js';
 import { putFlags, takeFlags } from './flags.js';
-import { Area, Cell, Edge, Half, Window } from './layout.js';
+import { Area, Cell, Edge, Half, Meter, Site, Window } from './layout.js';
 import { compileRuntime } from './runtime.js';
 import { placesIn } from './write-access.js';
 
@@ -18,11 +19,25 @@ export class Workspace {
   readonly ints: Int32Array;
   readonly mirror: CallMirror;
   readonly runtime = compileRuntime();
+  /** In the order of `Import`. */
+  readonly imports: readonly Exported[] = [
+    (node, key) => this.mirror.findNode(node, key),
+    (site, address) => readSfr(this, site, address),
+    (site, address, value) => writeSfr(this, site, address, value),
+    (site) => runOperation(this, site),
+  ];
   resident: Cpu | undefined = undefined;
   /** What the cells that seldom change were worked out from. */
   private readWindow = -1;
   private writeWindow = -1;
   private stackLimit = -1;
+  private awaited: readonly number[] = [];
+  /** The counts from which the meter's are taken: the cycle at which none is left, and the instructions before. */
+  private endCycle = 0.5;
+  private startInstructions = 0.5;
+  private pausedSr = 0;
+  /** Where a callback has set the PC. */
+  private diversion: Pick<Cpu, 'pc' | 'jumpSlot'> | undefined = undefined;
 
   private constructor(readonly memory: Memory) {
     this.ints = new Int32Array(memory.buffer);
@@ -38,7 +53,7 @@ export class Workspace {
 
   /** Returns whether there was room. A chip that is running, and has started this one from a callback, cannot move. */
   admit(cpu: Cpu): boolean {
-    if (this.resident?.isRunning || Area.Core + cpu.memory.length > Area.Nodes) return false;
+    if (this.resident?.isRunning || Area.Core + cpu.memory.length > Area.Awaited) return false;
     this.resident?.moveTo(coreArrays(this.resident.model));
     cpu.moveTo(coreArrays(cpu.model, this.memory.buffer, Area.Core));
     this.resident = cpu;
@@ -92,46 +107,118 @@ export class Workspace {
     }
   }
 
-  /** Runs the resident chip for at most `budget` cycles, with the runtime of its program. */
-  run(cpu: Cpu, runtime: Exported, budget: number): void {
-    const { ints, mirror } = this;
-    const { cycles, sr } = cpu;
-    if (
-      cpu.readWindow !== this.readWindow ||
-      cpu.writeWindow !== this.writeWindow ||
-      cpu.stackLimit !== this.stackLimit
-    ) {
-      this.setLimits(cpu);
+  private setAwaited(stretches: readonly number[]): void {
+    const bytes = new Uint8Array(this.memory.buffer, Area.Awaited);
+    for (const [list, fill] of [[this.awaited, 0] as const, [stretches, 0xff] as const]) {
+      for (let index = 0; index < list.length; index += 2) bytes.fill(fill, list[index], list[index + 1]);
     }
-    ints[Edge.Pc >> 2] = cpu.pc;
-    ints[Edge.Handover >> 2] = cpu.handover;
-    putFlags(ints, sr);
-    ints[Cell.Status >> 2] = sr & ~Sr.Arithmetic;
+    this.awaited = stretches;
+  }
+
+  private hasOtherLimits({ readWindow, writeWindow, stackLimit }: Cpu): boolean {
+    return (
+      readWindow !== this.readWindow || writeWindow !== this.writeWindow || stackLimit !== this.stackLimit
+    );
+  }
+
+  /** From the fields of the Cpu to the cells. */
+  private putState(cpu: Cpu): void {
+    const { ints } = this;
+    if (this.hasOtherLimits(cpu)) this.setLimits(cpu);
+    putFlags(ints, cpu.sr);
+    ints[Cell.Status >> 2] = cpu.sr & ~Sr.Arithmetic;
     ints[Cell.Corcon >> 2] = cpu.corcon;
     ints[Cell.Unusable >> 2] = unusableRegisters(cpu);
     ints[Cell.HighestStack >> 2] = cpu.highestStackPointer;
     ints[Cell.Frame >> 2] = cpu.frame;
     ints[Cell.DoStart >> 2] = cpu.doStart;
     ints[Cell.DoEnd >> 2] = cpu.doEnd;
-    mirror.enter(cpu.calls);
+  }
 
-    const left = runtime(budget, cpu.jumpSlot);
-    if (left === budget) return;
-
-    cpu.cycles = cycles + (budget - left);
-    cpu.instructions += ints[Cell.Instructions >> 2];
-    cpu.jumpSlot = ints[Cell.JumpSlot >> 2];
-    cpu.pc = ints[Edge.Pc >> 2];
-    cpu.instructionAddress = ints[Edge.Last >> 2];
-    cpu.handover = ints[Edge.Handover >> 2];
-    cpu.sr = ints[Cell.Status >> 2] | takeFlags(ints);
+  private takeState(cpu: Cpu): void {
+    const { ints } = this;
+    const low = ints[Cell.Meter >> 2];
+    const high = ints[(Cell.Meter >> 2) + 1];
+    cpu.cycles = this.endCycle - (high >> (Meter.CyclesLeft - 32));
+    cpu.instructions =
+      this.startInstructions +
+      (((high << (32 - Meter.Instructions)) | (low >>> Meter.Instructions)) & Meter.Field);
+    cpu.jumpSlot = (low >> 3) & (JUMPS_KEPT - 1);
+    cpu.sr = this.pausedSr = ints[Cell.Status >> 2] | takeFlags(ints);
     cpu.corcon = ints[Cell.Corcon >> 2];
     cpu.highestStackPointer = ints[Cell.HighestStack >> 2];
     cpu.frame = ints[Cell.Frame >> 2];
     cpu.doStart = ints[Cell.DoStart >> 2];
     cpu.doEnd = ints[Cell.DoEnd >> 2];
-    mirror.leave(cycles, budget);
   }
+
+  /** Compiled code is calling out. Models and a test's callbacks must see the core as the interpreter has it. */
+  pause(cpu: Cpu, site: number): void {
+    this.takeState(cpu);
+    cpu.instructionAddress = site & Site.Address;
+    cpu.pc = nextAfter(site);
+  }
+
+  /** Takes in what they changed. The budget is cut to a new deadline, or to nothing if more has to be seen to. */
+  resume(cpu: Cpu, site: number): void {
+    const { ints } = this;
+    const mustStop =
+      cpu.trapDue !== Infinity ||
+      unusableRegisters(cpu) !== ints[Cell.Unusable >> 2] ||
+      cpu.doEnd !== ints[Cell.DoEnd >> 2] ||
+      ((cpu.sr ^ this.pausedSr) & (Sr.RA | Sr.DA)) !== 0 ||
+      cpu.pc !== nextAfter(site);
+    if (
+      mustStop ||
+      cpu.sr !== this.pausedSr ||
+      cpu.corcon !== ints[Cell.Corcon >> 2] ||
+      this.hasOtherLimits(cpu)
+    ) {
+      this.putState(cpu);
+      if (cpu.pc !== nextAfter(site)) this.diversion = { pc: cpu.pc, jumpSlot: cpu.jumpSlot };
+    }
+    const limit = mustStop ? 0 : lastCycleFor(cpu, this.endCycle);
+    const left = limit > cpu.cycles ? (limit - cpu.cycles) | 0 : 0;
+    const high = (Cell.Meter >> 2) + 1;
+    ints[high] = (ints[high] & ((1 << (Meter.CyclesLeft - 32)) - 1)) | (left << (Meter.CyclesLeft - 32));
+    ints[Cell.Charged >> 2] += cpu.cycles + left - this.endCycle;
+    this.endCycle = cpu.cycles + left;
+  }
+
+  /** Runs the resident chip for at most `budget` cycles, with the runtime of its program. */
+  run(cpu: Cpu, runtime: Exported, budget: number): void {
+    const { ints, mirror } = this;
+    const { cycles } = cpu;
+    if (cpu.awaitedRam !== this.awaited) this.setAwaited(cpu.awaitedRam);
+    this.putState(cpu);
+    ints[Edge.Pc >> 2] = cpu.pc;
+    ints[Edge.Last >> 2] = cpu.instructionAddress;
+    ints[Edge.Handover >> 2] = cpu.handover;
+    this.endCycle = cycles + budget;
+    this.startInstructions = cpu.instructions;
+    this.diversion = undefined;
+    mirror.enter(cpu.calls);
+    try {
+      runtime(budget, cpu.jumpSlot);
+    } finally {
+      mirror.leave(cycles, this.endCycle);
+    }
+    this.takeState(cpu);
+    cpu.pc = ints[Edge.Pc >> 2];
+    cpu.instructionAddress = ints[Edge.Last >> 2];
+    cpu.handover = ints[Edge.Handover >> 2];
+    if (this.diversion !== undefined) Object.assign(cpu, this.diversion, { handover: 0 });
+  }
+}
+
+function nextAfter(site: number): number {
+  return (site & Site.Address) + (site & Site.HasTwoWords ? 4 : 2);
+}
+
+/** How far compiled code may go. A return is shorter once an interrupt is waiting, even if that is not yet due. */
+export function lastCycleFor({ deadline, interruptSince }: Cpu, until: number): number {
+  const first = deadline < interruptSince ? deadline : interruptSince;
+  return first < until ? first : until;
 }
 
 export function unusableRegisters(cpu: Cpu): number {

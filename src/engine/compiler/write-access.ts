@@ -2,7 +2,7 @@
 import { Corcon, Handover, Paged, Reg, Sr } from '../../cpu/bits.js';
 import { Mode } from '../../cpu/instruction.js';
 import { Area as WaitArea, Pass, waitCycles } from '../../lowering/cycles.js';
-import { Op } from '../../lowering/expressions.js';
+import { Op, type Expression } from '../../lowering/expressions.js';
 import { Space, Use, type Access } from '../../lowering/lowered.js';
 import * as w from '../wasm/code.js';
 import { add, and, end, eq, get, i32, load16, load32, or, past, set, sub, tee, when } from '../wasm/code.js';
@@ -10,6 +10,7 @@ import type { Address, I32, Local } from '../wasm/code.js';
 import { isRepeatTarget } from './compilable.js';
 import { Area, Cell, Edge, Half, Window } from './layout.js';
 import { EDGE, HALF, IS_FLASH, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
+import { Helper } from './runtime.js';
 import { cell, registerAt } from './state.js';
 import { localOf, valueOf } from './write-expression.js';
 
@@ -157,31 +158,78 @@ function followWindow(out: RegionWriter, { space, use, size, register, address: 
   end();
 }
 
-function placeOf(access: Access): Address {
-  return isNearFile(access)
-    ? w.at(Area.Data + access.pointer.value)
-    : past(get(localOf(access.address)), Area.Data);
+function placeOf(access: Access, area = Area.Data): Address {
+  return isNearFile(access) ? w.at(area + access.pointer.value) : past(get(localOf(access.address)), area);
 }
 
-/** Checks an operand and loads it. Returns whether it may have been read from flash, which sets `WAIT`. */
-export function writeAccess(out: RegionWriter, access: Access): boolean {
-  const { space, use, size, register, loaded } = access;
+function addressOf(access: Access): I32 {
+  return isNearFile(access) ? i32(access.pointer.value) : get(localOf(access.address));
+}
+
+/** Writes the one way or the other, or both with a test between them where a pointer may lead to either. */
+function byTarget(out: RegionWriter, access: Access, toSfr: () => void, toMemory: () => void): void {
+  const { ramStart } = out.model;
+  if (!out.callsOut || access.register === Reg.StackPointer) return toMemory();
+  if (access.register < 0) return access.pointer.value < ramStart ? toSfr() : toMemory();
+  when(w.lt(addressOf(access), i32(ramStart)));
+  toSfr();
+  w.orElse();
+  toMemory();
+  end();
+}
+
+function checkMemory(out: RegionWriter, access: Access, far: boolean): void {
+  const { space, use, size, register } = access;
   const { ramStart, ramEnd, fastRamEnd, device } = out.model;
-  const far = !isNearFile(access) && isFar(out, access);
-  if (!isNearFile(access)) {
-    formAddress(out, access, far);
-    const address = localOf(access.address);
-    if (space === Space.Program) return false;
-    if (space === Space.Y) {
-      giveUpUnlessWithin(out, get(address), size, device.yBase ?? ramStart, Math.min(fastRamEnd, 0x10000));
-    } else if (far) followWindow(out, access);
-    else if (register === Reg.StackPointer) giveUpOutsideStack(out, get(address), size);
-    else giveUpUnlessWithin(out, get(address), size, ramStart, Math.min(ramEnd, Paged.Window));
-  }
-  if (loaded !== undefined) set(localOf(loaded), LOADS[size >> 1](placeOf(access)));
-  return far && use === Use.Read && space !== Space.Y;
+  if (space === Space.Y) {
+    giveUpUnlessWithin(out, addressOf(access), size, device.yBase ?? ramStart, Math.min(fastRamEnd, 0x10000));
+  } else if (far) followWindow(out, access);
+  else if (register === Reg.StackPointer) giveUpOutsideStack(out, addressOf(access), size);
+  else if (register >= 0)
+    giveUpUnlessWithin(out, addressOf(access), size, ramStart, Math.min(ramEnd, Paged.Window));
+  if (use !== Use.Read && out.setting.awaitsRam)
+    out.giveUpIf(LOADS[size >> 1](placeOf(access, Area.Awaited)));
 }
 
-export function writeStore(access: Access, value: () => I32): void {
-  STORES[access.size >> 1](placeOf(access), value());
+/** Forms the address of an operand and checks it. Returns whether it may be in flash, which sets `WAIT`. */
+export function writeAddress(out: RegionWriter, access: Access): boolean {
+  const { space, use, size, register } = access;
+  const far = !isNearFile(access) && isFar(out, access);
+  const mayWait = far && use === Use.Read && space !== Space.Y && space !== Space.Program;
+  if (!isNearFile(access)) formAddress(out, access, far);
+  if (space === Space.Program) return false;
+  const checkSfr = (): void => {
+    if (register >= 0)
+      giveUpUnlessWithin(out, addressOf(access), size, Reg.FirstPeripheral * 2, out.model.ramStart);
+    if (mayWait) set(WAIT, i32(0));
+  };
+  if (out.callsOut) byTarget(out, access, checkSfr, () => checkMemory(out, access, far));
+  else checkMemory(out, access, far);
+  return mayWait;
+}
+
+export function writeLoad(out: RegionWriter, access: Access): void {
+  const { size, loaded } = access;
+  if (loaded === undefined) return;
+  const fromSfr = (): void => {
+    out.mostWaits += out.model.timing.peripheralReadWait;
+    out.callOut(Helper.ReadSfr, size, () => addressOf(access));
+    out.giveUpIf(w.lt(tee(localOf(loaded), get(SCRATCH)), i32(0)));
+  };
+  byTarget(out, access, fromSfr, () => set(localOf(loaded), LOADS[size >> 1](placeOf(access))));
+}
+
+export function writeStore(out: RegionWriter, access: Access, value: Expression): void {
+  byTarget(
+    out,
+    access,
+    () =>
+      out.callOut(
+        Helper.WriteSfr,
+        access.size,
+        () => addressOf(access),
+        () => valueOf(out, value),
+      ),
+    () => STORES[access.size >> 1](placeOf(access), valueOf(out, value)),
+  );
 }

@@ -7,7 +7,7 @@ import { ControlKind, type Control, type Jump, type SumFlags } from '../../lower
 import * as w from '../wasm/code.js';
 import { and, at, end, eq, get, i32, load16, long, set, store16, store32, sub, tee } from '../wasm/code.js';
 import { when, type I32 } from '../wasm/code.js';
-import { Cell, EdgeKind, Node } from './layout.js';
+import { Area, Cell, EdgeKind, Node } from './layout.js';
 import { IS_FLASH, METER, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
 import { Helper } from './runtime.js';
 import { cell, cyclesLeft, registerAt } from './state.js';
@@ -22,6 +22,7 @@ export function guardControl(out: RegionWriter, control: Control): void {
   if (control.kind === ControlKind.Call) {
     giveUpOutsideStack(out, tee(SCRATCH, stackPointer()), 4);
     out.giveUpIf(w.ge(cell(Cell.Frame), get(SCRATCH)));
+    if (out.setting.awaitsRam) out.giveUpIf(w.load32(w.past(get(SCRATCH), Area.Awaited)));
   } else if (control.kind === ControlKind.Return) {
     giveUpOutsideStack(out, tee(SCRATCH, sub(stackPointer(), i32(4))), 4);
     out.giveUpIf(w.ne(and(cell(Cell.Frame), i32(~1)), get(SCRATCH)));

@@ -13,7 +13,7 @@ import { NEGATIVE } from './flags.js';
 import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
 import { Helper } from './runtime.js';
-import { cell, noteStackHeight, registerAt } from './state.js';
+import { accumulatorAt, cell, noteStackHeight, registerAt } from './state.js';
 import { writeStore } from './write-access.js';
 import { shadowAt, valueOf, wideValueOf } from './write-expression.js';
 
@@ -75,7 +75,7 @@ function setPlace(out: RegionWriter, effect: SetPlace, live: FlagCells): void {
   if (place.op === Op.Register) setRegister(out, effect);
   else if (place.op === Op.Flag) setFlag(out, effect, live);
   else if (place.op === Op.Accumulator)
-    w.store64(at(Cell.Accumulators + place.value * 8), wideValueOf(out, value));
+    w.storeDouble(accumulatorAt(place.value), w.toDouble(wideValueOf(out, value)));
   else if (place.op === Op.Shadow) store16(shadowAt(place.value), valueOf(out, value));
   else if (place.value === Reg.SR) store32(at(Cell.Status), valueOf(out, value));
   else if (place.value === Reg.CORCON) store32(at(Cell.Corcon), valueOf(out, value));
@@ -115,7 +115,7 @@ function accumulate(out: RegionWriter, effect: Accumulate): void {
   w.when(or(isLarge(out, effect), and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB))));
   w.call(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
   w.orElse();
-  w.store64(at(Cell.Accumulators + accumulator * 8), wideValueOf(out, value));
+  w.storeDouble(accumulatorAt(accumulator), w.toDouble(wideValueOf(out, value)));
   w.end();
 }
 
@@ -124,7 +124,8 @@ export function writeEffect(out: RegionWriter, effect: Effect, live: FlagCells):
   if (effect.kind === EffectKind.Set) setPlace(out, effect, live);
   else if (effect.kind === EffectKind.SumFlags) setSumFlags(out, effect, live);
   // To RAM, a store of the value that is there already is as good as none.
-  else if (effect.kind === EffectKind.Store) writeStore(effect.access, () => valueOf(out, effect.value));
+  else if (effect.kind === EffectKind.Store) writeStore(out, effect.access, effect.value);
+  else if (effect.kind === EffectKind.Request) out.callOut(Helper.Operation, 2, () => i32(0));
   else if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
   else if (effect.kind === EffectKind.SignFlags && live & FlagCells.Result) {
     store32(at(Cell.Result), (effect.size === 1 ? w.extend8 : w.extend16)(valueOf(out, effect.value)));

@@ -21,7 +21,7 @@ import { WIDE_TEMPORARIES, type Setting } from './region-writer.js';
 import type { Region } from './region.js';
 import { Shape } from './runtime.js';
 import { cell, registerAt } from './state.js';
-import { isFar, writeAccess } from './write-access.js';
+import { isFar, writeAddress, writeLoad } from './write-access.js';
 import { endDoPass, guardControl, repeatAgain, writeControl } from './write-control.js';
 import {
   FlagCells,
@@ -33,7 +33,9 @@ import {
 } from './write-effects.js';
 import { localOf, valueOf, wideLocalOf, wideValueOf } from './write-expression.js';
 
-function mayGiveUp({ trapsIf, accesses, effects, control }: Lowered): boolean {
+function mayGiveUp({ setting }: RegionWriter, { callsOut, lowered }: Step): boolean {
+  const { trapsIf, accesses, effects, control } = lowered;
+  if (callsOut || (setting.awaitsRam && accesses.length > 0)) return true;
   if (trapsIf !== undefined || (control.kind > ControlKind.Jump && control.kind !== ControlKind.Repeat))
     return true;
   for (let index = 0; index < accesses.length; index++) {
@@ -74,7 +76,8 @@ function writeWork(out: RegionWriter, { lowered, passes }: Step, live: FlagCells
   if (onlyIf !== undefined) w.when(valueOf(out, onlyIf));
   if (trapsIf !== undefined) out.giveUpIf(valueOf(out, trapsIf));
   for (let index = 0; index < accesses.length; index++)
-    mayWait = writeAccess(out, accesses[index]) || mayWait;
+    mayWait = writeAddress(out, accesses[index]) || mayWait;
+  for (let index = 0; index < accesses.length; index++) writeLoad(out, accesses[index]);
   for (let index = 0; index < definitions.length; index++) {
     const { temporary, value } = definitions[index];
     if (value.isWide) set(wideLocalOf(temporary), wideValueOf(out, value));
@@ -104,7 +107,6 @@ function needsOf(out: RegionWriter, block: readonly Step[]): number {
       const access = accesses[number];
       if (access.register === Reg.StackPointer || isFar(out, access)) continue;
       if (access.mode !== Mode.Indirect) needs |= 0x10000 << access.register;
-      out.region.nearOnly.push(instruction);
     }
   }
   return needs;
@@ -122,7 +124,7 @@ function isOwnLoop({ setting }: RegionWriter, block: readonly Step[]): boolean {
 function writeBlock(out: RegionWriter, number: number, needs: number): void {
   const { program, loops, guarded } = out.setting;
   const block = out.region.blocks[number];
-  const givesUp = block.map(({ lowered }) => mayGiveUp(lowered));
+  const givesUp = block.map((step) => mayGiveUp(out, step));
   const live: FlagCells[] = new Array(block.length).fill(FlagCells.All);
   for (let index = block.length - 1; index > 0; index--) {
     const isSeen = givesUp[index] || loops.has(block[index - 1].lowered.instruction.address);

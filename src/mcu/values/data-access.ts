@@ -30,8 +30,11 @@ export function readPaged(emulator: Emulator, start: number, length: number): Ui
   const { machine } = emulator;
   const { cpu } = machine;
   checkExtent(emulator, start, length);
+  if (start >= cpu.ramStart && start < Paged.ProgramLow) {
+    machine.observeRam(start, length);
+    return cpu.bytes.slice(start, start + length);
+  }
   machine.observed |= Observed.Core;
-  if (start >= cpu.ramStart && start < Paged.ProgramLow) return cpu.bytes.slice(start, start + length);
   return Uint8Array.from({ length }, (_, offset) => {
     const address = start + offset;
     if (address >= cpu.ramStart && address < Paged.ProgramLow) return cpu.bytes[address];
