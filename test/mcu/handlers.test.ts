@@ -1,6 +1,9 @@
 // The expected counts are worked out from the manual: on a PIC24F, RCALL takes 2 cycles, RETURN and RETFIE 3, entry 3.
 import { assemble, Mcu, UsageError } from 'fwspec/core';
-import { expect, test } from 'fwspec';
+import { matchers } from 'fwspec/matchers';
+import { beforeAll, expect, test } from 'vitest';
+
+beforeAll(() => expect.extend(matchers));
 
 const set = (register, value) => `mov #${value}, w0 | mov w0, ${register}`;
 const START = '.bss | turn: .space 2 | .text | __reset: mov #__SP_init, w15 | clr turn';

@@ -1,5 +1,8 @@
 import { assemble, Mcu } from 'fwspec/core';
-import { describe, expect, test } from 'fwspec';
+import { matchers } from 'fwspec/matchers';
+import { beforeAll, describe, expect, test } from 'vitest';
+
+beforeAll(() => expect.extend(matchers));
 
 const chip = (text, options = {}) =>
   new Mcu(assemble(text.replaceAll(' | ', '\n'), { device: 'PIC24FJ64GA002' }), {
