@@ -1,13 +1,36 @@
+import type { Device } from '../devices/device.js';
+import { perDevice } from '../devices/per-device.js';
 import { shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import type { MachineChip } from './machine-chip.js';
 
 const MOST_UNITS = 6;
 
-/** One module that a device has. Its outputs are declared and its reset values set, but it is not attached. */
-export interface Found<Model> {
+/** What a chip must know of a module that it has not attached yet. */
+export interface ModuleFacts {
   readonly registers: readonly string[];
-  attach(): Model;
+  readonly resetValues: Readonly<Record<string, number>>;
+  readonly outputs: readonly string[];
+}
+
+interface Found<Model> extends ModuleFacts {
+  attach(chip: MachineChip): Model;
+}
+
+/** By number, the modules of one kind that a device has. */
+export type ModulesOf<Model> = (device: Device) => ReadonlyMap<number, Found<Model>>;
+
+export function modulesFoundBy<Model>(
+  find: (device: Device, unit: number) => Found<Model> | undefined,
+): ModulesOf<Model> {
+  return perDevice((device) => {
+    const modules = new Map<number, Found<Model>>();
+    for (let unit = 1; unit <= MOST_UNITS; unit++) {
+      const found = find(device, unit);
+      if (found !== undefined) modules.set(unit, found);
+    }
+    return modules;
+  });
 }
 
 /** The numbered instances of one kind of module. Each is attached when firmware or a test first uses it. */
@@ -18,12 +41,12 @@ export class ModuleInstances<Model> {
   constructor(
     private readonly chip: MachineChip,
     private readonly kind: string,
-    find: (chip: MachineChip, unit: number) => Found<Model> | undefined,
+    modulesOf: ModulesOf<Model>,
   ) {
-    for (let unit = 1; unit <= MOST_UNITS; unit++) {
-      const found = find(chip, unit);
-      if (found === undefined) continue;
-      const attach = (): Model => this.attached.set(unit, found.attach()).get(unit)!;
+    for (const [unit, found] of modulesOf(chip.device)) {
+      for (const name in found.resetValues) chip.register(name).resetsTo(found.resetValues[name]);
+      for (const name of found.outputs) chip.output(name);
+      const attach = (): Model => this.attached.set(unit, found.attach(chip)).get(unit)!;
       this.deferred.set(unit, chip.defer(found.registers, attach));
     }
   }

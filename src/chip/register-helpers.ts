@@ -1,4 +1,5 @@
 // What the models of the serial ports and converters share in binding themselves to a device.
+import type { Device } from '../devices/device.js';
 import { hasSfr } from '../devices/sfr-lookup.js';
 import type { Chip, Field, Register } from './chip.js';
 
@@ -26,8 +27,11 @@ export function maskOf(...fields: Field[]): number {
 }
 
 /** Whether the device has each register, with the fields listed for it. Asking marks nothing as modelled. */
-export function deviceHas(chip: Chip, needs: Readonly<Record<string, readonly string[]>>): boolean {
-  return Object.keys(needs).every((name) => hasSfr(chip.device, name, needs[name]));
+export function deviceHas(
+  { device }: { readonly device: Device },
+  needs: Readonly<Record<string, readonly string[]>>,
+): boolean {
+  return Object.keys(needs).every((name) => hasSfr(device, name, needs[name]));
 }
 
 /** Calls `follow` after each write to one of these registers. A single field that a test has set keeps that value. */

@@ -2,9 +2,9 @@
 import { Converters } from './adc/converters.js';
 import type { BoardOptions } from '../chip/board-options.js';
 import { ModuleInstances } from '../chip/module-instances.js';
-import { findI2c, type I2cModel } from './i2c/model.js';
-import { findSpi, type SpiModel } from './spi/model.js';
-import { findUart, type UartModel } from './uart/model.js';
+import { i2csOf, type I2cModel } from './i2c/model.js';
+import { spisOf, type SpiModel } from './spi/model.js';
+import { uartsOf, type UartModel } from './uart/model.js';
 import type { MachineChip } from '../chip/machine-chip.js';
 import { obeyModuleDisables } from './system/module-disables.js';
 import { bindNvm } from './nvm/controller.js';
@@ -28,9 +28,9 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const pins = new Pins(chip, config, board.pins);
   attachTiming(chip);
   bindNvm(chip);
-  const uarts = new ModuleInstances(chip, 'UART', findUart);
-  const spis = new ModuleInstances(chip, 'SPI', findSpi);
-  const i2cs = new ModuleInstances(chip, 'I2C', findI2c);
+  const uarts = new ModuleInstances(chip, 'UART', uartsOf);
+  const spis = new ModuleInstances(chip, 'SPI', spisOf);
+  const i2cs = new ModuleInstances(chip, 'I2C', i2csOf);
   const converters = new Converters(chip);
   obeyModuleDisables(chip);
   return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };

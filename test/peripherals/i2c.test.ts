@@ -161,3 +161,15 @@ describe('mcu.i2c', () => {
     expect(() => readFrom(2, [], 1)).toThrow('A byte from the I2C device at 0x02');
   });
 });
+
+test('a device sends no more once the master has refused a byte', () => {
+  const { mcu, put, set, get } = bench('PIC24FJ64GA002');
+  mcu.i2c(1).attach(0x50, { read: () => 0x42 });
+  const step = (fields) => (set('I2C1CON', fields), mcu.runFor(200));
+  put('I2C1BRG', 9);
+  step({ I2CEN: 1, SEN: 1 });
+  put('I2C1TRN', 0xa1);
+  mcu.runFor(200);
+  const read = (ACKDT) => [step({ RCEN: 1 }), get('I2C1RCV'), step({ ACKDT, ACKEN: 1 })][1];
+  expect([0, 1, 1].map(read)).toEqual([0x42, 0x42, 0xff]);
+});

@@ -111,6 +111,46 @@ describe('a pin', () => {
   });
 });
 
+describe('the pins of a part', () => {
+  const reads = (mcu, name) => (
+    mcu.pin(name).drive(1),
+    (mcu.sfr(`PORT${name[1]}`).value >> name.slice(2)) & 1
+  );
+
+  test.each([
+    ['dsPIC33FJ32MC202', 'RB12', 'RB3'],
+    ['dsPIC33EP512GM604', 'RB12', 'RB0'],
+    ['dsPIC33CK256MP508', 'RB14', 'RB2'],
+    ['PIC24FJ128GB204', 'RB7', 'RB3'],
+  ])('on the %s, %s is digital from reset and %s is analog', (device, digitalPin, analogPin) => {
+    const mcu = chipWith(device);
+    expect([reads(mcu, digitalPin), reads(mcu, analogPin)]).toEqual([1, 0]);
+  });
+
+  test('a pin without a TRIS bit is an input only', () => {
+    const mcu = chipAfter('PIC24FJ128GB204', 'clr TRISA\nsetm LATA');
+    expect([mcu.pin('RA4').isOutput, mcu.pin('RA4').level, reads(mcu, 'RA4')]).toEqual([false, 0, 1]);
+  });
+
+  test('with two converters, both must call a pin digital', () => {
+    const after = (text) => reads(chipAfter('dsPIC33FJ256GP710', text), 'RB3');
+    expect([after('setm AD1PCFGL'), after('setm AD1PCFGL\nsetm AD2PCFGL')]).toEqual([0, 1]);
+  });
+
+  test.each(['PIC24FJ128GA406', 'PIC24FJ128GB406'])('OC1 has the code 13 on the %s', (device) => {
+    const mcu = chipWith(device);
+    mcu.sfr('RPOR0').fields.RP0R = 13;
+    expect(mcu.pin('OC1').name).toBe('RB0');
+  });
+
+  test('are found by their functions', () => {
+    const mcu = chipWith('dsPIC33EP256MC506');
+    const names = ['AN0', 'RPI24', 'RP24', 'INT0', 'PWM1H', 'rb3'].map((name) => mcu.pin(name).name);
+    expect(names).toEqual(['RA0', 'RA8', 'RA8', 'RB7', 'RB14', 'RB3']);
+    expect(mcu.pin('AN0')).toBe(mcu.pin('RA0'));
+  });
+});
+
 describe('an external interrupt', () => {
   test.each([
     [s.PIC24F, 'INT0', 'RB7', {}],
@@ -157,6 +197,14 @@ describe('remapping', () => {
     expect(mapped(lock(1))).toBe(0x1f00);
     expect(mapped(lock(1) + lock(0))).toBe(0x0500);
     expect(mapped(lock(1) + lock(0), { config: { CONFIG2: 0xf8ff } })).toBe(0x1f00);
+  });
+
+  test('of a dsPIC33C is locked and unlocked only with the key', () => {
+    const KEY = 'mov #0x55, w2\nmov w2, NVMKEY\nmov #0xaa, w2\nmov w2, NVMKEY\n';
+    const [LOCK, UNLOCK] = ['bset RPCON, #11\n', 'bclr RPCON, #11\n'];
+    const after = (text) => chipAfter(s.DSPIC33C, text + set({ RPOR0: 1 })).sfr('RPOR0').value;
+    const texts = [LOCK, KEY + LOCK, KEY + LOCK + UNLOCK, KEY + LOCK + KEY + UNLOCK];
+    expect(texts.map(after)).toEqual([1, 0, 0, 1]);
   });
 });
 

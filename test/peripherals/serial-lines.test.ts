@@ -195,7 +195,7 @@ describe('an SPI master', () => {
       '11000101',
       '10010110',
     ]);
-    expect(mcu.warnings).toEqual([]);
+    expect([mcu.pin('SDI1').isFloating, mcu.warnings]).toEqual([true, []]);
   });
 
   test('receives what a model on the pins drives', () => {

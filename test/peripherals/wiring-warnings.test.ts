@@ -42,6 +42,13 @@ test.each([
   expect(messages(mcu)).toEqual(expected.map((text) => expect.stringMatching(text)));
 });
 
+test('an input that is mapped by its port bit, and not by its RP number, is on no pin', () => {
+  const mcu = chipWith(set({ RPINR18: 5 }) + UART_ON + RECEIVE, {}, 'dsPIC33EP256MC506');
+  mcu.uart(1).send('a');
+  mcu.runUntil('done');
+  expect(messages(mcu)).toEqual([expect.stringContaining('U1RX is on RP5, which is no pin of this part')]);
+});
+
 test('a pin of the JTAG port warns once a test uses it', () => {
   const mcu = chipWith('clr TRISB\n setm LATB', JTAG);
   mcu.runUntil('done');

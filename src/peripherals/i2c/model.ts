@@ -4,7 +4,8 @@ import type { Chip, Field } from '../../chip/chip.js';
 import { ActivityLog } from '../../chip/activity-log.js';
 import { explainAwaited } from '../../chip/awaited.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { Found } from '../../chip/module-instances.js';
+import { modulesFoundBy } from '../../chip/module-instances.js';
+import type { Device } from '../../devices/device.js';
 import { hex } from '../../support/format.js';
 import { I2cLines, SHAPES, type Step } from './lines.js';
 
@@ -70,10 +71,10 @@ interface Names {
 }
 
 /** The dsPIC30F has one module, with no number in its names. */
-function namesOf(chip: Chip, unit: number): Names | undefined {
+function namesOf(device: Device, unit: number): Names | undefined {
   for (const prefix of unit === 1 ? ['I2C1', 'I2C'] : [`I2C${unit}`]) {
     const control = [`${prefix}CONL`, `${prefix}CON1`, `${prefix}CON`].find((name) =>
-      deviceHas(chip, { [name]: ['I2CEN', ...COMMANDS] }),
+      deviceHas({ device }, { [name]: ['I2CEN', ...COMMANDS] }),
     );
     const others = {
       [`${prefix}STAT`]: ['TBF', 'RBF', 'ACKSTAT'],
@@ -81,7 +82,7 @@ function namesOf(chip: Chip, unit: number): Names | undefined {
       [`${prefix}RCV`]: [],
       [`${prefix}BRG`]: [],
     };
-    if (control !== undefined && deviceHas(chip, others)) return { prefix, control };
+    if (control !== undefined && deviceHas({ device }, others)) return { prefix, control };
   }
   return undefined;
 }
@@ -107,18 +108,17 @@ function whyRefused({ unit, targets }: I2cModel, refusal: BusState['refusal']): 
   return `Address ${address} on I2C${unit} was never acknowledged, as no device is there.${others} Attach one with mcu.i2c(${unit}).attach(${address}, device) or attachRegisterMap.`;
 }
 
-export function findI2c(chip: MachineChip, unit: number): Found<I2cModel> | undefined {
-  const names = namesOf(chip, unit);
-  if (names === undefined) return undefined;
-  chip.register(names.control).resetsTo(CONTROL_AT_RESET);
-  chip.register(`${names.prefix}TRN`).resetsTo(0xff);
-  chip.output(`SCL${unit}`);
-  chip.output(`SDA${unit}`);
-  return {
-    registers: [names.control, ...['STAT', 'TRN', 'RCV', 'BRG', 'ADD'].map((name) => names.prefix + name)],
-    attach: () => attachI2c(chip, unit, names),
-  };
-}
+export const i2csOf = modulesFoundBy((device, unit) => {
+  const names = namesOf(device, unit);
+  return (
+    names && {
+      registers: [names.control, ...['STAT', 'TRN', 'RCV', 'BRG', 'ADD'].map((name) => names.prefix + name)],
+      resetValues: { [names.control]: CONTROL_AT_RESET, [`${names.prefix}TRN`]: 0xff },
+      outputs: [`SCL${unit}`, `SDA${unit}`],
+      attach: (chip) => attachI2c(chip, unit, names),
+    }
+  );
+});
 
 function attachI2c(chip: MachineChip, unit: number, names: Names): I2cModel {
   const control = chip.register(names.control);

@@ -45,13 +45,13 @@ export class NumberedPins {
   private readonly pullDowns: Row[];
   /** Gives the registers of each converter that has a say. */
   private readonly converters: (() => Row[])[];
-  private readonly notifying: State<Masks>;
+  private readonly notifying: State<number[]>;
 
   constructor(
     private readonly chip: MachineChip,
     private readonly ports: readonly Port[],
   ) {
-    this.notifying = chip.state(() => ({}));
+    this.notifying = chip.state(() => ports.map(() => 0));
     [this.enables, this.pullUps, this.pullDowns] = [ENABLES, PULL_UPS, PULL_DOWNS].map((names) =>
       this.bind(names),
     );
@@ -72,8 +72,9 @@ export class NumberedPins {
     return setIn(this.enables, 'CN');
   }
 
-  notifyingOn(letter: string): number {
-    return this.notifying.value[letter] ?? 0;
+  /** `port` is its place in the list of ports. */
+  notifyingOn(port: number): number {
+    return this.notifying.value[port];
   }
 
   /** Hands the bits of the registers to the ports. */
@@ -81,7 +82,8 @@ export class NumberedPins {
     const up = this.masksOf(setIn(this.pullUps, 'CN'));
     const down = this.masksOf(setIn(this.pullDowns, 'CN'));
     const analog = this.masksOf(setIn(this.analogRows, 'AN', 0xffff));
-    this.notifying.value = this.masksOf(this.enabledNotifications);
+    const notifying = this.masksOf(this.enabledNotifications);
+    this.notifying.value = this.ports.map(({ bank }) => notifying[bank.letter] ?? 0);
     for (const { bank, byNumber } of this.ports) {
       if (byNumber.pullUp) byNumber.pullUp.value = up[bank.letter] ?? 0;
       if (byNumber.pullDown) byNumber.pullDown.value = down[bank.letter] ?? 0;

@@ -30,8 +30,8 @@ export class Pins {
     for (const letter of 'ABCDEFGHJK') {
       if (!['TRIS', 'PORT', 'LAT'].every((name) => chip.hasFields(name + letter))) continue;
       const port = attachPort(chip, letter);
-      ports.push(port);
-      attachChangeNotification(chip, port, () => this.numbered.notifyingOn(letter));
+      const index = ports.push(port) - 1;
+      attachChangeNotification(chip, port, () => this.numbered.notifyingOn(index));
     }
     router.pinout = pinoutOf(chip.device);
     const additions = Object.entries(named).map(([name, pin]) => {

@@ -53,8 +53,14 @@ export function attachPort(chip: MachineChip, letter: string): Port {
   const update = (): void => bank.update();
   for (const register of [direction, openDrain, analog, pullUp, pullDown])
     register?.beforeWrite(catchUp).afterWrite(update);
-  // LAT has no say over a pin that a module drives, and so over its overdue edges, unless it lets go of an open drain.
-  latch.beforeWrite(() => bits.openDrain.value !== 0 && catchUp()).afterWrite(update);
+  latch.afterWrite((value, previous) => {
+    if (((value ^ previous) & bits.openDrain.value) === 0) return bank.updateLatch(value);
+    // An open drain decides whether the board's overdue edges show.
+    latch.value = previous;
+    catchUp();
+    latch.value = value;
+    update();
+  });
   inputs.readOnly(0xffff).refreshWith(catchUp, { followsTime: false });
   inputs.beforeWrite((value, _previous, mask) => (latch.value = (latch.value & ~mask) | (value & mask)));
   inputs.afterWrite((value, previous) => {

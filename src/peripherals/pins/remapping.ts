@@ -29,6 +29,7 @@ function keyedLock(chip: MachineChip): Field | undefined {
   });
   control!.afterWrite((_, previous) => {
     const isOpen = keys.value.sequence === 0x55aa && chip.now - keys.value.cycle <= KEY_CYCLES;
+    keys.value.sequence = 0;
     if (!isOpen && chip.isRunning()) lock.value = lock.of(previous);
   });
   return lock;

@@ -1,6 +1,7 @@
 // The SPI module with two prescalers, and its enhanced buffer where it has one (DS70005185A).
 import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip } from '../../chip/chip.js';
+import type { Device } from '../../devices/device.js';
 import { Mode, type SpiBuffers, type SpiEvent, type SpiVariant } from './variant.js';
 
 const ENHANCED_DEPTH = 8;
@@ -20,11 +21,13 @@ const ENHANCED_INTERRUPTS: readonly (readonly [SpiEvent, (toSend: number, toRead
 ];
 
 /** Its registers, if the device has this kind. */
-export function findClassicSpi(chip: Chip, unit: number): string[] | undefined {
+export function findClassicSpi(device: Device, unit: number): string[] | undefined {
   const fields = ['MSTEN', 'PPRE', 'SPRE', 'MODE16'];
   const isThere =
-    deviceHas(chip, { [`SPI${unit}STAT`]: ['SPIEN', 'SPIRBF', 'SPITBF', 'SPIROV'], [`SPI${unit}BUF`]: [] }) &&
-    ['CON1', 'CON'].some((name) => deviceHas(chip, { [`SPI${unit}${name}`]: fields }));
+    deviceHas(
+      { device },
+      { [`SPI${unit}STAT`]: ['SPIEN', 'SPIRBF', 'SPITBF', 'SPIROV'], [`SPI${unit}BUF`]: [] },
+    ) && ['CON1', 'CON'].some((name) => deviceHas({ device }, { [`SPI${unit}${name}`]: fields }));
   return isThere ? ['STAT', 'CON1', 'CON', 'CON2', 'BUF'].map((name) => `SPI${unit}${name}`) : undefined;
 }
 

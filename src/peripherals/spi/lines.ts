@@ -11,6 +11,8 @@ import { Mode, type Shifting, type SpiVariant } from './variant.js';
 
 /** A player gets the length of a word above its `Mode`. */
 const BITS_SHIFT = 2;
+/** In bits: a device changes SDI a little after the clock, and lets go of it a little after the last edge. */
+const DEVICE_DELAY = 1 / 8;
 
 /** The cycle of the clock edge at which a device takes a bit. The first bit is 0. */
 export function samplingCycle({ start, bitCycles, mode }: Shifting, bit: number): number {
@@ -62,6 +64,7 @@ export class SpiLines {
     this.incoming = new LinePlayer(chip.wires, [this.device], (step, word, mode, cycle) => {
       const level = dataLevel(step, word, mode);
       if (level !== undefined) this.device.pull(level, cycle);
+      if (step === 2 * (mode >> BITS_SHIFT)) this.device.endPull(cycle);
     });
     chip.onReset(() => this.device.release());
   }
@@ -109,12 +112,12 @@ export class SpiLines {
   showSent(word: Shifting): void {
     if (this.edges.value.length > 0) this.edges.value = [];
     this.showSelect(true);
-    this.play(this.outgoing, word, word.sent);
+    this.play(this.outgoing, word, word.sent, 0);
   }
 
   /** A device answers once it has the whole word, so its edges are known only then. */
   showAnswer(word: Shifting, answer: number): void {
-    this.play(this.incoming, word, answer);
+    this.play(this.incoming, word, answer, DEVICE_DELAY);
   }
 
   /** What the board or another module has put on SDI during a word that has just ended. */
@@ -155,8 +158,13 @@ export class SpiLines {
     }
   }
 
-  private play(player: LinePlayer, { start, bitCycles, bits, mode }: Shifting, word: number): void {
-    player.play(start, bitCycles / 2, 2 * bits + 1, word, mode | (bits << BITS_SHIFT));
+  private play(
+    player: LinePlayer,
+    { start, bitCycles, bits, mode }: Shifting,
+    word: number,
+    delay: number,
+  ): void {
+    player.play(start + delay * bitCycles, bitCycles / 2, 2 * bits + 1, word, mode | (bits << BITS_SHIFT));
   }
 
   private warn(problem: string | undefined): void {

@@ -3,7 +3,7 @@ import { ActivityLog } from '../../chip/activity-log.js';
 import { explainAwaited } from '../../chip/awaited.js';
 import type { Alarm, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { Found } from '../../chip/module-instances.js';
+import { modulesFoundBy } from '../../chip/module-instances.js';
 import { followWrites } from '../../chip/register-helpers.js';
 import { SpiBus } from './bus.js';
 import { classicSpi, findClassicSpi } from './classic.js';
@@ -23,13 +23,19 @@ export interface SpiTransfer {
   readonly cycle: number;
 }
 
-export function findSpi(chip: MachineChip, unit: number): Found<SpiModel> | undefined {
-  const wide = findWideSpi(chip, unit);
-  const registers = wide ?? findClassicSpi(chip, unit);
-  if (registers === undefined) return undefined;
-  for (const name of ['SCK', 'SDO', 'SS']) chip.output(name + unit);
-  return { registers, attach: () => new SpiModel(chip, unit, wide ? wideSpi : classicSpi) };
-}
+export const spisOf = modulesFoundBy((device, unit) => {
+  const wide = findWideSpi(device, unit);
+  const registers = wide ?? findClassicSpi(device, unit);
+  return (
+    registers && {
+      registers,
+      // SPIRBE and SPITBE.
+      resetValues: wide ? { [`SPI${unit}STATL`]: 0x0028 } : {},
+      outputs: ['SCK', 'SDO', 'SS'].map((name) => name + unit),
+      attach: (chip) => new SpiModel(chip, unit, wide ? wideSpi : classicSpi),
+    }
+  );
+});
 
 export class SpiModel implements SpiBuffers {
   readonly transfers: ActivityLog<SpiTransfer>;

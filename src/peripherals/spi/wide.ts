@@ -1,15 +1,16 @@
 // The SPI module with a baud rate generator and words of up to 32 bits: dsPIC33C and later PIC24F (DS70005399D 16).
 import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import { raiseAsCausesArise } from '../../chip/arising-causes.js';
-import type { Chip, Field } from '../../chip/chip.js';
+import type { Field } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Device } from '../../devices/device.js';
 import { Mode, type SpiBuffers, type SpiVariant } from './variant.js';
 
 /** Beside the bits of SPIxSTATL. */
 const WATERMARK = 0x10000;
 
 /** Its registers, if the device has this kind. */
-export function findWideSpi(chip: Chip, unit: number): string[] | undefined {
+export function findWideSpi(device: Device, unit: number): string[] | undefined {
   const needs = {
     [`SPI${unit}CON1L`]: ['SPIEN', 'MSTEN', 'MODE16', 'MODE32'],
     [`SPI${unit}STATL`]: ['SPIRBF', 'SPITBF', 'SPIROV'],
@@ -17,9 +18,7 @@ export function findWideSpi(chip: Chip, unit: number): string[] | undefined {
     [`SPI${unit}BUFH`]: [],
     [`SPI${unit}BRGL`]: [],
   };
-  if (!deviceHas(chip, needs)) return undefined;
-  // SPIRBE and SPITBE.
-  chip.register(`SPI${unit}STATL`).resetsTo(0x0028);
+  if (!deviceHas({ device }, needs)) return undefined;
   return [
     ...Object.keys(needs),
     ...['CON1H', 'CON2L', 'STATH', 'IMSKL', 'IMSKH'].map((name) => `SPI${unit}${name}`),

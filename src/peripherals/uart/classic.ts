@@ -7,6 +7,8 @@ import {
   optionalFields,
 } from '../../chip/register-helpers.js';
 import type { Chip, State } from '../../chip/chip.js';
+import type { ModuleFacts } from '../../chip/module-instances.js';
+import type { Device } from '../../devices/device.js';
 import { Word, type Parity } from './frame.js';
 import type { UartState, UartVariant } from './variant.js';
 
@@ -25,17 +27,18 @@ const enum TransmitInterrupt {
   BufferEmpty,
 }
 
-/** Its registers, if the device has this kind. */
-export function findClassicUart(chip: Chip, unit: number): string[] | undefined {
+export function findClassicUart(device: Device, unit: number): ModuleFacts | undefined {
   const [mode, status] = [`U${unit}MODE`, `U${unit}STA`];
   const needs = {
     [mode]: ['UARTEN', 'PDSEL', 'STSEL'],
     [status]: ['URXDA', 'OERR', 'TRMT', 'UTXBF', 'UTXEN'],
   };
-  if (!deviceHas(chip, needs)) return undefined;
-  chip.register(status).resetsTo(STATUS_AT_RESET);
-  chip.output(`U${unit}RTS`);
-  return [mode, status, `U${unit}ADMD`];
+  if (!deviceHas({ device }, needs)) return undefined;
+  return {
+    registers: [mode, status, `U${unit}ADMD`],
+    resetValues: { [status]: STATUS_AT_RESET },
+    outputs: [`U${unit}TX`, `U${unit}RTS`],
+  };
 }
 
 export function classicUart(chip: Chip, unit: number, state: State<UartState>): UartVariant {

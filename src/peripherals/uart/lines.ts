@@ -41,8 +41,8 @@ export class UartLines {
       variant.isInfrared() ? `UART${unit} is set to IrDA, whose pulses are not modelled` : undefined;
     this.request = chip.pins.outputs.get(`U${unit}RTS`);
     const hear: EdgeListener = (level, cycle) => {
-      if (!this.isShowingFarEnd && this.receive.isDriven)
-        onEdge(level === this.idle.value.receive ? 1 : 0, cycle);
+      const isIdle = level === this.idle.value.receive;
+      if (!this.isShowingFarEnd && (isIdle || this.receive.isDriven)) onEdge(isIdle ? 1 : 0, cycle);
     };
     this.receive = chip.input(`U${unit}RX`, hear, { startsUnused: true });
     this.receive.cares = () => this.receive.isDriven;

@@ -1,7 +1,7 @@
 // A UART, with the line to the outside. The variants differ only in their registers.
 import type { Register, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { Found } from '../../chip/module-instances.js';
+import { modulesFoundBy } from '../../chip/module-instances.js';
 import { deviceHas, followWrites } from '../../chip/register-helpers.js';
 import { classicUart, findClassicUart } from './classic.js';
 import { explainWaits } from './explanations.js';
@@ -15,18 +15,20 @@ import type { FrameFormat, UartState, UartVariant } from './variant.js';
 
 export type TimedFormat = FrameFormat & Framing;
 
-export function findUart(chip: MachineChip, unit: number): Found<UartModel> | undefined {
+export const uartsOf = modulesFoundBy((device, unit) => {
   const shared = ['TXREG', 'RXREG', 'BRG'].map((name) => `U${unit}${name}`);
-  if (!shared.every((name) => deviceHas(chip, { [name]: [] }))) return undefined;
-  const multiprotocol = findMultiprotocolUart(chip, unit);
-  const own = multiprotocol ?? findClassicUart(chip, unit);
-  if (own === undefined) return undefined;
-  chip.output(`U${unit}TX`);
-  return {
-    registers: [...shared, ...own],
-    attach: () => new UartModel(chip, unit, multiprotocol ? multiprotocolUart : classicUart),
-  };
-}
+  if (!shared.every((name) => deviceHas({ device }, { [name]: [] }))) return undefined;
+  const multiprotocol = findMultiprotocolUart(device, unit);
+  const own = multiprotocol ?? findClassicUart(device, unit);
+  return (
+    own && {
+      registers: [...shared, ...own.registers],
+      resetValues: own.resetValues,
+      outputs: own.outputs,
+      attach: (chip) => new UartModel(chip, unit, multiprotocol ? multiprotocolUart : classicUart),
+    }
+  );
+});
 
 export class UartModel {
   readonly state: State<UartState>;

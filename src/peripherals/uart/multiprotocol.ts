@@ -1,9 +1,11 @@
 // The asynchronous modes of the dsPIC33C's UART (DS70005399D 15).
 import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import { raiseAsCausesArise } from '../../chip/arising-causes.js';
-import type { Chip, State } from '../../chip/chip.js';
+import type { State } from '../../chip/chip.js';
 import type { ClockName } from '../../chip/clock.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import type { ModuleFacts } from '../../chip/module-instances.js';
+import type { Device } from '../../devices/device.js';
 import { Word, type Parity } from './frame.js';
 import type { UartState, UartVariant } from './variant.js';
 
@@ -28,8 +30,7 @@ const FRAMES: Readonly<Record<number, readonly [number, Parity]>> = {
   [INFRARED]: [8, 'none'],
 };
 
-/** Its registers, if the device has this kind. */
-export function findMultiprotocolUart(chip: Chip, unit: number): string[] | undefined {
+export function findMultiprotocolUart(device: Device, unit: number): ModuleFacts | undefined {
   const needs = {
     [`U${unit}MODE`]: ['UARTEN', 'UTXEN', 'URXEN', 'MOD'],
     [`U${unit}MODEH`]: ['BCLKSEL', 'STSEL'],
@@ -37,11 +38,13 @@ export function findMultiprotocolUart(chip: Chip, unit: number): string[] | unde
     [`U${unit}STAH`]: ['URXBE', 'UTXBF', 'UTXBE'],
     [`U${unit}BRGH`]: [],
   };
-  if (!deviceHas(chip, needs)) return undefined;
-  // TRMT; and UTXBE, RIDLE, XON and URXBE.
-  chip.register(`U${unit}STA`).resetsTo(0x0080);
-  chip.register(`U${unit}STAH`).resetsTo(0x002e);
-  return [...Object.keys(needs), `U${unit}INT`];
+  if (!deviceHas({ device }, needs)) return undefined;
+  return {
+    registers: [...Object.keys(needs), `U${unit}INT`],
+    // TRMT; and UTXBE, RIDLE, XON and URXBE.
+    resetValues: { [`U${unit}STA`]: 0x0080, [`U${unit}STAH`]: 0x002e },
+    outputs: [`U${unit}TX`],
+  };
 }
 
 export function multiprotocolUart(chip: MachineChip, unit: number, state: State<UartState>): UartVariant {
@@ -101,10 +104,7 @@ export function multiprotocolUart(chip: MachineChip, unit: number, state: State<
     controls,
     reception: {
       line: receiveLine,
-      bits: [
-        [statusHigh, maskOf(URXBE, URXBF)],
-        [status, 0],
-      ],
+      bits: [[statusHigh, maskOf(URXBE, URXBF)]],
     },
     transmission: {
       line: transmitLine,

@@ -109,6 +109,7 @@ export class Receiver {
 
   /** An edge on the pin, with an idle line as 1. */
   hearEdge(level: Level, cycle: number): void {
+    if (level === 1 && !this.sampler.isBusy) return;
     if (level === 1 || !this.losesWord()) this.sampler.hearEdge(level, cycle);
     this.uart.publish();
   }

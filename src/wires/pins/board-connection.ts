@@ -126,6 +126,13 @@ export class BoardConnection implements BoardPin {
     applied.drive = applied.pull = undefined;
   }
 
+  /** For a source that is catching up. */
+  endPull(cycle: number): void {
+    const { pad } = this;
+    this.applied.value.pull = undefined;
+    pad?.bank.release(0, pad.mask, cycle);
+  }
+
   private leave(): void {
     const { drive, pull } = this.applied.value;
     const pad = drive === undefined && pull === undefined ? undefined : this.padUpToDate(undefined);

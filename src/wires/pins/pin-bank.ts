@@ -32,6 +32,8 @@ interface Drivers {
   drivenHigh: number;
   pulled: number;
   pulledHigh: number;
+  /** The pins that simply show LAT. */
+  byLatch: number;
   /** The result, and how far the listeners have been told of it. */
   levels: number;
   told: number;
@@ -47,6 +49,7 @@ const NO_DRIVERS = (): Drivers => ({
   drivenHigh: 0,
   pulled: 0,
   pulledHigh: 0,
+  byLatch: 0,
   levels: 0,
   told: 0,
   toldFloating: -1,
@@ -174,11 +177,11 @@ export class PinBank {
     this.update(cycle);
   }
 
-  release(driven: number, pulled = 0): void {
+  release(driven: number, pulled = 0, cycle?: number): void {
     const drivers = this.drivers.value;
     drivers.driven &= ~driven;
     drivers.pulled &= ~pulled;
-    this.update();
+    this.update(cycle);
   }
 
   /** For a change that a real board had made before power-on, and that is therefore no edge to the modules. */
@@ -194,21 +197,36 @@ export class PinBank {
   /** The chip's drivers win over the board's, those over its resistors, and those over the chip's. A floating pin is low. */
   update(cycle = this.fabric.now): void {
     const drivers = this.drivers.value;
-    const { pullUp, analog, inputs } = this.registers;
-    const pulled = merged(pullUp.value, drivers.pulled, drivers.pulledHigh);
+    const pulled = merged(this.registers.pullUp.value, drivers.pulled, drivers.pulledHigh);
     const applied = merged(pulled, drivers.driven, drivers.drivenHigh);
-    const levels = (drivers.levels = merged(applied, this.drivenByChip, this.data) & this.implemented);
-    const seen = levels & ~analog.value;
-    const changed = seen ^ inputs.value;
-    const { isQuiet } = this;
+    drivers.levels = merged(applied, this.drivenByChip, this.data) & this.implemented;
+    drivers.byLatch = this.pushPullByPort & this.implemented;
+    this.tell(drivers, cycle);
+    const { floatListeners } = this.fabric;
+    if (floatListeners.length === 0 || drivers.toldFloating === this.floating) return;
+    drivers.toldFloating = this.floating;
+    for (const listener of floatListeners) listener();
+  }
+
+  /** The same after a write to LAT, which is the commonest change by far. */
+  updateLatch(latch: number): void {
+    const drivers = this.drivers.value;
+    const changed = (latch ^ drivers.levels) & drivers.byLatch;
+    if (changed === 0) return;
+    drivers.levels ^= changed;
+    this.tell(drivers, this.fabric.now);
+  }
+
+  private tell(drivers: Drivers, cycle: number): void {
+    const { analog, inputs } = this.registers;
+    const seen = drivers.levels & ~analog.value;
+    const changed = this.isQuiet ? 0 : seen ^ inputs.value;
     this.isQuiet = false;
     inputs.value = seen;
-    if (changed !== 0 && !isQuiet) {
-      this.watcher?.onChange(changed, seen);
-      for (let rest = changed & this.buffered; rest !== 0; rest &= rest - 1) {
-        const bit = lowestBit(rest);
-        this.buffers[bit]!.announce(((seen >> bit) & 1) as Level, cycle);
-      }
+    if (changed !== 0) this.watcher?.onChange(changed, seen);
+    for (let rest = changed & this.buffered; rest !== 0; rest &= rest - 1) {
+      const bit = lowestBit(rest);
+      this.buffers[bit]!.announce(((seen >> bit) & 1) as Level, cycle);
     }
     // A listener can change this port again, so what is left to tell is looked up each time.
     for (let rest; (rest = drivers.levels ^ drivers.told) !== 0;) {
@@ -216,9 +234,5 @@ export class PinBank {
       drivers.told ^= 1 << bit;
       this.pad(bit).announce(((drivers.told >> bit) & 1) as Level, cycle);
     }
-    const { floatListeners } = this.fabric;
-    if (floatListeners.length === 0 || drivers.toldFloating === this.floating) return;
-    drivers.toldFloating = this.floating;
-    for (const listener of floatListeners) listener();
   }
 }

@@ -34,13 +34,23 @@ export function outputProblem(router: PinRouter, output: ModuleOutput): string |
   return `${name} is on no pin, so on a board nothing would come out. The firmware must write ${code} to the RPnR field of a pin, while IOLOCK is clear.`;
 }
 
+/** As when firmware gives 5 for RB5, where that pin is RP37. */
+function isBelowEveryPin({ pinout }: PinRouter, number: number): boolean {
+  const numbers = [...pinout.pins.keys()].flatMap((name) => /^RP(\d+)$/.exec(name)?.[1] ?? []);
+  return numbers.length > 0 && number < 16 && numbers.every((other) => Number(other) >= 16);
+}
+
 /** A module sets the direction of its fixed pins, but not of a remapped input (DS70000598C 4.1). */
 export function inputProblem(router: PinRouter, name: string): string | undefined {
   const number = router.select.inputNumber(name);
   const pad = router.inputPin(name);
   if (pad === undefined) {
-    if (!router.select.isTiedLow(name)) return undefined;
-    return `${name} is on no pin, so on a board nothing would come in. The firmware must write the RP number of a pin to ${router.select.fieldName(name)}, while IOLOCK is clear.`;
+    const isTiedLow = router.select.isTiedLow(name);
+    if (!isTiedLow && (number === undefined || !isBelowEveryPin(router, number))) return undefined;
+    return (
+      `${name} is on ${isTiedLow ? 'no pin' : `RP${number}, which is no pin of this part`}, so on a board nothing would come in. ` +
+      `The firmware must write the RP number of a pin to ${router.select.fieldName(name)}, while IOLOCK is clear.`
+    );
   }
   const { bank, mask } = pad;
   const subject = `${name} is on ${pad.name}, which`;

@@ -16,14 +16,16 @@ const SPELLINGS: readonly (readonly [RegExp, string])[] = [
   [/^OCM(\d+)A?$/, 'CCP$1'],
   [/^PWM1([HL])(\d)$/, 'PWM$2$1'],
 ];
-const HAS_SPELLINGS = /^(RPI|SCK|SS|OCM|PWM1|SCL$|SDA$)/;
+const usualNames = new Map<string, string>();
 
 /** The one name by which a function is known here. */
 export function functionName(name: string): string {
-  const upper = name.toUpperCase();
-  if (!HAS_SPELLINGS.test(upper)) return upper;
-  if (upper === 'SCL' || upper === 'SDA') return `${upper}1`;
-  return SPELLINGS.reduce((spelt, [pattern, usual]) => spelt.replace(pattern, usual), upper);
+  let usual = usualNames.get(name);
+  if (usual === undefined) {
+    usual = SPELLINGS.reduce((spelt, [pattern, other]) => spelt.replace(pattern, other), name.toUpperCase());
+    usualNames.set(name, usual);
+  }
+  return usual;
 }
 
 export const pinoutOf = perDevice(({ pins = {}, remapOutputs = {} }: Device): Pinout => {
