@@ -217,6 +217,24 @@ describe('the multi-core ADC of the dsPIC33C', () => {
   });
 });
 
+test('a dsPIC33EP GS calibrates a core, and converts on the auxiliary clock with its common interrupt', () => {
+  const { mcu, set, put, get, bits, when, flag } = bench('dsPIC33EP64GS505');
+  put('ACLKCON', 0xa740);
+  set('ADCON3H', { CLKSEL: 3, SHREN: 1 });
+  set('ADCON1L', { ADON: 1 });
+  set('ADCON5L', { SHRPWR: 1 });
+  set('ADCAL1H', { CSHREN: 1, CSHRRUN: 1 });
+  expect([bits('ADCAL1H').CSHRRUN, bits('ADCAL1H').CSHRRDY]).toEqual([0, 0]);
+  when(() => bits('ADCAL1H').CSHRRDY);
+  mcu.adc.set(6, 99);
+  put('ADIEL', 0x40);
+  const start = set('ADCON3L', { CNVCHSEL: 6, CNVRTCH: 1 });
+  // 41 periods of a clock that is 32 times as fast as the CPU's.
+  mcu.step(1);
+  expect(mcu.cycles - start).toBeLessThan(10);
+  expect([flag('ADCIF'), get('ADCBUF6')]).toEqual([1, 99]);
+});
+
 describe('mcu.adc', () => {
   const convert = ({ set, done, results }) => (set('AD1CON1', { SAMP: 1 }), done(), results(1)[0]);
 

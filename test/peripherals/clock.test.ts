@@ -31,7 +31,7 @@ describe('the instruction clock', () => {
     [s.DSPIC33F, { FOSCSEL: 6 }, 230_312.5],
     [s.DSPIC33E, { FOSCSEL: 1 }, 23_031_250],
     [s.DSPIC33E, { FOSCSEL: 2, FOSC: 0xfffd }, 4e6],
-    [s.DSPIC33C, { FOSCSEL: 1 }, 100e6],
+    [s.DSPIC33C, { FOSCSEL: 1 }, 75e6],
   ])('of a %s with %o and an 8 MHz crystal is %d Hz', (device, config, hz) => {
     expect(hzOf(chipWith(device, '', { config, crystalHz: 8e6 }))).toBe(hz);
   });

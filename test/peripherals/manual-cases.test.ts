@@ -6,7 +6,7 @@ import { readFixture } from '../support/fixtures.js';
 const { cases } = JSON.parse(readFixture('peripherals/manual-cases.json'));
 
 /** Cases that do not give their right result yet. */
-const FAILING = new Set(['adc-filter-33c', 'adc-comparator-33c', 'reset-values-33c']);
+const FAILING = new Set(['adc-filter-33c', 'adc-comparator-33c']);
 
 function chipFor({ device, deviceChanges, source, options, inputs = {} }) {
   const changed = deviceChanges && { ...assemble('nop', { device }).device, ...deviceChanges };

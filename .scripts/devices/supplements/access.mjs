@@ -18,6 +18,9 @@ export const ACCESS = [
   reset33C('CRCCON1', 0x0040),
   reset33C('I2C\\dCON[L1]', 0x1000),
   reset33C('I2C\\dTRN', 0x00ff),
+  // The data sheet of the MC parts has both 3 and 4 for POST1DIV. On the MP parts, generated code that leaves the PLL alone writes 4.
+  { ...reset33C('PLLDIV', 0x0041), parts: /^dsPIC33C[HK]\d+MP/ },
+  reset33C('DACCTRL2L', 0x0055),
   // What the parts with an auxiliary PLL and dedicated ADC cores have beyond that data sheet. Unconfirmed.
   reset33C('ACLKCON1', 0x0001),
   reset33C('APLLFBD1', 0x0096),

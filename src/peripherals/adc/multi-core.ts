@@ -9,6 +9,7 @@ import {
 } from '../../chip/register-helpers.js';
 import type { Alarm, Field, Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { attachCalibration } from './calibration.js';
 import type { Converter } from './converters.js';
 import { formatted, type AnalogInputs } from './inputs.js';
 import { ResultFlags } from './result-flags.js';
@@ -206,6 +207,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     });
   }
 
+  attachCalibration(chip);
   format.resetsTo(SHRRES.mask);
   sharedTiming?.readOnly(maskOf(REFRDY, REFERR));
   control.afterWrite(followPower);

@@ -22,13 +22,13 @@ export class ResultFlags {
     private readonly ready: Halves,
     private readonly enables: Halves,
   ) {
-    const persistent = (name: string, channels: number): RequestLine | undefined => {
-      const line = chip.findInterrupt(name);
+    const persistent = (channels: number, ...names: string[]): RequestLine | undefined => {
+      const line = chip.findInterrupt(...names);
       line?.afterClearing(() => bitsOf(ready) & bitsOf(enables) & channels && line.raise());
       return line;
     };
-    this.common = persistent('ADC', -1);
-    this.lines = results.map((result, channel) => result && persistent(`ADCAN${channel}`, 1 << channel));
+    this.common = persistent(-1, 'ADC', 'AD1');
+    this.lines = results.map((result, channel) => result && persistent(1 << channel, `ADCAN${channel}`));
     for (const half of ready) half?.readOnly(0xffff);
     results.forEach((result, channel) => {
       const half = ready[channel >> 4];

@@ -37,7 +37,7 @@ export function bindNvm(chip: MachineChip): void {
   const [low, high] = [chip.findRegister('NVMADR'), chip.findRegister('NVMADRU')];
   const rowSource = chip.findRegister('NVMSRCADRL', 'NVMSRCADR');
   const { WR, WREN, WRERR, RPDF } = optionalFields(control);
-  const line = chip.findInterrupt('NVM');
+  const line = chip.findInterrupt('NVM', 'NVMWrite');
   const state = chip.state<Progress>(() => ({ key: 0, keyInstruction: 0, exceptionsTaken: 0, address: 0 }));
   const kept = chip.state(() => 0, { keepOnReset: true });
   const job = new SharedState<Job | undefined>(chip, undefined);
