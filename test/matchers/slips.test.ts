@@ -15,6 +15,7 @@ const HANDLES = {
   'A run': [zero, '.value'],
   'A pin': [() => mcu.pin('RB7'), '.level'],
   'A signal': [() => mcu.pwm(1), '.level'],
+  'An SFR': [() => mcu.sfr('LATB'), '.value'],
   'A UART': [() => mcu.uart(1), '.text'],
   'An SPI bus': [() => mcu.spi(1), '.sent'],
   'An I2C bus': [() => mcu.i2c(1), '.transfers'],

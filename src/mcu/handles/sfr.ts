@@ -65,14 +65,6 @@ export class Sfr<Field extends string = string> {
     this.#port = emulator.machine.cpu.bus.port(definition.address >> 1);
     this.#shift = (definition.address & 1) * 8;
     this.#mask = definition.bytes === 1 ? 0xff << this.#shift : 0xffff;
-    // Specs are not type-checked, so `sfr.TON` would read as undefined, and `sfr.TON = 1` would seem to work.
-    for (const field of Object.keys(definition.fields).filter((name) => !(name in this))) {
-      const refuse = (): never => {
-        throw new UsageError(`${field} is a bit field. Use mcu.sfr('${this.name}').fields.${field}.`);
-      };
-      Object.defineProperty(this, field, { get: refuse, set: refuse });
-    }
-    Object.preventExtensions(this);
   }
 
   /** @internal */
@@ -184,4 +176,9 @@ export class Sfr<Field extends string = string> {
   }
 }
 
-handleClass(Sfr, { noun: 'an SFR', value: 'value' });
+function adviceOnField(sfr: Sfr, name: string): string | undefined {
+  if (!Object.hasOwn(Sfr.partsOf(sfr).definition.fields, name)) return undefined;
+  return `${name} is a bit field. Use mcu.sfr('${sfr.name}').fields.${name}.`;
+}
+
+handleClass(Sfr, { noun: 'an SFR', value: 'value', explain: adviceOnField });
