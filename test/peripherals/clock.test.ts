@@ -106,17 +106,17 @@ describe('a time', () => {
   });
 
   test('of a run stays what it was after a restore', () => {
-    const mcu = chipWith(s.PIC24F, FAST);
+    const mcu = chipWith(s.PIC24F, FAST, { handlers: '_wait: repeat #315\nnop\nreturn' });
     const start = mcu.snapshot();
     mcu.runUntil('done');
-    const run = mcu.runFor(320);
+    const run = mcu.call('wait');
     mcu.restore(start);
     expect(run).toTakeAtMost('20us');
     expect(failureOf(() => expect(run).toTakeAtMost('19.9us')).at(-1)).toBe(
-      'runFor(320) took 20 us (320 cycles); its budget is 19.9 us (100 ns over)',
+      'wait took 20 us (320 cycles); its budget is 19.9 us (100 ns over)',
     );
     expect(failureOf(() => expect(run).not.toTakeAtMost('1ms')).at(-1)).toBe(
-      'runFor(320) took 20 us (320 cycles); expected more than 1 ms',
+      'wait took 20 us (320 cycles); expected more than 1 ms',
     );
     expect(() => expect(run).not.toTakeAtMost(20)).toThrow('For cycles, use toTakeAtMostCycles.');
   });

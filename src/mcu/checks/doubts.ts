@@ -23,9 +23,9 @@ export class Doubts {
       this.noteTimePassing();
   }
 
-  /** A run to an address or a condition ends as soon as it may, so what it has just turned on has not been waited for. */
-  afterRun({ endCycle }: RunRequest): void {
-    if (endCycle !== undefined) this.interrupts.noteEnabled();
+  /** A run to an address ends as soon as it may, so what it has just turned on has not been waited for. */
+  afterRun({ endCycle, goal }: RunRequest): void {
+    if (endCycle !== undefined || goal.predicate !== undefined) this.interrupts.noteEnabled();
   }
 
   private noteTimePassing(): void {

@@ -19,7 +19,7 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   ['I2C#', 'I2C#[A-Z].*', 'I2CEN'],
   // DS70183D 16.4.10, which is for the parts that have PCFGL.
   ['ADC?#', 'AD#(CON|CHS|CSS|PCFG[LH]).*', 'reset'],
-  ['ADC1', 'AD(CON\\d[LH]|CORE|TRIG|MOD|E?IE|LVL|CMP|FL).*', 'reset'],
+  ['ADC1?', 'AD(CON\\d[LH]|CORE|TRIG|MOD|E?IE|LVL|CMP|FL).*', 'reset'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
 
@@ -28,37 +28,39 @@ interface Module extends DisableBit {
   readonly effect: string | undefined;
 }
 
-const patternOf = (text: string, number: string): RegExp =>
-  new RegExp(`^(?:${text.replaceAll('#', number)})$`);
+/** Its only groups are the numbers. */
+const patternOf = (text: string): RegExp =>
+  new RegExp(`^(?:${text.replaceAll('(', '(?:').replaceAll('#', '(\\d*)')})$`);
+const numberIn = (match: RegExpExecArray): string | undefined =>
+  match.slice(1).find((group) => group !== undefined);
 
-const BITS = MODULES.map(([module]) => patternOf(`${module}MD`, '(\\d*)'));
-const REGISTERS = MODULES.map(([, registers]) => patternOf(registers, '\\d*'));
+const BITS = MODULES.map(([module]) => patternOf(`${module}MD`));
+const REGISTERS = MODULES.map(([, registers]) => patternOf(registers));
 const ANY_REGISTER = new RegExp(REGISTERS.map(({ source }) => source).join('|'));
 
 const modulesOf = perDevice(({ sfrs }: Device): Module[] => {
   const candidates = sfrs.filter(({ name }) => ANY_REGISTER.test(name));
-  const ofKind = REGISTERS.map((pattern) => candidates.filter(({ name }) => pattern.test(name)));
+  const ofKind = REGISTERS.map((pattern) =>
+    candidates.flatMap((sfr) => {
+      const match = pattern.exec(sfr.name);
+      return match === null ? [] : [{ sfr, number: numberIn(match) }];
+    }),
+  );
   const modules: Module[] = [];
   for (const { address, fields } of sfrs.filter(({ name }) => /^PMD\d+$/.test(name))) {
     for (const [name, [bit]] of Object.entries(fields)) {
       BITS.forEach((pattern, kind) => {
         const match = pattern.exec(name);
         if (match === null) return;
-        const [, names, effect] = MODULES[kind];
-        const registers = ofKind[kind].filter(
-          (sfr) => !names.includes('#') || numberOf(sfr.name) === match[1],
-        );
-        modules.push({ name, register: address >> 1, mask: 1 << bit, registers, effect });
+        const registers = ofKind[kind]
+          .filter(({ number }) => number === numberIn(match))
+          .map(({ sfr }) => sfr);
+        modules.push({ name, register: address >> 1, mask: 1 << bit, registers, effect: MODULES[kind][2] });
       });
     }
   }
   return modules;
 });
-
-/** The number of the module in a register's name: 2 in `I2C2CON1`, and none in `ADCON1`. */
-function numberOf(register: string): string {
-  return /^(?:I2C|TMR|PR|OC|IC|CCP|SPI|AD|T|U)(\d*)/.exec(register)![1];
-}
 
 function shutDown(chip: MachineChip, { registers, effect }: Module): void {
   const { bus } = chip.machine.cpu;
