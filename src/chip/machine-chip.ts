@@ -5,7 +5,6 @@ import { PortModel } from '../cpu/sfr-bus.js';
 import type { Device, SfrDefinition, VectorDefinition } from '../devices/device.js';
 import { findSfr, hasSfr } from '../devices/sfr-lookup.js';
 import { Observed, type Machine } from '../engine/machine.js';
-import type { StateCell } from '../engine/state-cell.js';
 import { UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import { Rank, type DigitalWire } from '../wires/digital-wire.js';
@@ -58,7 +57,6 @@ export class MachineChip implements Chip {
   /** By word index, what attaches a model that has been deferred. */
   private readonly deferred: ((() => unknown) | undefined)[] = [];
   private readonly powerListeners: PowerListener[] = [];
-  private readonly resettingStates: StateCell<unknown>[] = [];
 
   constructor(
     readonly machine: Machine,
@@ -81,7 +79,6 @@ export class MachineChip implements Chip {
     machine.resetListeners.push(() => {
       const { cpu } = machine;
       for (const [register, value] of this.resetValues) cpu.words[register] = value;
-      for (const cell of this.resettingStates) cell.value = cell.initial();
     });
     clearUnimplementedBits(machine);
   }
@@ -267,9 +264,7 @@ export class MachineChip implements Chip {
   }
 
   state<T>(initial: () => T, { keepOnReset = false } = {}): State<T> {
-    const cell = this.machine.state(initial);
-    if (!keepOnReset) this.resettingStates.push(cell);
-    return cell;
+    return keepOnReset ? this.machine.state(initial) : this.wires.resettingState(initial);
   }
 
   alarm(action: () => void, { keepOnReset = false } = {}): Alarm {

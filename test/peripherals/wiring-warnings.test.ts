@@ -56,6 +56,16 @@ test('a pin of the JTAG port warns once a test uses it', () => {
   expect([mcu.pin('RB8').level, messages(mcu)]).toEqual([1, [expect.stringContaining('JTAGEN')]]);
 });
 
+test.each([
+  ['a model', (mcu) => mcu.attach((chip) => chip.pin('RB9'))],
+  ['a chip select', (mcu) => mcu.spi(1).attach(() => 0, { select: 'RB9' })],
+])('so does one under %s', (_, connect) => {
+  const mcu = chipWith(set({ TRISB: 0, RPOR3: 0x0807 }) + SPI_ON + 'clr SPI1BUF', JTAG);
+  connect(mcu);
+  mcu.runFor(300);
+  expect(messages(mcu)).toEqual([expect.stringContaining('RB9 is TDO of the JTAG port')]);
+});
+
 describe('a stimulus that never arrived', () => {
   const I2C_CALL = `${set({ I2C1BRG: 9, I2C1CON: 0x8001 })} repeat #20\n nop\n ${set({ I2C1TRN: 0xd0 })}`;
   test.each([

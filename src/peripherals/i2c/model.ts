@@ -1,13 +1,13 @@
 // An I2C master, alone on its bus (DS70000195G 5). Each step takes whole periods of the baud rate generator.
-import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
-import type { Chip, Field } from '../../chip/chip.js';
+import { isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import type { Field } from '../../chip/chip.js';
 import { ActivityLog } from '../../chip/activity-log.js';
 import { explainAwaited } from '../../chip/awaited.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { modulesFoundBy } from '../../chip/module-instances.js';
-import type { Device } from '../../devices/device.js';
-import { hex } from '../../support/format.js';
 import { I2cLines, SHAPES, type Step } from './lines.js';
+import { whyRefused, type Refusal } from './refusal.js';
+import { COMMANDS, namesOf, periodFormula, type Names } from './registers.js';
 
 /** One thing that crossed the wires. */
 export interface BusStep {
@@ -47,7 +47,7 @@ interface BusState {
   /** Whether the master has refused a byte, after which the device sends no more. */
   isReleased: boolean;
   /** The last byte that was not acknowledged, until a later address is. */
-  refusal: { readonly address: number; readonly byte?: number } | undefined;
+  refusal: Refusal | undefined;
 }
 
 const IDLE = (): BusState => ({
@@ -62,51 +62,7 @@ const IDLE = (): BusState => ({
 
 /** SCLREL, where the module has it. */
 const CONTROL_AT_RESET = 0x1000;
-const COMMANDS = ['SEN', 'RSEN', 'PEN', 'RCEN', 'ACKEN'] as const;
 const RELEASED_BUS = 0xff;
-
-interface Names {
-  readonly prefix: string;
-  readonly control: string;
-}
-
-/** The dsPIC30F has one module, with no number in its names. */
-function namesOf(device: Device, unit: number): Names | undefined {
-  for (const prefix of unit === 1 ? ['I2C1', 'I2C'] : [`I2C${unit}`]) {
-    const control = [`${prefix}CONL`, `${prefix}CON1`, `${prefix}CON`].find((name) =>
-      deviceHas({ device }, { [name]: ['I2CEN', ...COMMANDS] }),
-    );
-    const others = {
-      [`${prefix}STAT`]: ['TBF', 'RBF', 'ACKSTAT'],
-      [`${prefix}TRN`]: [],
-      [`${prefix}RCV`]: [],
-      [`${prefix}BRG`]: [],
-    };
-    if (control !== undefined && deviceHas({ device }, others)) return { prefix, control };
-  }
-  return undefined;
-}
-
-/** Ticks in one period of SCL. The manuals add a typical delay of the pins, which counts where the clock is known. */
-function periodFormula({ clock, device }: Chip, controlName: string): (reload: number) => number {
-  const delay = (nanoseconds: number): number => (nanoseconds * (clock.hz ?? 0) * clock.doze) / 1e9;
-  if (!controlName.endsWith('CON')) return (reload) => 2 * (reload + 2) + delay(120);
-  if (device.family === 'dsPIC33E' || device.family === 'PIC24E') return (reload) => reload + 2 + delay(120);
-  return (reload) => reload + 1 + delay(device.family === 'dsPIC30F' ? 900 : 100);
-}
-
-function whyRefused({ unit, targets }: I2cModel, refusal: BusState['refusal']): string | undefined {
-  if (refusal === undefined) return undefined;
-  const address = hex(refusal.address, 2);
-  if (refusal.byte !== undefined)
-    return `The device at ${address} on I2C${unit} did not acknowledge the byte ${hex(refusal.byte, 2)}.`;
-  const attached = targets?.addresses() ?? [];
-  if (attached.includes(refusal.address))
-    return `The device at ${address} on I2C${unit} did not acknowledge its address.`;
-  const others =
-    attached.length > 0 ? ` The bus has ${attached.map((other) => hex(other, 2)).join(', ')}.` : '';
-  return `Address ${address} on I2C${unit} was never acknowledged, as no device is there.${others} Attach one with mcu.i2c(${unit}).attach(${address}, device) or attachRegisterMap.`;
-}
 
 export const i2csOf = modulesFoundBy((device, unit) => {
   const names = namesOf(device, unit);
@@ -149,7 +105,7 @@ function attachI2c(chip: MachineChip, unit: number, names: Names): I2cModel {
     bus.step = step;
     bus.start = chip.now;
     bus.halfCycles = period(divider.value) / 2 / chip.clock.doze;
-    alarm.set(bus.start + (SHAPES[step].length * period(divider.value)) / 2 / chip.clock.doze);
+    alarm.set(bus.start + SHAPES[step].length * bus.halfCycles);
     lines.showClock(step, bus.start, bus.halfCycles);
     if (step === 'ACKEN') bus.isReleased = ACKDT.value === 1;
     if (step !== 'RCEN' && step !== 'await-acknowledge')
@@ -264,7 +220,8 @@ function attachI2c(chip: MachineChip, unit: number, names: Names): I2cModel {
       ],
     },
     {
-      fault: () => whyRefused(model, state.value.refusal),
+      fault: () =>
+        state.value.refusal && whyRefused(unit, state.value.refusal, model.targets?.addresses() ?? []),
       wait() {
         if (I2CEN.value === 0) return `I2C${unit} is off: the firmware has not set ${control.name}.I2CEN.`;
         if (state.value.step !== undefined) return undefined;

@@ -1,4 +1,6 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { Rank } from '../../wires/digital-wire.js';
+import { BoardConnection } from '../../wires/pins/board-connection.js';
 import { noSuchPin } from '../../wires/pins/find-pin.js';
 import { ModuleInput } from '../../wires/pins/module-input.js';
 import type { Pad } from '../../wires/pins/pad.js';
@@ -44,6 +46,13 @@ export class Pins {
     router.select = this.remapping = new Remapping(chip);
     obeyPinConfiguration(chip, config);
     explainPorts(chip, ports);
+    chip.warnings.addCheck((warn) => {
+      for (const pin of router.followers) {
+        const pad = pin instanceof BoardConnection && pin.rank === Rank.UserModel ? pin.pad : undefined;
+        const problem = pad && jtagProblem(router, pad);
+        if (problem !== undefined) warn('unconnected-pin', problem);
+      }
+    });
     this.numbered = new NumberedPins(chip, ports);
     chip.onReset(() => {
       this.numbered.spread();

@@ -5,6 +5,7 @@ import { checkBits } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import type { BoardConnection } from '../../wires/pins/board-connection.js';
+import { jtagProblem } from '../../wires/pins/pin-problems.js';
 import type { Level } from '../../wires/signals.js';
 import { samplingCycle } from './lines.js';
 import type { Shifting } from './variant.js';
@@ -80,6 +81,7 @@ export class SpiBus {
   finish(word: Shifting): { hasDevice: boolean; answer: number | undefined } {
     const progress = this.progress.value;
     for (const attached of this.devices) {
+      if (attached.isSelected && attached.pin !== undefined) this.checkForJtag(attached.pin);
       if (attached.isSelected) this.clockInto(attached, word, word.bits);
       else if (attached.pin?.drivenLevel === undefined) this.warnOfFloating(attached.pin!);
       const partial = progress.partials[attached.id];
@@ -169,6 +171,11 @@ export class SpiBus {
       'bus-timing',
       `${pin!.name} ${moved} a device on ${this.name} after ${passed} of the ${counted(bits, 'clock')} of a word, so the device ${outcome}. The firmware must ${cure}.`,
     );
+  }
+
+  private checkForJtag({ pad }: BoardConnection): void {
+    const problem = pad && jtagProblem(this.chip.pins, pad);
+    if (problem !== undefined) this.chip.warn('unconnected-pin', problem);
   }
 
   private warnOfFloating({ name }: BoardConnection): void {

@@ -45,7 +45,7 @@ export class Receiver {
     const { variant, lines } = this.uart;
     const state = this.uart.state.value;
     if (!variant.isOn()) state.receiveBuffer = [];
-    if (!this.isListening) this.sampler.clear();
+    this.sampler.arm();
     if (state.incoming === undefined || this.isUndisturbed) return;
     // The sender is taken to use whatever format the firmware settles on, so it starts this word again.
     state.incoming = undefined;

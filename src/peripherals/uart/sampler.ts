@@ -67,7 +67,8 @@ export class Sampler {
     while (this.alarm.cycle !== undefined) this.sample();
   }
 
-  private arm(): void {
+  /** Also after its owner's settings have changed. */
+  arm(): void {
     const edges = this.edges.value;
     const framing = edges.length === 0 ? undefined : this.owner.framing();
     if (framing === undefined) this.clear();

@@ -26,7 +26,7 @@ export class BoardConnection implements BoardPin {
   constructor(
     private readonly router: PinRouter,
     readonly name: string,
-    private readonly rank: Rank,
+    readonly rank: Rank,
   ) {
     const { fabric } = router;
     this.applied = fabric.machine.state<Applied>(() => ({
@@ -48,7 +48,7 @@ export class BoardConnection implements BoardPin {
     return at === undefined ? undefined : this.router.fabric.wires[at];
   }
 
-  private get pad(): Pad | undefined {
+  get pad(): Pad | undefined {
     const { wire } = this;
     return wire instanceof Pad ? wire : undefined;
   }
