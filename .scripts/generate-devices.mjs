@@ -1,5 +1,5 @@
 // Rewrites src/devices/parts.store from a folder of facts, the supplements beside this script and the family layouts.
-// The folder has parts/parts.json.gz, and devices/<part>.json for the parts that fwspec 0.1 had.
+// The folder has parts/parts.json.gz.
 // Usage: npm run build && node .scripts/generate-devices.mjs <folder> && npm run build
 import { writeFileSync } from 'node:fs';
 import { argv, exit, stderr } from 'node:process';

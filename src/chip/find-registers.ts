@@ -1,5 +1,6 @@
 // Finding registers whose names or numbers differ from part to part.
 import type { Device, SfrDefinition } from '../devices/device.js';
+import { fieldMask } from '../devices/field-notation.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import type { Chip, Field, Register } from './chip.js';
 import { perDevice } from '../devices/per-device.js';
@@ -38,5 +39,5 @@ export function moduleDisable(chip: Chip, module: string, onChange: () => void):
 
 /** The bits that the fields of a register cover. */
 export function fieldBits({ fields }: SfrDefinition): number {
-  return Object.values(fields).reduce((mask, [lowest, width]) => mask | (((1 << width) - 1) << lowest), 0);
+  return fieldMask(fields);
 }

@@ -2,26 +2,42 @@
 import type { SfrDefinition } from './device.js';
 import type { Fields } from './field-notation.js';
 
-/** For each lazy register, whether its fields are borrowed. */
-const lazy = new WeakMap<SfrDefinition, boolean>();
+type Place = Pick<SfrDefinition, 'name' | 'address' | 'bytes'>;
 
-/** The register with fields that are worked out when first asked for. `isBorrowed`: they are not stated for this part. */
-export function withLazyFields(
-  { name, address, bytes }: Pick<SfrDefinition, 'name' | 'address' | 'bytes'>,
-  findFields: () => Fields,
-  isBorrowed = false,
-): SfrDefinition {
-  let fields: Fields | undefined;
-  const sfr = {
-    name,
-    address,
-    bytes,
-    get fields(): Fields {
-      return (fields ??= findFields());
+/** `fields` is an own property, so that a copy has it. All share one getter, as objects with their own are slow to make. */
+class LazySfr implements SfrDefinition {
+  static readonly #accessor: PropertyDescriptor = {
+    enumerable: true,
+    get(this: LazySfr): Fields {
+      return (this.#fields ??= this.#findFields());
     },
   };
-  lazy.set(sfr, isBorrowed);
-  return sfr;
+
+  readonly name: string;
+  readonly address: number;
+  readonly bytes: 1 | 2;
+  declare readonly fields: Fields;
+  readonly #findFields: () => Fields;
+  readonly #isBorrowed: boolean;
+  #fields: Fields | undefined;
+
+  constructor(place: Place, findFields: () => Fields, isBorrowed: boolean) {
+    this.name = place.name;
+    this.address = place.address;
+    this.bytes = place.bytes;
+    this.#findFields = findFields;
+    this.#isBorrowed = isBorrowed;
+    Object.defineProperty(this, 'fields', LazySfr.#accessor);
+  }
+
+  static isBorrowed(sfr: SfrDefinition): boolean {
+    return #isBorrowed in sfr && sfr.#isBorrowed;
+  }
+}
+
+/** The register with fields that are worked out when first asked for. `isBorrowed`: they are not stated for this part. */
+export function withLazyFields(place: Place, findFields: () => Fields, isBorrowed: boolean): SfrDefinition {
+  return new LazySfr(place, findFields, isBorrowed);
 }
 
 const OTHER_FACTS = ['reset', 'unimplemented', 'readOnly', 'clearOnly', 'formerFields'] as const;
@@ -42,10 +58,10 @@ export function withFactsOf(target: SfrDefinition, source: SfrDefinition): SfrDe
 
 /** Whether the register has no fields, and none to be worked out. */
 export function lacksFields(sfr: SfrDefinition): boolean {
-  return !lazy.has(sfr) && Object.keys(sfr.fields).length === 0;
+  return !(sfr instanceof LazySfr) && Object.keys(sfr.fields).length === 0;
 }
 
 /** Whether its fields are those of a relative or of its family, so that the firmware's own description is better. */
 export function hasBorrowedFields(sfr: SfrDefinition): boolean {
-  return lazy.get(sfr) === true;
+  return LazySfr.isBorrowed(sfr);
 }

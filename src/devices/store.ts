@@ -1,10 +1,10 @@
-// Reads parts.store, which .scripts/generate-devices.mjs writes. Each line is one record, held once however many
-// parts share it, and a record refers to another by its offset. The last line lists the parts.
-import { readFileSync } from 'node:fs';
+// The built-in parts, from the store that .scripts/generate-devices.mjs writes. A record is held once however many parts
+// share it. The first line has the offset of the list of parts.
 import type { Device, SfrDefinition } from './device.js';
 import { parseFields } from './field-notation.js';
 import { withLazyFields } from './lazy-fields.js';
 import { canonicalPartName } from './part-name.js';
+import { line, list, record, records, type Offset } from './store-file.js';
 
 /** What the store has of a part. */
 export interface StoredPart {
@@ -18,7 +18,6 @@ export interface StoredPart {
   readonly origins: Readonly<Record<string, string>>;
 }
 
-type Offset = number;
 type Shared = 'config' | 'vectors' | 'sfrs' | 'pins' | 'remapOutputs' | 'configFields' | 'origins';
 type Access = Pick<SfrDefinition, 'reset' | 'unimplemented' | 'readOnly' | 'clearOnly'>;
 type PartRecord = Pick<StoredPart, 'lacks' | 'registersFrom'> & Record<Shared | 'core', Offset>;
@@ -32,51 +31,36 @@ type SfrRecord = [
   former?: Offset,
 ];
 
-let text: string | undefined;
-let index: Readonly<Record<string, Offset>> | undefined;
 const decoded = new Map<string, StoredPart>();
 
-function storeText(): string {
-  // By way of the parent folder, so that the bundle finds it too.
-  return (text ??= readFileSync(new URL('../devices/parts.store', import.meta.url), 'latin1'));
+/** The offset of each part's record by its name, as JSON. It is negative for a part that cannot be run by name. */
+function indexLine(): string {
+  return line(parseInt(line(0)));
 }
 
-function line(offset: Offset): string {
-  const all = storeText();
-  return all.slice(offset, all.indexOf('\n', offset));
+function partIndex(): Record<string, Offset> {
+  return JSON.parse(indexLine()) as Record<string, Offset>;
 }
 
-function record<T>(offset: Offset): T {
-  return JSON.parse(line(offset)) as T;
-}
-
-function records<T>(offsets: readonly Offset[]): T[] {
-  return JSON.parse(`[${offsets.map(line).join()}]`) as T[];
-}
-
-/** Long lists are held in pieces, which parts share more often than whole lists. */
-function list<T>(offset: Offset): T[] {
-  return records<T[]>(record<Offset[]>(offset)).flat();
-}
-
-/** The offset of each part's record, negative for a part that cannot be run by name. */
-function partIndex(): Readonly<Record<string, Offset>> {
-  const all = storeText();
-  return (index ??= record<Record<string, Offset>>(all.lastIndexOf('\n', all.length - 2) + 1));
+/** Without parsing the whole index, which takes as long as decoding a small part. */
+function offsetOf(name: string): Offset | undefined {
+  const [index, key] = [indexLine(), `${JSON.stringify(name)}:`];
+  const at = index.indexOf(key);
+  return at < 0 ? undefined : Math.abs(parseInt(index.slice(at + key.length)));
 }
 
 function decodeSfrs(offset: Offset): SfrDefinition[] {
   const accesses = new Map<Offset, Access>();
+  // Without destructuring, which is slow in code that has not been optimised yet.
   return records<SfrRecord>(list<Offset>(offset)).map((row) => {
     const layout = row[3];
-    const sfr = { name: row[0], address: row[1], bytes: row[2] };
-    const whole =
-      layout === 0
-        ? Object.assign(sfr, { fields: {} })
-        : withLazyFields(sfr, () => parseFields(line(Math.abs(layout))), layout < 0);
-    if (!accesses.has(row[4])) accesses.set(row[4], record(row[4]));
-    if (row[5] !== undefined) Object.assign(whole, { formerFields: parseFields(line(row[5])) });
-    return Object.assign(whole, accesses.get(row[4]));
+    const bare = { name: row[0], address: row[1], bytes: row[2], fields: {} };
+    const sfr =
+      layout === 0 ? bare : withLazyFields(bare, () => parseFields(line(Math.abs(layout))), layout < 0);
+    let access = accesses.get(row[4]);
+    if (access === undefined) accesses.set(row[4], (access = record<Access>(row[4])));
+    if (row[5] !== undefined) Object.assign(sfr, { formerFields: parseFields(line(row[5])) });
+    return Object.assign(sfr, access);
   });
 }
 
@@ -118,8 +102,8 @@ export function runnablePartNames(): string[] {
 /** The part of that name, in any usual spelling. */
 export function findStoredPart(spelling: string): StoredPart | undefined {
   const name = canonicalPartName(spelling);
-  if (!Object.hasOwn(partIndex(), name)) return undefined;
-  if (!decoded.has(name)) decoded.set(name, decodePart(name, Math.abs(partIndex()[name])));
+  const offset = decoded.has(name) ? undefined : offsetOf(name);
+  if (offset !== undefined) decoded.set(name, decodePart(name, offset));
   return decoded.get(name);
 }
 

@@ -25,6 +25,13 @@ test('describes a part and its registers', () => {
   );
 });
 
+test('says which facts are stated, borrowed or missing, and lists pins and settings', () => {
+  const { stdout } = fwspec(['devices', '33CK128MP505']);
+  expect(stdout).toMatch(/Vectors +stated\n +Registers +borrowed from the dsPIC33CK256MP505\n/);
+  const lists = fwspec(['devices', '24FJ64GA002', '--pins', '--settings']).stdout;
+  expect(lists).toMatch(/RB7 +CN23 INT0 PMD5 RP7\n[^]*U1TX=3[^]*CONFIG2.FNOSC +mask 0x0700 FRC=0x0000/);
+});
+
 test('imports a part into a file that serves as a device, and can do so again', () => {
   const cwd = scratchFolder();
   expect(fwspec(['devices', 'import', gld, '-o', 'parts/board.json'], { cwd }).stdout).toContain(

@@ -144,8 +144,8 @@ describe('the dsPIC33C', () => {
   });
 
   test('has reset values and configuration settings', () => {
-    const resets = ['PLLDIV', 'U2STAH', 'C1CONH'].map((name) => sfrOf('dsPIC33CK128MP508', name).reset);
-    expect(resets).toEqual([0x0031, 0x002e, 0x0498]);
+    const resets = ['PLLFBD', 'U2STAH', 'C1CONH'].map((name) => sfrOf('dsPIC33CK128MP508', name).reset);
+    expect(resets).toEqual([0x0096, 0x002e, 0x0498]);
     const { FOSC, FWDT } = resolveDevice('dsPIC33CK64MC105').configFields;
     expect([FOSC.FCKSM.settings.CSECMD, FWDT.SWDTPS.settings.PS4, FWDT.SWDTPS.mask]).toEqual([
       0x40, 0x800, 0x7c00,

@@ -15,6 +15,8 @@ export const ACCESS = [
   { parts: /^PIC24FJ\d+GA0(06|08|10)$/, registers: /^CLKDIV$/, access: { reset: 0x0100 } },
   // TRSET and TRCLR are commands, and read 0.
   reset33C('CCP\\dSTATL?', 0),
+  reset33C('DACCTRL2L', 0x0055),
+  reset33C('DACCTRL2H', 0x008a),
   reset33C('CRCCON1', 0x0040),
   reset33C('I2C\\dCON[L1]', 0x1000),
   reset33C('I2C\\dTRN', 0x00ff),
