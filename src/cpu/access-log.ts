@@ -37,7 +37,10 @@ export class AccessLog {
     const total = this.count + passes * accesses.length;
     if (total > LOG_LIMIT) this.numbers = NOTHING;
     for (let pass = 1; pass <= passes && total <= LOG_LIMIT; pass++) {
-      for (const { value, mask, cycle, pc } of accesses) this.add(value, mask, cycle + pass * period, pc);
+      for (let index = 0; index < accesses.length; index++) {
+        const { value, mask, cycle, pc } = accesses[index];
+        this.add(value, mask, cycle + pass * period, pc);
+      }
     }
     this.count = total;
   }

@@ -96,7 +96,7 @@ export class Instruction {
   /** The instructions that last ran after it: going straight on, and otherwise. */
   following: Instruction = this;
   jumpedTo: Instruction = this;
-  /** How often the interpreter has run it, up to the count at which it is compiled. */
+  /** How often the interpreter has run it, up to the count at which it is warm. */
   visits = 0;
   /** The compiler has seen to it, even if by leaving it out. */
   isCompiled = false;

@@ -17,7 +17,12 @@ const UNREPEATABLE = new Set(['LNK', 'ULNK', 'PWRSAV', 'RESET', 'MOV.D', 'LAC.D'
 /** The dsPIC30F also refuses to execute its vector tables (DS70000178D p. 50). */
 const VECTOR_TABLES_30F = [4, 0x100];
 
-type Place = readonly [mode: Mode, value: number];
+interface Place {
+  readonly mode: Mode;
+  readonly value: number;
+}
+
+const place = (mode: Mode, value: number): Place => ({ mode, value });
 
 function prefetch(firstPointer: number, field: number, destination = 0): Prefetch | undefined {
   if (field === NO_PREFETCH) return undefined;
@@ -30,43 +35,48 @@ function prefetch(firstPointer: number, field: number, destination = 0): Prefetc
   };
 }
 
-function setSource(instruction: Instruction, [mode, value]: Place): void {
+function setSource(instruction: Instruction, { mode, value }: Place): void {
   instruction.sourceMode = mode;
   instruction.source = value;
 }
 
-function setDestination(instruction: Instruction, [mode, value]: Place): void {
+function setDestination(instruction: Instruction, { mode, value }: Place): void {
   instruction.destinationMode = mode;
   instruction.destination = value;
 }
 
 /** The address of a W register is that register, with the same stalls. */
 function filePlace(address: number): Place {
-  return address < 0x20 && address % 2 === 0 ? [Mode.Direct, address / 2] : [Mode.File, address];
+  return address < 0x20 && address % 2 === 0 ? place(Mode.Direct, address / 2) : place(Mode.File, address);
+}
+
+function signedField({ form, fields }: Decoded, name: string): number {
+  return signExtend(fields[name], layoutOf(form).widths[name]);
 }
 
 /** Where an operand is. Kinds that have only one possible role are stored in the instruction instead. */
 function placeOf(instruction: Instruction, decoded: Decoded, operand: Operand): Place | undefined {
-  const [first, second, third] = operand.fields.map((name) => decoded.fields[name]);
-  const signed = (field: number): number =>
-    signExtend(decoded.fields[operand.fields[field]], layoutOf(decoded.form).widths[operand.fields[field]]);
+  const { fields } = decoded;
+  const names = operand.fields;
+  const first = fields[names[0]];
+  const second = names.length > 1 ? fields[names[1]] : 0;
   switch (operand.kind) {
     case 'W':
-      return [Mode.Direct, first];
+      return place(Mode.Direct, first);
     case 'W2':
-      return [Mode.Direct, first * 2];
+      return place(Mode.Direct, first * 2);
     case 'W4':
-      return [Mode.Direct, first + 4];
+      return place(Mode.Direct, first + 4);
     case '=':
-      return [Mode.Direct, 0];
+      return place(Mode.Direct, 0);
     case 'U':
     case 'PAG':
-      return [Mode.Literal, first];
+      return place(Mode.Literal, first);
     case 'U2':
-      return [Mode.Literal, first * 2];
+      return place(Mode.Literal, first * 2);
     case 'S':
     case 'S?':
-      return [Mode.Literal, signed(0)];
+      return place(Mode.Literal, signedField(decoded, names[0]));
     case 'F':
       return filePlace(first);
     case 'F2':
@@ -74,22 +84,22 @@ function placeOf(instruction: Instruction, decoded: Decoded, operand: Operand): 
     case 'EA':
     case 'EAI':
     case 'EAD':
-      return [first, second];
+      return place(first, second);
     case 'EAO':
-      if (first >= Mode.Indexed) instruction.base = third;
-      return [Math.min(first, Mode.Indexed), second];
+      if (first >= Mode.Indexed) instruction.base = fields[names[2]];
+      return place(Math.min(first, Mode.Indexed), second);
     case 'OFS':
-      instruction.literal = signed(1) * instruction.sourceSize;
-      return [Mode.Offset, first];
+      instruction.literal = signedField(decoded, names[1]) * instruction.sourceSize;
+      return place(Mode.Offset, first);
     case 'WREG?':
-      if (first === 0) setDestination(instruction, [Mode.Direct, 0]);
+      if (first === 0) setDestination(instruction, place(Mode.Direct, 0));
       break;
     case 'ACC':
       instruction.accumulator = first;
       break;
     case 'REL':
     case 'REL4':
-      instruction.target = (instruction.next + 2 * signed(0)) & PC_MASK;
+      instruction.target = (instruction.next + 2 * signedField(decoded, names[0])) & PC_MASK;
       break;
     case 'ABS':
       instruction.target = (second << 16) | (first << 1);
@@ -112,7 +122,7 @@ function placeOf(instruction: Instruction, decoded: Decoded, operand: Operand): 
       instruction.yPrefetch = prefetch(10, first, second);
       break;
     case 'AWB':
-      setDestination(instruction, [WRITE_BACK_MODES[first], 13]);
+      setDestination(instruction, place(WRITE_BACK_MODES[first], 13));
       break;
   }
   return undefined;
@@ -121,22 +131,23 @@ function placeOf(instruction: Instruction, decoded: Decoded, operand: Operand): 
 function bindOperands(instruction: Instruction, decoded: Decoded, behaviour: Behaviour): void {
   const { form, fields } = decoded;
   const size = fields.B === 1 ? 1 : 2;
-  [instruction.sourceSize, instruction.destinationSize] = behaviour.sizes ?? [size, size];
+  instruction.sourceSize = behaviour.sizes?.[0] ?? size;
+  instruction.destinationSize = behaviour.sizes?.[1] ?? size;
   instruction.literal = behaviour.literal ?? 0;
-  if (behaviour.constant !== undefined) setSource(instruction, [Mode.Literal, behaviour.constant]);
-  if (behaviour.result !== undefined) setDestination(instruction, [Mode.Direct, behaviour.result]);
-  if (behaviour.stack === 'push') setDestination(instruction, [Mode.PostIncrement, Reg.StackPointer]);
-  if (behaviour.stack === 'pop') setSource(instruction, [Mode.PreDecrement, Reg.StackPointer]);
+  if (behaviour.constant !== undefined) setSource(instruction, place(Mode.Literal, behaviour.constant));
+  if (behaviour.result !== undefined) setDestination(instruction, place(Mode.Direct, behaviour.result));
+  if (behaviour.stack === 'push') setDestination(instruction, place(Mode.PostIncrement, Reg.StackPointer));
+  if (behaviour.stack === 'pop') setSource(instruction, place(Mode.PreDecrement, Reg.StackPointer));
 
-  form.operands.forEach((operand, index) => {
-    const place = placeOf(instruction, decoded, operand);
+  for (let index = 0; index < form.operands.length; index++) {
+    const operand = placeOf(instruction, decoded, form.operands[index]);
     const role = behaviour.roles[index];
-    if (place === undefined) return;
-    if ('sym'.includes(role)) setSource(instruction, place);
-    if ('dxy'.includes(role)) setDestination(instruction, place);
-    if ('bx'.includes(role)) instruction.base = place[1];
-    if (role === 'k') instruction.literal = place[1];
-  });
+    if (operand === undefined) continue;
+    if (role === 's' || role === 'y' || role === 'm') setSource(instruction, operand);
+    if (role === 'd' || role === 'x' || role === 'y') setDestination(instruction, operand);
+    if (role === 'b' || role === 'x') instruction.base = operand.value;
+    if (role === 'k') instruction.literal = operand.value;
+  }
   if (instruction.sourceMode === Mode.Literal && instruction.sourceSize === 1) instruction.source &= 0xff;
 
   // Registers that are in the encoding, or implied, but not in the syntax.

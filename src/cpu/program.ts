@@ -2,6 +2,7 @@ import type { Image } from '../image/image.js';
 import { ERASED_WORD, type ProgramWords } from '../image/program-words.js';
 import type { CoreModel } from './core-model.js';
 import type { Instruction } from './instruction.js';
+import { startDo } from './instructions/flow.js';
 import { predecode } from './predecode.js';
 
 export const DEVICE_ID_ADDRESS = 0xff0000;
@@ -16,7 +17,11 @@ export class Program {
   private instructions: (Instruction | undefined)[];
   private readonly farInstructions = new Map<number, Instruction>();
   private readonly marks = new Set<number>();
+  /** Those decoded since the compiler last took them. */
+  readonly doInstructions: Instruction[] = [];
   private isShared = false;
+  /** What the engine has compiled from it. */
+  compiled: object | undefined = undefined;
   /** Called when code changes or gains a mark, so that whatever was compiled from it can be dropped. */
   onInvalidate: (address: number) => void = () => {};
 
@@ -115,6 +120,7 @@ export class Program {
 
   private decode(address: number): Instruction {
     const instruction = predecode(this, address);
+    if (instruction.operation === startDo) this.doInstructions.push(instruction);
     instruction.isMarked = this.marks.has(address);
     return instruction;
   }

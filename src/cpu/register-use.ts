@@ -3,7 +3,7 @@
 import type { FormId } from '../isa/forms.js';
 import { BEHAVIOURS, type Behaviour } from './behaviours.js';
 import { Reg } from './bits.js';
-import { Mode, type Instruction } from './instruction.js';
+import { Mode, type Instruction, type Prefetch } from './instruction.js';
 
 const INDEX_REGISTER = 1 << 12;
 
@@ -24,6 +24,13 @@ function noteWrite(instruction: Instruction, mode: Mode, register: number, size:
   if (size > 1) instruction.initialises |= registers;
 }
 
+function notePrefetch(instruction: Instruction, prefetch: Prefetch | undefined): void {
+  if (prefetch === undefined) return;
+  instruction.sourcePointers |= (1 << prefetch.pointer) | (prefetch.indexed ? INDEX_REGISTER : 0);
+  const fetchesDifference = instruction.decoded?.form.mnemonic.startsWith('ED');
+  if (!fetchesDifference) noteWrite(instruction, Mode.Direct, prefetch.destination, 2);
+}
+
 export function noteRegisterUse(instruction: Instruction, behaviour: Behaviour): void {
   const { sourceMode, source, destinationMode, destination, base } = instruction;
   instruction.sourcePointers = pointersOf(sourceMode, source, base) | (behaviour.alsoReadsThrough ?? 0);
@@ -31,12 +38,8 @@ export function noteRegisterUse(instruction: Instruction, behaviour: Behaviour):
   noteWrite(instruction, destinationMode, destination, instruction.destinationSize);
   if (behaviour.roles.includes('m')) noteWrite(instruction, sourceMode, source, instruction.sourceSize);
 
-  const fetchesDifference = instruction.decoded?.form.mnemonic.startsWith('ED');
-  for (const prefetch of [instruction.xPrefetch, instruction.yPrefetch]) {
-    if (prefetch === undefined) continue;
-    instruction.sourcePointers |= (1 << prefetch.pointer) | (prefetch.indexed ? INDEX_REGISTER : 0);
-    if (!fetchesDifference) noteWrite(instruction, Mode.Direct, prefetch.destination, 2);
-  }
+  notePrefetch(instruction, instruction.xPrefetch);
+  notePrefetch(instruction, instruction.yPrefetch);
   instruction.pointers = instruction.sourcePointers | pointersOf(destinationMode, destination, base);
   instruction.movesStack = (instruction.writes | instruction.pointers) >> Reg.StackPointer !== 0;
   instruction.loadsStack =

@@ -62,6 +62,13 @@ export class Port {
     return (this.behaviour ??= new PortModel());
   }
 
+  /** Whether a read only gives the stored value, and runs no model and none of the test's code. */
+  get readsArePlain(): boolean {
+    const { behaviour } = this;
+    if (this.register < Reg.FirstPeripheral || this.mock !== undefined) return false;
+    return behaviour === undefined || behaviour.refresh.length + behaviour.afterRead.length === 0;
+  }
+
   /** Whether a read changes nothing, so that reading again gives the same until something else happens. */
   get readsAreSteady(): boolean {
     const { behaviour, mock } = this;
@@ -87,6 +94,10 @@ export class SfrBus {
   interruptsSlices = false;
   /** The last read, for explaining a timeout and for skipping a poll. */
   readonly lastRead = { register: 0, value: 0, mask: 0, cycle: -1, pc: 0 };
+
+  /** How often in a row that read has given the same, with no write between. At `pollLimit` the slice ends. */
+  repeatedReads = 0;
+  pollLimit = 0;
 
   /** Accesses to any register, so that the engine can tell whether an instruction made one. */
   readCount = 0;
@@ -136,6 +147,8 @@ export class SfrBus {
     if (port.mock !== undefined) value = port.mock.read(value, mask);
     port.reads.add(value, mask, cpu.cycles, cpu.instructionAddress);
     this.readCount++;
+    if (lastRead.pc !== cpu.instructionAddress || lastRead.value !== value) this.repeatedReads = 0;
+    else if (++this.repeatedReads === this.pollLimit) cpu.deadline = 0;
     lastRead.register = register;
     lastRead.value = value;
     lastRead.mask = mask;
@@ -153,6 +166,7 @@ export class SfrBus {
     const value = this.store(port, bits, mask, false);
     port.writes.add(value, mask, cpu.cycles, cpu.instructionAddress);
     this.writeCount++;
+    this.repeatedReads = 0;
     port.mock?.written(value, mask);
     if (this.interruptsSlices) cpu.deadline = 0;
   }

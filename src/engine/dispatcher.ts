@@ -1,45 +1,66 @@
 // Runs a slice with the best means at each point: compiled code, a jump in time, or the interpreter.
 import type { Cpu } from '../cpu/cpu.js';
-import { startDo } from '../cpu/instructions/flow.js';
-import { CodeCache, tuning } from './compiler/code-cache.js';
+import type { Instruction } from '../cpu/instruction.js';
+import { tuning, type CodeCache } from './compiler/code-cache.js';
 import type { ExecutionCounts } from './execution-counts.js';
-import { endsSlice, interpretOne } from './interpreter.js';
+import { interpretOne, endsSlice } from './interpreter.js';
 import type { LoopSkipper } from './loop-skipper.js';
 
-/** Runs at least one instruction, then more until `until` or the end of the slice. */
-function runUntil(cpu: Cpu, until: number, cache: CodeCache, counts: ExecutionCounts | undefined): void {
+/**
+ * Interprets at least one instruction, and goes on until the cache or the run loop must have a look. Returns the next.
+ * It calls nothing but the interpreter, as V8 would optimise it afresh for each new path through anything else.
+ */
+function interpretAndCount(
+  cpu: Cpu,
+  first: Instruction,
+  until: number,
+  cache: CodeCache,
+  counts: ExecutionCounts | undefined,
+): Instruction {
   const { program } = cpu;
-  const { warmAfter, hotAfter } = tuning;
-  let instruction = program.at(cpu.pc);
+  const { warmAfter } = tuning;
+  let instruction = first;
+  let { debt } = cache;
   do {
-    if (instruction.entryCycles !== 0) {
-      const { cycles } = cpu;
-      cache.run(cpu, instruction, until);
-      instruction = program.at(cpu.pc);
-      if (cpu.cycles !== cycles && endsSlice(cpu, instruction)) return;
-    }
-    // Compiled code stops only where it cannot go on, so the next instruction is the interpreter's.
-    if (instruction.visits < hotAfter) {
-      const visits = ++instruction.visits;
-      if (visits === 1 && instruction.operation === startDo)
-        cache.noteLoop(instruction.next, instruction.target);
-      if (visits === warmAfter || visits === hotAfter) cache.noteVisits(cpu, instruction);
-    }
+    const { visits, isCompiled } = instruction;
+    const isCold = visits < warmAfter;
+
+    instruction.visits = isCold ? visits + 1 : visits;
+    debt -= isCompiled || isCold ? 0 : 1;
+    if (visits + 1 === warmAfter) cache.warm.push(instruction);
     interpretOne(cpu, instruction, counts);
     instruction = program.after(instruction, cpu.pc);
-  } while (cpu.cycles < until && !endsSlice(cpu, instruction));
+  } while (debt > 0 && instruction.entryCycles === 0 && cpu.cycles < until && !endsSlice(cpu, instruction));
+  cache.debt = debt;
+  return instruction;
 }
 
 /** Runs at least one instruction, then more until the slice ends. */
-export function dispatch(cpu: Cpu, skipper: LoopSkipper, counts: ExecutionCounts | undefined): void {
-  const cache = CodeCache.of(cpu, counts);
+export function dispatch(
+  cpu: Cpu,
+  cache: CodeCache,
+  skipper: LoopSkipper,
+  counts: ExecutionCounts | undefined,
+): void {
+  const { program } = cpu;
+  let instruction = program.at(cpu.pc);
   do {
     const start = cpu.cycles;
-    if (skipper.patience > 0) {
-      runUntil(cpu, start + skipper.patience, cache, counts);
-      skipper.patience -= cpu.cycles - start;
-    } else {
+    if (skipper.isDue) {
       skipper.trySkip(counts);
+      instruction = program.at(cpu.pc);
+      continue;
     }
-  } while (!endsSlice(cpu, cpu.program.at(cpu.pc)));
+    const until = start + skipper.patience;
+    if (cache.debt <= 0) cache.settle(cpu);
+    if (instruction.entryCycles !== 0) {
+      cache.run(cpu, instruction, until);
+      instruction = program.at(cpu.pc);
+    }
+    // Compiled code stops only where it cannot go on, so the next instruction is the interpreter's.
+    if (cpu.cycles === start || !endsSlice(cpu, instruction)) {
+      instruction = interpretAndCount(cpu, instruction, until, cache, counts);
+    }
+    skipper.patience -= cpu.cycles - start;
+  } while (!endsSlice(cpu, instruction));
 }

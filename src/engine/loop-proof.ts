@@ -9,7 +9,7 @@ import * as arithmetic from '../cpu/instructions/arithmetic.js';
 import { compareAndBranch, compareAndSkip } from '../cpu/instructions/flow.js';
 import { move, moveDouble } from '../cpu/instructions/moves.js';
 import { dataRegisters, readsBase } from '../cpu/register-use.js';
-import type { Step } from './loop-trace.js';
+import type { Pass, Step } from './loop-trace.js';
 
 const HALF = 0x8000;
 const ALL = 0xffff;
@@ -48,11 +48,11 @@ function stepsWithSameFlags(first: number, second: number): number {
   return isFallingToZero ? stepsInHalf(first - 1, second - 1) : stepsInHalf(first, second);
 }
 
-function sourceOf({ instruction, registers, memory, sfrRead }: Step): number | undefined {
+/** Negative where there is none. */
+function sourceOf({ instruction, registers, memory, readsSfr, value }: Step): number {
   if (instruction.sourceMode === Mode.Literal) return instruction.source;
-  return instruction.sourceMode === Mode.Direct
-    ? registers[instruction.source]
-    : (sfrRead?.value ?? memory[0]);
+  if (instruction.sourceMode === Mode.Direct) return registers[instruction.source];
+  return readsSfr ? value : memory[0];
 }
 
 function baseOf({ instruction, registers }: Step): number {
@@ -64,10 +64,11 @@ function inputRegisters(instruction: Instruction): number {
   return dataRegisters(instruction) | (instruction.writes & ~instruction.initialises);
 }
 
-function sameRegisters(first: Step, second: Step, registers: number): boolean {
-  return first.registers.every(
-    (value, number) => ((registers >> number) & 1) === 0 || value === second.registers[number],
-  );
+function differingRegisters({ registers: first }: Step, { registers: second }: Step): number {
+  let differing = 0;
+  for (let number = 0; number < first.length; number++)
+    if (first[number] !== second[number]) differing |= 1 << number;
+  return differing;
 }
 
 function furtherSteps(first: Step, second: Step): number {
@@ -75,18 +76,19 @@ function furtherSteps(first: Step, second: Step): number {
   const { operation, sourceSize, destinationSize, literal } = instruction;
   const isSamePath =
     instruction === second.instruction && first.cycles === second.cycles && first.node === second.node;
-  if (!isSamePath || (first.sr ^ second.sr) & BRANCH_FLAGS || first.sfrRead?.value !== second.sfrRead?.value)
-    return 0;
+  const isSameRead = first.register === second.register && (!first.readsSfr || first.value === second.value);
+  if (!isSamePath || !isSameRead || (first.sr ^ second.sr) & BRANCH_FLAGS) return 0;
+  const differing = differingRegisters(first, second);
   // W14 and W15 stand for the hidden inputs of calls, returns and frames.
-  if (!sameRegisters(first, second, instruction.pointers | 0xc000)) return 0;
+  if (differing & (instruction.pointers | 0xc000)) return 0;
   const sameMemory = first.memory.every((value, index) => value === second.memory[index]);
-  if (sameMemory && sameRegisters(first, second, inputRegisters(instruction))) return Infinity;
+  if (sameMemory && (differing === 0 || (differing & inputRegisters(instruction)) === 0)) return Infinity;
 
   if (sourceSize === 1 || destinationSize === 1) return 0;
   if (operation === move || operation === moveDouble) return Infinity;
   const total = TOTALS.get(operation);
   const [source1, source2] = [sourceOf(first), sourceOf(second)];
-  if (total === undefined || source1 === undefined || source2 === undefined) return 0;
+  if (total === undefined || source1 < 0 || source2 < 0) return 0;
   const [base1, base2] = [baseOf(first), baseOf(second)];
   const carry = first.sr & Sr.C;
   return Math.min(
@@ -97,7 +99,10 @@ function furtherSteps(first: Step, second: Step): number {
 }
 
 /** Assumes that both passes changed each word by the same amount. */
-export function furtherPasses(first: readonly Step[], second: readonly Step[]): number {
-  if (first.length !== second.length) return 0;
-  return first.reduce((least, step, index) => Math.min(least, furtherSteps(step, second[index])), Infinity);
+export function furtherPasses(first: Pass, second: Pass): number {
+  let least = first.length === second.length ? Infinity : 0;
+  for (let index = 0; index < first.length && least > 0; index++) {
+    least = Math.min(least, furtherSteps(first.steps[index], second.steps[index]));
+  }
+  return least;
 }

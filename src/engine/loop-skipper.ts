@@ -1,12 +1,16 @@
+import { Reg } from '../cpu/bits.js';
 import { JUMPS_KEPT } from '../cpu/core-memory.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { Flow } from '../cpu/instruction.js';
 import type { ExecutionCounts } from './execution-counts.js';
 import { furtherPasses } from './loop-proof.js';
-import { tracePass, type Pass, type Step } from './loop-trace.js';
+import { Pass } from './loop-trace.js';
 
 /** The bounds of the wait between two attempts, in cycles. Tests lower them. */
-export const skipping = { soonest: 256, latest: 1 << 19, worthwhile: 4000 };
+export const skipping = { soonest: 256, latest: 1 << 21, worthwhile: 4000 };
+
+/** The same in reads that give what they gave before. A read costs more than a cycle, so a shorter skip pays. */
+const POLLING = { soonest: 4, latest: 1 << 14, worthwhile: 32 };
 
 /**
  * Jumps over the passes of a loop that only waits: a branch to itself, a poll that nothing can release before the
@@ -17,87 +21,126 @@ export class LoopSkipper {
   patience = skipping.worthwhile;
   skippedCycles = 0;
   private interval = skipping.soonest;
+  private readonly first: Pass;
+  private readonly second: Pass;
 
-  constructor(private readonly cpu: Cpu) {}
+  constructor(private readonly cpu: Cpu) {
+    this.first = new Pass(cpu);
+    this.second = new Pass(cpu);
+  }
+
+  /** From now on, a poll ends the slice, so that an attempt can be made at once. */
+  watchPolls(): void {
+    this.cpu.bus.pollLimit ||= POLLING.soonest;
+  }
+
+  get isDue(): boolean {
+    const { bus } = this.cpu;
+    return this.patience <= 0 || bus.repeatedReads >= bus.pollLimit;
+  }
 
   /** Runs at least one instruction. */
   trySkip(counts: ExecutionCounts | undefined): void {
-    const skipped = this.skip(counts);
+    const { bus } = this.cpu;
+    const { pollLimit, repeatedReads } = bus;
+    bus.pollLimit = 0;
+    const passes = this.provenPasses(counts);
+    const skipped = passes > 0 ? this.skip(passes, counts) : 0;
     this.skippedCycles += skipped;
-    this.interval =
-      skipped >= skipping.worthwhile ? skipping.soonest : Math.min(this.interval * 2, skipping.latest);
+    bus.repeatedReads = 0;
+    bus.pollLimit = pollLimit;
+    if (repeatedReads >= pollLimit) {
+      bus.pollLimit =
+        passes >= POLLING.worthwhile ? POLLING.soonest : Math.min(pollLimit * 2, POLLING.latest);
+    } else {
+      this.interval =
+        skipped >= skipping.worthwhile ? skipping.soonest : Math.min(this.interval * 4, skipping.latest);
+    }
     this.patience = this.interval;
   }
 
-  private skip(counts: ExecutionCounts | undefined): number {
-    const { cpu } = this;
-    const { corcon, frame, uninitialised } = cpu;
-    const first = tracePass(cpu, counts);
-    const { handover } = cpu;
-    const second = first && tracePass(cpu, counts);
-    if (first === undefined || second === undefined || cpu.interrupts.isPending) return 0;
-    const isAsBefore = cpu.corcon === corcon && cpu.frame === frame && cpu.uninitialised === uninitialised;
-    const changes = isAsBefore && cpu.handover === handover ? this.steadyChanges(first, second) : undefined;
-    if (changes === undefined) return 0;
+  private get period(): number {
+    const { steps, length } = this.second;
+    let cycles = 0;
+    for (let index = 0; index < length; index++) cycles += steps[index].cycles;
+    return cycles;
+  }
 
-    const period = second.steps.reduce((total, step) => total + step.cycles, 0);
+  /** Traces two passes, and says how many more can be skipped. */
+  private provenPasses(counts: ExecutionCounts | undefined): number {
+    const { cpu, first, second } = this;
+    const { corcon, frame, uninitialised } = cpu;
+    if (!first.trace(counts)) return 0;
+    const { handover } = cpu;
+    if (!second.trace(counts) || cpu.interrupts.isPending) return 0;
+    const isAsBefore = cpu.corcon === corcon && cpu.frame === frame && cpu.uninitialised === uninitialised;
+    if (!isAsBefore || cpu.handover !== handover || !this.changesAreSteady()) return 0;
     const end = Math.min(cpu.deadline, cpu.interruptSince);
     // One whole pass is left to run, to set DC and to clear the watchdog at the right time.
-    const passes =
-      Math.min(furtherPasses(first.steps, second.steps), Math.floor((end - cpu.cycles) / period)) - 1;
-    if (!(passes > 0)) return 0;
-    for (const [index, change] of changes) cpu.words[index] += change * (passes % 0x10000);
-    this.account(second.steps, passes, period, counts);
+    return Math.min(furtherPasses(first, second), Math.floor((end - cpu.cycles) / this.period)) - 1;
+  }
+
+  /** Whether each word changed by the same amount in both passes. */
+  private changesAreSteady(): boolean {
+    const { cpu, first, second } = this;
+    const isSteady = (word: number, start: number | undefined, between: number): boolean =>
+      start !== undefined && ((cpu.words[word] - 2 * between + start) & 0xffff) === 0;
+    for (let register = 0; register <= Reg.StackPointer; register++) {
+      if (!isSteady(register, first.steps[0].registers[register], second.steps[0].registers[register]))
+        return false;
+    }
+    for (let index = 0; index < second.writes; index++) {
+      const word = second.written[index];
+      if (!isSteady(word, first.valueBefore(word), second.before[index])) return false;
+    }
+    return true;
+  }
+
+  /** Returns the cycles skipped. */
+  private skip(passes: number, counts: ExecutionCounts | undefined): number {
+    const { cpu, second, period } = this;
+    const { words, calls } = cpu;
+    const times = passes % 0x10000;
+    for (let register = 0; register <= Reg.StackPointer; register++) {
+      words[register] += (words[register] - second.steps[0].registers[register]) * times;
+    }
+    for (let index = 0; index < second.writes; index++) {
+      words[second.written[index]] += (words[second.written[index]] - second.before[index]) * times;
+    }
+    calls.charge(cpu.cycles);
+    cpu.cycles += passes * period;
+    cpu.instructions += passes * second.length;
+    calls.moveTo(calls.current, cpu.cycles);
+    this.account(passes, period, counts);
     return passes * period;
   }
 
-  /** By how much each word changes in a pass, if that was the same both times. */
-  private steadyChanges(first: Pass, second: Pass): Map<number, number> | undefined {
-    const changes = new Map<number, number>();
-    for (const [index, between] of second.before) {
-      const change = (this.cpu.words[index] - between) & 0xffff;
-      const start = first.before.get(index);
-      if (start === undefined || ((between - start) & 0xffff) !== change) return undefined;
-      changes.set(index, change);
-    }
-    return changes;
-  }
-
-  private account(
-    steps: readonly Step[],
-    passes: number,
-    period: number,
-    counts: ExecutionCounts | undefined,
-  ): void {
+  private account(passes: number, period: number, counts: ExecutionCounts | undefined): void {
     const { cpu } = this;
-    cpu.calls.charge(cpu.cycles);
-    cpu.cycles += passes * period;
-    cpu.instructions += passes * steps.length;
-    cpu.calls.moveTo(cpu.calls.current, cpu.cycles);
-    for (const { instruction, node, entered, cycles, jump } of steps) {
+    const steps = this.second.steps.slice(0, this.second.length);
+    for (const { instruction, node, entered, cycles, jumps } of steps) {
       node.selfCycles += passes * cycles;
       if (entered !== undefined) entered.calls += passes;
       const index = instruction.address >> 1;
       if (counts === undefined || index >= counts.runs.length) continue;
       counts.runs[index] += passes;
-      if (jump !== undefined && (instruction.flow === Flow.Jump || instruction.flow === Flow.Skip))
+      if (jumps && (instruction.flow === Flow.Jump || instruction.flow === Flow.Skip))
         counts.taken[index] += passes;
     }
 
-    const jumps = steps.flatMap(({ jump }) => jump ?? []);
-    for (
-      let index = Math.max(passes * jumps.length - JUMPS_KEPT, 0);
-      index < passes * jumps.length;
-      index++
-    ) {
-      cpu.jumps[cpu.jumpSlot] = jumps[index % jumps.length];
-      cpu.jumpSlot = (cpu.jumpSlot + 1) % JUMPS_KEPT;
+    const jumping = steps.filter(({ jumps }) => jumps);
+    const passesKept = Math.min(passes, Math.ceil(JUMPS_KEPT / jumping.length));
+    for (let pass = 0; pass < passesKept; pass++) {
+      for (const { jump } of jumping) {
+        cpu.jumps[cpu.jumpSlot] = jump;
+        cpu.jumpSlot = (cpu.jumpSlot + 1) & (JUMPS_KEPT - 1);
+      }
     }
 
-    const reads = steps.flatMap(({ sfrRead }) => sfrRead ?? []);
-    for (const register of new Set(reads.map((read) => read.register))) {
+    const reads = steps.filter(({ readsSfr }) => readsSfr);
+    reads.forEach(({ register }, index) => {
       const accesses = reads.filter((read) => read.register === register);
-      cpu.bus.port(register).reads.addRepeats(accesses, period, passes);
-    }
+      if (accesses[0] === reads[index]) cpu.bus.port(register).reads.addRepeats(accesses, period, passes);
+    });
   }
 }

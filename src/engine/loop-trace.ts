@@ -1,4 +1,5 @@
 // One pass of a loop, run by the interpreter and written down instruction by instruction.
+import type { LoggedAccess } from '../cpu/access-log.js';
 import { Handover, Reg, Sr } from '../cpu/bits.js';
 import type { CallNode } from '../cpu/call-node.js';
 import { JUMPS_KEPT } from '../cpu/core-memory.js';
@@ -11,7 +12,6 @@ import * as flow from '../cpu/instructions/flow.js';
 import * as logic from '../cpu/instructions/logic.js';
 import * as moves from '../cpu/instructions/moves.js';
 import { multiply } from '../cpu/instructions/multiply.js';
-import type { SfrBus } from '../cpu/sfr-bus.js';
 import type { ExecutionCounts } from './execution-counts.js';
 import { endsSlice, interpretOne } from './interpreter.js';
 
@@ -46,90 +46,123 @@ const TRACEABLE = new Set<Operation>([
   ...[flow.jumpComputed, flow.call, flow.callComputed, flow.returnFromCall, flow.returnWithLiteral],
 ]);
 
-export interface Step {
-  readonly instruction: Instruction;
+const NONE = -1;
+
+/** One instruction of a pass. As a LoggedAccess it is its read of an SFR, if it has a `register`. */
+export class Step implements LoggedAccess {
+  instruction!: Instruction;
   /** W0 to W15 and SR before it. */
-  readonly registers: readonly number[];
-  readonly sr: number;
-  /** The words of RAM that it read, and those of which it wrote only a byte. */
-  readonly memory: number[];
-  sfrRead: SfrBus['lastRead'] | undefined;
-  cycles: number;
-  /** Its entry in the ring of jumps, if it made one. */
-  jump: number | undefined;
+  readonly registers: number[] = new Array(16).fill(0);
+  sr = 0;
+  /** The words of RAM that it read, and those of which it wrote only a byte. NONE fills the places left. */
+  readonly memory = [NONE, NONE, NONE];
+  register = NONE;
+  value = 0;
+  mask = 0;
+  cycle = 0.5;
+  pc = 0;
+  cycles = 0;
+  /** Its entry in the ring of jumps, or NONE. */
+  jump = 0.5;
   /** The function that it was charged to, and the one that it called. */
-  readonly node: CallNode;
-  entered: CallNode | undefined;
+  node!: CallNode;
+  entered: CallNode | undefined = undefined;
+
+  get readsSfr(): boolean {
+    return this.register !== NONE;
+  }
+
+  get jumps(): boolean {
+    return this.jump !== NONE;
+  }
 }
 
-export interface Pass {
-  readonly steps: Step[];
-  /** What each word that the pass wrote held before it, by word index. The W registers are always here. */
-  readonly before: Map<number, number>;
-}
+/** A poll is traced for every byte that firmware sends, so a pass is used again and again, and allocates nothing. */
+export class Pass implements RamObserver {
+  /** Only the first `length` are of this pass. */
+  readonly steps: Step[] = [];
+  length = 0;
+  /** The index of each word of RAM that the pass wrote, and what it held before. The first `writes` count. */
+  readonly written: number[] = [];
+  readonly before: number[] = [];
+  writes = 0;
 
-function registersOf({ words }: Cpu): number[] {
-  const registers = [];
-  for (let register = 0; register <= Reg.StackPointer; register++) registers.push(words[register]);
-  return registers;
-}
+  constructor(private readonly cpu: Cpu) {}
 
-/**
- * Runs until the PC is back where it was. Returns nothing, having run at least one instruction, if that takes too
- * long or does anything that could not be done many times at once.
- */
-export function tracePass(cpu: Cpu, counts: ExecutionCounts | undefined): Pass | undefined {
-  const { words, bus, calls, pc: start } = cpu;
-  const pass: Pass = { steps: [], before: new Map(registersOf(cpu).entries()) };
-  let step: Step;
-  const observer: RamObserver = {
-    read: (address) => void step.memory.push(words[address >> 1]),
-    write(address, size): void {
-      if (size === 1) step.memory.push(words[address >> 1]);
-      if (!pass.before.has(address >> 1)) pass.before.set(address >> 1, words[address >> 1]);
-    },
-  };
-  cpu.ramObserver = observer;
-  cpu.fastRamEnd = 0;
-  try {
-    for (let instruction = cpu.program.at(start); ;) {
-      const { cycles, jumpSlot, sr, readWindow, writeWindow } = cpu;
-      const { readCount, writeCount } = bus;
-      const { current: node } = calls;
-      step = {
-        instruction,
-        registers: registersOf(cpu),
-        sr,
-        memory: [],
-        sfrRead: undefined,
-        cycles: 0,
-        jump: undefined,
-        node,
-        entered: undefined,
-      };
-      interpretOne(cpu, instruction, counts);
+  /** What a word held before the pass, if the pass wrote it. */
+  valueBefore(word: number): number | undefined {
+    for (let index = 0; index < this.writes; index++)
+      if (this.written[index] === word) return this.before[index];
+    return undefined;
+  }
 
-      if (!TRACEABLE.has(instruction.operation) || sr & (Sr.RA | Sr.DA) || bus.writeCount !== writeCount)
-        return undefined;
-      if (instruction.loadsStack || cpu.readWindow !== readWindow || cpu.writeWindow !== writeWindow)
-        return undefined;
-      if (bus.readCount !== readCount) {
-        if (bus.readCount > readCount + 1 || !bus.port(bus.lastRead.register).readsAreSteady)
-          return undefined;
-        step.sfrRead = { ...bus.lastRead };
-      }
-      step.cycles = cpu.cycles - cycles;
-      if (cpu.jumpSlot !== jumpSlot) step.jump = cpu.jumps[(cpu.jumpSlot - 1) & (JUMPS_KEPT - 1)];
-      if (cpu.handover & Handover.Entered) step.entered = calls.current;
-      pass.steps.push(step);
+  read(address: number): void {
+    const { memory } = this.steps[this.length];
+    memory[memory.indexOf(NONE)] = this.cpu.words[address >> 1];
+  }
 
-      instruction = cpu.program.at(cpu.pc);
-      if (endsSlice(cpu, instruction) || pass.steps.length > LONGEST_PASS) return undefined;
-      if (cpu.pc === start) return pass;
+  write(address: number, size: number): void {
+    if (size === 1) this.read(address);
+    if (this.valueBefore(address >> 1) !== undefined) return;
+    this.written[this.writes] = address >> 1;
+    this.before[this.writes++] = this.cpu.words[address >> 1];
+  }
+
+  /** Runs an instruction, and returns whether it could be done many times at once. */
+  private traceStep(instruction: Instruction, counts: ExecutionCounts | undefined): boolean {
+    const { cpu } = this;
+    const { words, bus, calls, cycles, jumpSlot, sr, readWindow, writeWindow } = cpu;
+    const { readCount, writeCount, lastRead } = bus;
+    const step = (this.steps[this.length] ??= new Step());
+    step.instruction = instruction;
+    for (let register = 0; register <= Reg.StackPointer; register++)
+      step.registers[register] = words[register];
+    step.sr = sr;
+    step.memory[0] = step.memory[1] = step.memory[2] = step.register = NONE;
+    step.node = calls.current;
+    interpretOne(cpu, instruction, counts);
+
+    if (!TRACEABLE.has(instruction.operation) || sr & (Sr.RA | Sr.DA) || bus.writeCount !== writeCount)
+      return false;
+    if (instruction.loadsStack || cpu.readWindow !== readWindow || cpu.writeWindow !== writeWindow)
+      return false;
+    if (bus.readCount !== readCount) {
+      if (bus.readCount > readCount + 1 || !bus.port(lastRead.register).readsAreSteady) return false;
+      ({
+        register: step.register,
+        value: step.value,
+        mask: step.mask,
+        cycle: step.cycle,
+        pc: step.pc,
+      } = lastRead);
     }
-  } finally {
-    // A mock may have set an observer of its own meanwhile.
-    if (cpu.ramObserver === observer) cpu.ramObserver = undefined;
-    if (!cpu.writesBlocked) cpu.unblockWrites();
+    step.cycles = (cpu.cycles - cycles) | 0;
+    step.jump = cpu.jumpSlot === jumpSlot ? NONE : cpu.jumps[(cpu.jumpSlot - 1) & (JUMPS_KEPT - 1)];
+    step.entered = cpu.handover & Handover.Entered ? calls.current : undefined;
+    return ++this.length <= LONGEST_PASS;
+  }
+
+  /**
+   * Runs until the PC is back where it was. Returns false, having run at least one instruction, if that takes too
+   * long or does anything that could not be done many times at once.
+   */
+  trace(counts: ExecutionCounts | undefined): boolean {
+    const { cpu } = this;
+    const { pc: start } = cpu;
+    this.length = this.writes = 0;
+    cpu.ramObserver = this;
+    cpu.fastRamEnd = 0;
+    try {
+      for (let instruction = cpu.program.at(start); this.traceStep(instruction, counts);) {
+        instruction = cpu.program.at(cpu.pc);
+        if (endsSlice(cpu, instruction)) return false;
+        if (cpu.pc === start) return true;
+      }
+      return false;
+    } finally {
+      // A mock may have set an observer of its own meanwhile.
+      if (cpu.ramObserver === this) cpu.ramObserver = undefined;
+      if (!cpu.writesBlocked) cpu.unblockWrites();
+    }
   }
 }

@@ -2,6 +2,7 @@
 import { Power } from '../cpu/cpu.js';
 import { recoverFromAddressError } from '../cpu/data-space.js';
 import { FAULT_RESETS, type Halt, type ResetCause } from '../cpu/halt.js';
+import { CodeCache } from './compiler/code-cache.js';
 import { CompiledProgram } from './compiler/compiled-program.js';
 import { dispatch } from './dispatcher.js';
 import { countsFor } from './execution-counts.js';
@@ -75,6 +76,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
   const counts = countsFor(machine.image, cpu.program.near.length);
   let hasMoved = goal.mayStay ?? false;
   hooks.goal = address;
+  if (machine.compiles) machine.skipper.watchPolls();
   cpu.bus.interruptsSlices = predicate !== undefined;
 
   for (;;) {
@@ -122,7 +124,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
       // Compiled code reads and writes RAM unobserved.
       const isSlow = !machine.compiles || cpu.ramObserver !== undefined || cpu.deadline - cpu.cycles <= 1;
       if (isSlow) interpret(cpu, counts);
-      else dispatch(cpu, machine.skipper, counts);
+      else dispatch(cpu, CodeCache.of(cpu, counts), machine.skipper, counts);
       hasMoved = true;
     }
   }

@@ -26,6 +26,9 @@ interface Layout {
 
 const layouts = new Map<Form, Layout>();
 
+const setBits = (pattern: string): string => pattern.replace(/[^1]/g, '0');
+const fixedBits = (pattern: string): string => setBits(pattern.replaceAll('0', '1'));
+
 export function layoutOf(form: Form): Layout {
   let layout = layouts.get(form);
   if (layout === undefined) {
@@ -37,8 +40,8 @@ export function layoutOf(form: Form): Layout {
         widths[field] = (widths[field] ?? 0) + run.length;
       }
     });
-    const masks = form.patterns.map((bits) => parseInt(bits.replace(/0/g, '1').replace(/[^1]/g, '0'), 2));
-    const matches = form.patterns.map((bits) => parseInt(bits.replace(/[^1]/g, '0'), 2));
+    const masks = form.patterns.map((bits) => parseInt(fixedBits(bits), 2));
+    const matches = form.patterns.map((bits) => parseInt(setBits(bits), 2));
     layout = { masks, matches, slices, widths };
     layouts.set(form, layout);
   }
@@ -68,34 +71,39 @@ export function operandAccepts({ kind, fields: names }: Operand, fields: Fields)
   }
 }
 
-function allowsTopByte(pattern: string, topByte: number): boolean {
-  for (let bit = 0; bit < 8; bit++) {
-    if (pattern[7 - bit] === ((topByte >> bit) & 1 ? '0' : '1')) return false;
-  }
-  return true;
-}
+let formsByTopByte: Form<FormId>[][] | undefined;
 
-const formsByTopByte: (readonly { form: Form<FormId>; layout: Layout }[] | undefined)[] = new Array(256);
+function sortByTopByte(): Form<FormId>[][] {
+  const sorted = Array.from({ length: 256 }, (): Form<FormId>[] => []);
+  for (const form of FORMS.filter(({ aliasOf }) => aliasOf === undefined)) {
+    const top = form.patterns[0].slice(0, 8);
+    const [free, match] = [~parseInt(fixedBits(top), 2) & 0xff, parseInt(setBits(top), 2)];
+    // Every subset of the free bits, from all of them down to none.
+    for (let bits = free; bits >= 0; bits = bits === 0 ? -1 : (bits - 1) & free)
+      sorted[match | bits].push(form);
+  }
+  return sorted;
+}
 
 /** The form and fields of the instruction that starts with `first`, or null if the family has none. */
 export function decode(family: Family, first: number, second = 0): Decoded | null {
-  const topByte = first >>> 16;
-  const candidates = (formsByTopByte[topByte] ??= FORMS.filter(
-    (form) => form.aliasOf === undefined && allowsTopByte(form.patterns[0], topByte),
-  ).map((form) => ({ form, layout: layoutOf(form) })));
-
-  for (const { form, layout } of candidates) {
-    const { masks, matches, slices } = layout;
+  const candidates = (formsByTopByte ??= sortByTopByte())[first >>> 16];
+  // This runs before V8 has optimised anything, when iterators and closures are slow.
+  next: for (let index = 0; index < candidates.length; index++) {
+    const form = candidates[index];
+    const { masks, matches, slices } = layoutOf(form);
     if ((first & masks[0]) !== matches[0] || !form.families.includes(family)) continue;
     if (masks.length > 1 && (second & masks[1]) !== matches[1]) continue;
     const fields: Record<string, number> = {};
-    for (const { field, word, shift, width } of slices) {
-      const bits = ((word === 0 ? first : second) >>> shift) & ((1 << width) - 1);
-      fields[field] = ((fields[field] ?? 0) << width) | bits;
+    for (let slice = 0; slice < slices.length; slice++) {
+      const { field, word, shift, width } = slices[slice];
+      fields[field] =
+        ((fields[field] ?? 0) << width) | (((word === 0 ? first : second) >>> shift) & ((1 << width) - 1));
     }
-    if (form.operands.every((operand) => operandAccepts(operand, fields)) && !form.unless?.(fields)) {
-      return { form, fields };
+    for (let operand = 0; operand < form.operands.length; operand++) {
+      if (!operandAccepts(form.operands[operand], fields)) continue next;
     }
+    if (!form.unless?.(fields)) return { form, fields };
   }
   return null;
 }

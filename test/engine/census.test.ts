@@ -2,7 +2,7 @@
 import { loadImage } from 'fwspec/core';
 import { afterEach, test } from 'vitest';
 import { startCounting, stopCounting } from '#src/engine/execution-counts.js';
-import { censusImages } from '../support/census.js';
+import { censusImages } from '../support/census.mjs';
 import { twins } from './twins.js';
 
 const { FWSPEC_CENSUS: list, FWSPEC_CHECKOUTS: checkouts } = process.env;

@@ -14,7 +14,7 @@ const STATES = 16;
 const START = 0x300;
 
 const saved = { ...tuning };
-beforeAll(() => void Object.assign(tuning, { patience: Infinity, admitAfter: 0 }));
+beforeAll(() => void Object.assign(tuning, { moduleCost: 1e9, patience: Infinity, admitAfter: 0 }));
 afterAll(() => void Object.assign(tuning, saved));
 
 /** Returns whether the instruction was compiled. */
@@ -26,8 +26,11 @@ function exercise(random, device, form) {
   const { cpu } = machineOf(fast);
   const instruction = cpu.program.at(START);
   instruction.goesFar = random.chance(0.5);
+  instruction.reachesSfr = random.chance(0.3);
+  const cache = CodeCache.of(cpu);
   instruction.visits = cpu.program.at(instruction.next).visits = 1;
-  CodeCache.of(cpu).compile(cpu, instruction);
+  cache.warm.push(instruction);
+  cache.compile(cpu);
   if (instruction.entryCycles === 0) return false;
   const runs = vi.spyOn(CompiledProgram.prototype, 'run');
 
@@ -36,6 +39,8 @@ function exercise(random, device, form) {
   for (let turn = 0; turn < STATES; turn++) {
     const state = randomState(random, device, instruction);
     const traps = random.chance(0.1) ? 0x0700 : 0;
+    // The same read in each turn would look like a poll, which the interpreter would trace.
+    cpu.bus.repeatedReads = 0;
     try {
       both((mcu) => {
         mcu.restore(starts.get(mcu));

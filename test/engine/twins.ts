@@ -10,7 +10,14 @@ import { recentAddresses } from '#src/mcu/faults/recent-instructions.js';
 export function useEagerEngine() {
   const saved = [{ ...tuning }, { ...skipping }];
   beforeAll(() => {
-    Object.assign(tuning, { warmAfter: 2, hotAfter: 3, patience: 3, admitAfter: 0 });
+    Object.assign(tuning, {
+      warmAfter: 2,
+      startCost: 0,
+      moduleCost: 30,
+      instructionCost: 1,
+      patience: 3,
+      admitAfter: 0,
+    });
     Object.assign(skipping, { soonest: 16, latest: 1024, worthwhile: 50 });
   });
   afterAll(() => {

@@ -11,14 +11,23 @@ function maskOf(site: number, address: number): number {
 export function readSfr(workspace: Workspace, site: number, address: number): number {
   const cpu = workspace.resident!;
   const register = address >> 1;
-  const { mock } = cpu.bus.port(register);
-  // A mock's function may change any register, and the instruction has already read some.
-  if (mock !== undefined && !mock.isSteady) return -1;
+  const port = cpu.bus.port(register);
   const mask = maskOf(site, address);
-  workspace.pause(cpu, site);
-  if (register >= Reg.FirstPeripheral) cpu.cycles += cpu.model.timing.peripheralReadWait;
-  const value = cpu.bus.read(register, mask);
-  workspace.resume(cpu, site);
+  const wait = register >= Reg.FirstPeripheral ? cpu.model.timing.peripheralReadWait : 0;
+  let value;
+  if (port.readsArePlain) {
+    workspace.takeTime(cpu, site);
+    cpu.cycles += wait;
+    value = cpu.bus.read(register, mask);
+    workspace.putBudget(cpu, cpu.deadline);
+  } else {
+    // A mock's function may change any register, and the instruction has already read some.
+    if (port.mock !== undefined && !port.mock.isSteady) return -1;
+    workspace.pause(cpu, site);
+    cpu.cycles += wait;
+    value = cpu.bus.read(register, mask);
+    workspace.resume(cpu, site);
+  }
   return (value & mask) >> ((address & 1) * 8);
 }
 

@@ -12,9 +12,15 @@ import { lastCycleFor, unusableRegisters, Workspace } from './workspace.js';
 
 /** Tests lower these. */
 export const tuning = {
-  /** Visits by the interpreter after which an instruction joins the next module, and after which it asks for one. */
-  warmAfter: 100,
-  hotAfter: 1000,
+  /** Visits by the interpreter after which an instruction joins the next module. */
+  warmAfter: 16,
+  /**
+   * A module is made once the interpreter has spent on warm instructions about what it will cost. This is that cost in
+   * interpreted instructions: to start the compiler in a thread, for each module, and for each instruction in it.
+   */
+  startCost: 300_000,
+  moduleCost: 3000,
+  instructionCost: 40,
   /** Stops in a region after which it is first asked whether compiling it again would help. */
   patience: 64,
   /** How often a chip must have wanted compiled code before it takes the memory from another. */
@@ -24,12 +30,13 @@ export const tuning = {
 /** The edges of so many steps always fit. */
 const MOST_STEPS_IN_MODULE = 4000;
 
-const caches = new WeakMap<Program, CodeCache>();
-
 /** Decides what to compile of one Program, and so for every chip that runs it, and when that code may run. */
 export class CodeCache {
   private compiled: CompiledProgram | undefined = undefined;
-  private warm: Instruction[] = [];
+  warm: Instruction[] = [];
+  /** What the interpreter has yet to spend on them before they are compiled. */
+  debt = tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost);
+  private paidFor = 0;
   private readonly loops = new Map<number, number>();
   /** The bits of `Cell.Unusable` that have kept a whole region from running. */
   private guarded = 0;
@@ -43,8 +50,7 @@ export class CodeCache {
 
   /** The cache of a chip's program. Code that counts instructions for coverage is different code. */
   static of({ program, awaitedRam }: Cpu, counts: ExecutionCounts | undefined): CodeCache {
-    let cache = caches.get(program);
-    if (cache === undefined) caches.set(program, (cache = new CodeCache(program)));
+    const cache = (program.compiled ??= new CodeCache(program)) as CodeCache;
     const awaitsRam = cache.awaitsRam || awaitedRam.length > 0;
     if (cache.counts !== counts || cache.awaitsRam !== awaitsRam) cache.forget();
     cache.awaitsRam = awaitsRam;
@@ -61,8 +67,7 @@ export class CodeCache {
     this.compiled = undefined;
   }
 
-  /** Each DO is noted the first time that it is run, and so before it is compiled. */
-  noteLoop(start: number, end: number): void {
+  private noteLoop(start: number, end: number): void {
     if (this.loops.has(end)) return;
     this.compiled?.invalidate(end);
     this.loops.set(end, start);
@@ -76,11 +81,11 @@ export class CodeCache {
       this.noteLoop(cpu.doStack[slot], cpu.doStack[slot + 1]);
   }
 
-  /** The interpreter is about to run an instruction that it has run often. */
-  noteVisits(cpu: Cpu, instruction: Instruction): void {
-    if (instruction.isCompiled) return;
-    if (instruction.visits === tuning.warmAfter) this.warm.push(instruction);
-    if (instruction.visits >= tuning.hotAfter && !this.compile(cpu, instruction)) instruction.visits--;
+  /** The interpreter has paid off the debt. That grows by the instructions that have become warm meanwhile. */
+  settle(cpu: Cpu): void {
+    this.debt += (this.warm.length - this.paidFor) * tuning.instructionCost;
+    this.paidFor = this.warm.length;
+    if (this.debt <= 0) this.compile(cpu);
   }
 
   /** The workspace, once the chip lives there. */
@@ -92,28 +97,32 @@ export class CodeCache {
     return workspace.admit(cpu) ? workspace : undefined;
   }
 
-  /** Compiles `hot` and all that is warm into one module. Returns whether that could be done. */
-  compile(cpu: Cpu, hot: Instruction): boolean {
+  /** Compiles all that is warm into one module. */
+  compile(cpu: Cpu): void {
     const workspace = this.workspaceFor(cpu);
-    if (workspace === undefined) return false;
+    // Without WebAssembly there is no use in asking again soon.
+    if (workspace === undefined) return void (this.debt = Workspace.get() === null ? 1 << 30 : 1);
     if (this.compiled?.isFull) this.forget();
     const { program, loops } = this;
     const compiled = (this.compiled ??= new CompiledProgram(workspace, program, this.counts));
     if (cpu.sr & Sr.DA) this.noteActiveLoops(cpu);
+    for (const { next, target } of program.doInstructions.splice(0)) this.noteLoop(next, target);
 
-    const starts = [...this.warm, hot].sort((a, b) => a.address - b.address);
+    const starts = this.warm.sort((a, b) => a.address - b.address);
     const regions: Region[] = [];
     let steps = 0;
     this.warm = [];
+    this.debt = tuning.moduleCost;
+    this.paidFor = 0;
     for (const start of starts) {
       if (start.isCompiled || start.validAt < 0) continue;
-      if (steps > MOST_STEPS_IN_MODULE && start !== hot) {
+      if (steps > MOST_STEPS_IN_MODULE) {
         this.warm.push(start);
         continue;
       }
       start.isCompiled = true;
       const region = new Region(program, loops, start);
-      for (const block of region.blocks) block[0].first.entryCycles = 1;
+      for (const entry of region.entries) entry.entryCycles = 1;
       if (region.steps.size > 0) regions.push(region);
       region.reviewAt = tuning.patience;
       steps += region.steps.size;
@@ -121,7 +130,6 @@ export class CodeCache {
     const guarded = this.guarded | unusableRegisters(cpu);
     if (regions.length > 0)
       compiled.add(regions, { loops, guarded, awaitsRam: this.awaitsRam, intcon1: cpu.interrupts.intcon1 });
-    return true;
   }
 
   /** Compiled code knows nothing of the instruction before it, so that must have left nothing to see to. */

@@ -54,7 +54,7 @@ export class CompiledProgram {
 
   private setEntries(region: Region, slot: number): void {
     const { halfWords } = this;
-    region.blocks.forEach(([{ first }], number) => {
+    region.entries.forEach((first, number) => {
       const entry = Area.Entries + (first.address >> 1) * Entry.Size;
       halfWords[(entry + Entry.Region) >> 1] = slot;
       halfWords[(entry + Entry.Block) >> 1] = number;
@@ -106,6 +106,8 @@ export class CompiledProgram {
       region.slot = this.regions.push(region) - 1;
       this.table.set(region.slot, exported);
       this.setEntries(region, region.slot);
+      region.steps.clear();
+      region.blocks.length = 0;
     });
   }
 

@@ -47,7 +47,7 @@ export const enum Cell {
   Unusable = Target + 4,
   /** In 64 bits: the meter at the start of an instruction that calls out, and then as it is to go on. */
   Meter = Unusable + 4,
-  /** How many bytes, words and pairs of words the stack may use, from the start of RAM. */
+  /** For a byte, a word and a pair of words, the offset from the start of RAM at which the stack ends. */
   StackRoom = Meter + 8,
   HighestStack = StackRoom + 12,
   Frame = HighestStack + 4,

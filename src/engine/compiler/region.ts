@@ -14,9 +14,12 @@ const LONGEST_JUMP_TABLE = 256;
 
 /** The instructions that have run and can be reached from one without a call. They become one function. */
 export class Region {
+  /** These two are emptied once it is written. */
   readonly steps = new Map<number, Step>();
   /** Each is entered at its first step only, but can be left by a branch at any. In the order of their addresses. */
   readonly blocks: Step[][] = [];
+  readonly entries: readonly Instruction[];
+  private readonly members: readonly Instruction[];
   /** What its instructions were known to reach when it was made. */
   private readonly reach: number;
   /** The bits of `Cell.Unusable` that keep it from running at all. */
@@ -39,13 +42,16 @@ export class Region {
     this.addHead(start.address);
     for (let index = 0; index < this.pending.length; index++) this.follow(this.pending[index]);
     for (const head of Int32Array.from(this.heads).sort()) this.addBlocks(head);
+    this.entries = this.blocks.map((block) => block[0].first);
+    this.members = Array.from(this.steps.values(), ({ first }) => first);
     this.reach = this.knownReach();
   }
 
   private knownReach(): number {
-    let reach = 0;
-    this.steps.forEach(({ first }) => (reach += Number(first.goesFar) + Number(first.reachesSfr)));
-    return reach;
+    return this.members.reduce(
+      (reach, { goesFar, reachesSfr }) => reach + Number(goesFar) + Number(reachesSfr),
+      0,
+    );
   }
 
   /** Whether the interpreter has since seen one of them go where its compiled code gives up. */
@@ -129,16 +135,16 @@ export class Region {
 
   /** Gives its instructions back to the interpreter, with whom they must get hot again. */
   release(): void {
-    for (const block of this.blocks) block[0].first.entryCycles = 0;
-    for (const { first } of this.steps.values()) {
-      first.isCompiled = false;
-      first.visits = 1;
+    for (const entry of this.entries) entry.entryCycles = 0;
+    for (const member of this.members) {
+      member.isCompiled = false;
+      member.visits = 0;
     }
   }
 
   /** Whether a change to the word at `address` could change its code, which has looked at the words nearby. */
   dependsOn(address: number): boolean {
-    for (let near = address - 4; near <= address + 4; near += 2) if (this.steps.has(near)) return true;
+    if (this.members.some((member) => Math.abs(member.address - address) <= 4)) return true;
     return this.loopEnds.some((end) => address <= end && address >= end - 6);
   }
 }

@@ -7,7 +7,7 @@ import { readSfr, runOperation, writeSfr } from './callouts.js';
 import { putFlags, takeFlags } from './flags.js';
 import { Area, Cell, Edge, Half, Meter, Site, Window } from './layout.js';
 import { compileRuntime } from './runtime.js';
-import { placesIn } from './write-access.js';
+import { roomFor } from './write-access.js';
 
 let workspace: Workspace | null | undefined;
 
@@ -42,6 +42,10 @@ export class Workspace {
   private constructor(readonly memory: Memory) {
     this.ints = new Int32Array(memory.buffer);
     this.mirror = new CallMirror(this.ints);
+  }
+
+  static get isStarted(): boolean {
+    return workspace !== undefined;
   }
 
   /** Null where WebAssembly cannot be used. */
@@ -103,7 +107,7 @@ export class Workspace {
     const start = Math.max(ramStart, stackFloor);
     for (let index = 0; index < 3; index++) {
       const end = Math.min(ramEnd, Paged.Window, cpu.stackLimit + (index === 0 ? 1 : 2));
-      this.ints[(Cell.StackRoom >> 2) + index] = placesIn(end - start, 1 << index);
+      this.ints[(Cell.StackRoom >> 2) + index] = roomFor(1 << index, end - start);
     }
   }
 
@@ -139,7 +143,6 @@ export class Workspace {
     const { ints } = this;
     const low = ints[Cell.Meter >> 2];
     const high = ints[(Cell.Meter >> 2) + 1];
-    cpu.cycles = this.endCycle - (high >> (Meter.CyclesLeft - 32));
     cpu.instructions =
       this.startInstructions +
       (((high << (32 - Meter.Instructions)) | (low >>> Meter.Instructions)) & Meter.Field);
@@ -152,10 +155,16 @@ export class Workspace {
     cpu.doEnd = ints[Cell.DoEnd >> 2];
   }
 
+  /** All that the log of an SFR needs. */
+  takeTime(cpu: Cpu, site: number): void {
+    cpu.cycles = this.endCycle - (this.ints[(Cell.Meter >> 2) + 1] >> (Meter.CyclesLeft - 32));
+    cpu.instructionAddress = site & Site.Address;
+  }
+
   /** Compiled code is calling out. Models and a test's callbacks must see the core as the interpreter has it. */
   pause(cpu: Cpu, site: number): void {
     this.takeState(cpu);
-    cpu.instructionAddress = site & Site.Address;
+    this.takeTime(cpu, site);
     cpu.pc = nextAfter(site);
   }
 
@@ -177,7 +186,13 @@ export class Workspace {
       this.putState(cpu);
       if (cpu.pc !== nextAfter(site)) this.diversion = { pc: cpu.pc, jumpSlot: cpu.jumpSlot };
     }
-    const limit = mustStop ? 0 : lastCycleFor(cpu, this.endCycle);
+    this.putBudget(cpu, mustStop ? 0 : lastCycleFor(cpu, this.endCycle));
+  }
+
+  /** Goes on from the cycle count of the Cpu, and not beyond `until`. */
+  putBudget(cpu: Cpu, until: number): void {
+    const { ints } = this;
+    const limit = until < this.endCycle ? until : this.endCycle;
     const left = limit > cpu.cycles ? (limit - cpu.cycles) | 0 : 0;
     const high = (Cell.Meter >> 2) + 1;
     ints[high] = (ints[high] & ((1 << (Meter.CyclesLeft - 32)) - 1)) | (left << (Meter.CyclesLeft - 32));
@@ -205,7 +220,7 @@ export class Workspace {
     }
     this.takeState(cpu);
     cpu.pc = ints[Edge.Pc >> 2];
-    cpu.instructionAddress = ints[Edge.Last >> 2];
+    this.takeTime(cpu, ints[Edge.Last >> 2]);
     cpu.handover = ints[Edge.Handover >> 2];
     if (this.diversion !== undefined) Object.assign(cpu, this.diversion, { handover: 0 });
   }

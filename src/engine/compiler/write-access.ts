@@ -27,11 +27,11 @@ export function isFar(out: RegionWriter, { space, register }: Access): boolean {
   return register < 0 || space === Space.X || space === Space.Y || out.instruction.goesFar;
 }
 
-/** Gives up unless `address` is the start of `size` bytes from `start`, of which there are `count` such places. */
-function giveUpOutside(out: RegionWriter, address: I32, size: number, start: number, count: () => I32): void {
+/** Gives up unless `address` is aligned, and less than `room` above `start`. */
+function giveUpOutside(out: RegionWriter, address: I32, size: number, start: number, room: () => I32): void {
   const offset = sub(address, i32(start));
-  // An odd address is rotated far out of range.
-  out.giveUpIf(w.geUnsigned(size === 1 ? offset : w.rotateRight(offset, i32(1)), count()));
+  // The product keeps an even number as it is, and throws an odd one far out of range.
+  out.giveUpIf(w.geUnsigned(size === 1 ? offset : w.mul(offset, i32((1 << 31) | 1)), room()));
 }
 
 function giveUpUnlessWithin(
@@ -41,11 +41,12 @@ function giveUpUnlessWithin(
   start: number,
   limit: number,
 ): void {
-  giveUpOutside(out, address, size, start, () => i32(placesIn(limit - start, size)));
+  giveUpOutside(out, address, size, start, () => i32(roomFor(size, limit - start)));
 }
 
-export function placesIn(bytes: number, size: number): number {
-  return Math.max(size === 1 ? bytes : ((bytes - size) >> 1) + 1, 0);
+/** At how many offsets `size` bytes fit into `bytes`. */
+export function roomFor(size: number, bytes: number): number {
+  return Math.max(bytes - size + 1, 0);
 }
 
 export function giveUpOutsideStack(out: RegionWriter, address: I32, size: number): void {

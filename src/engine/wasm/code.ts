@@ -175,7 +175,6 @@ export const xor: Operator<I32> = operator(0x73);
 export const shl: Operator<I32> = operator(0x74);
 export const shr: Operator<I32> = operator(0x75);
 export const shrUnsigned: Operator<I32> = operator(0x76);
-export const rotateRight: Operator<I32> = operator(0x78);
 export const extend8: Conversion<I32> = operator(0xc0);
 export const extend16: Conversion<I32> = operator(0xc1);
 export const narrow: Conversion<I64, I32> = operator(0xa7);

@@ -1,0 +1,131 @@
+// One measurement, in a process of its own so that V8 starts cold. It takes a JSON request and prints JSON.
+import assert from 'node:assert/strict';
+import console from 'node:console';
+import { join } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import process from 'node:process';
+import { pathToFileURL } from 'node:url';
+import { elfPath, selfCheckOf } from './firmware.mjs';
+import { timed } from './timed.mjs';
+
+const request = JSON.parse(process.argv[2]);
+const load = (entry) => import(pathToFileURL(join(request.build, `dist/src/bundle/${entry}.js`)).href);
+const { assemble, FirmwareFault, FwspecError, loadImage, Mcu } = await load('core');
+
+const skippedCycles = (mcu) => Mcu.emulatorOf(mcu).machine.skipper.skippedCycles;
+
+/** Runs an image to its end, from reset, until so many instructions have run; `rounds` times over. */
+async function selfCheck({ image, instructions = 1, rounds = 1, engine, coverage, untilGlobal }) {
+  const { done, result, expected } = selfCheckOf(image);
+  if (coverage) (await load('execution-counts')).startCounting();
+  const mcu = new Mcu(loadImage(elfPath(image)), { engine });
+  const start = mcu.snapshot();
+  const goal = untilGlobal ? () => mcu.memory.read32(result) === expected : done;
+  let count;
+  const times = Array.from({ length: rounds }, () =>
+    timed(() => {
+      for (count = 0; count < instructions;) {
+        mcu.restore(start);
+        count += mcu.runUntil(goal).instructions;
+        assert.equal(mcu.memory.read32(result), expected);
+      }
+    }),
+  );
+  assert.ok(skippedCycles(mcu) < count / 100, 'a jump in time must not count as speed');
+  return { instructions: count, ...times[0], last: times.at(-1) };
+}
+
+function steps({ image, instructions, engine }) {
+  const mcu = new Mcu(loadImage(elfPath(image)), { engine });
+  return timed(() => assert.equal(mcu.step(instructions).instructions, instructions));
+}
+
+/** Bytes shifted out on a data pin and a clock pin, as C does it. */
+function bitBang({ bytes }) {
+  const source = `
+          clr TRISB
+          mov #${bytes & 0xffff}, w4
+          mov #${bytes >> 16}, w5
+    byte: mul.uu w4, #29, w0
+          mov #8, w2
+     bit: btsc w0, #7
+          bset LATB, #14
+          btss w0, #7
+          bclr LATB, #14
+          bset LATB, #15
+          sl w0, w0
+          bclr LATB, #15
+          dec w2, w2
+          bra nz, bit
+          sub #1, w4
+          subb #0, w5
+          bra nz, byte
+    done: nop`;
+  const mcu = new Mcu(assemble(source, { device: 'PIC24FJ64GA002' }));
+  const times = timed(() => mcu.runUntil('done'));
+  assert.equal(mcu.instructions, 3 + bytes * (5 + 8 * 8));
+  return { instructions: mcu.instructions, ...times };
+}
+
+/** As the census runs it, but stopped early at `cycles`, or after `patience` seconds. Null if it cannot be loaded. */
+function census({ file, device, options, cycles = 50e6, patience = Infinity }) {
+  let clock, mcu;
+  try {
+    mcu = new Mcu(loadImage(file, { device }), { ...options, peripherals: [(chip) => (clock = chip.clock)] });
+  } catch (error) {
+    if (error instanceof FwspecError) return null;
+    throw error;
+  }
+  let [seconds, hasStopped] = [0, false];
+  const end = performance.now() + patience * 1000;
+  const times = timed(() => {
+    try {
+      while (!hasStopped && seconds < 2 && mcu.cycles < cycles && performance.now() < end) {
+        const run = mcu.runFor(Math.min(1e6, cycles - mcu.cycles));
+        seconds += run.cycles / (clock.hz ?? Infinity);
+        hasStopped = run.stoppedBy === 'exit';
+      }
+    } catch (error) {
+      if (!(error instanceof FirmwareFault)) throw error;
+      hasStopped = true;
+    }
+  });
+  const { exceptionsTaken: interrupts } = Mcu.emulatorOf(mcu).machine.cpu;
+  return { ...times, seconds, cycles: mcu.cycles, instructions: mcu.instructions, interrupts, hasStopped };
+}
+
+function blinker({ seconds }) {
+  const mcu = new Mcu(loadImage(elfPath('blinker/PIC24FJ64GA002-O1')));
+  mcu.pin('RB7').drive(1);
+  const times = timed(() => mcu.runFor(`${seconds}s`));
+  assert.ok(Math.abs(mcu.pin('RB3').edges.length - 2 * seconds) <= 2);
+  // Freed buffers are counted until the collection after the one that frees them.
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
+  return { ...times, seconds, kept: heapUsed + arrayBuffers, rss, cycles: mcu.cycles };
+}
+
+function delay({ seconds }) {
+  const loop = '1: repeat #1000\nnop\nsub #1, w0\nsubb #0, w1\nbra nz, 1b';
+  const source = `top: mov #0x5000, w0\nmov #0x40, w1\n${loop}\nbtg LATB, #0\nbra top`;
+  const mcu = new Mcu(assemble(source, { device: 'dsPIC33EP512MU810' }), { fcy: 70e6 });
+  return { seconds, ...timed(() => assert.ok(mcu.runFor(`${seconds}s`).cycles >= seconds * 70e6)) };
+}
+
+function calls({ count }) {
+  const mcu = new Mcu(loadImage(elfPath('compute/dsPIC33EP512MU810-O1')));
+  mcu.runUntil('main');
+  const start = mcu.snapshot();
+  return timed(() => {
+    for (let index = 0; index < count; index++) {
+      mcu.restore(start);
+      if (mcu.call('mul_u32', index, 3).value !== index * 3) throw new Error('wrong product');
+    }
+  });
+}
+
+const avr8js = async ({ program }) => (await import('./peers.mjs')).avr8js(program);
+
+const WORKLOADS = { avr8js, bitBang, blinker, calls, census, delay, selfCheck, steps };
+console.log(JSON.stringify(await WORKLOADS[request.workload](request)));
