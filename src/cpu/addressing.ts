@@ -155,7 +155,8 @@ function operandAddress(
   const moved = pointer + step;
   const isPlain = ((pointer | moved) & ~Paged.Offset) === 0 && ((cpu.circularPointers >> register) & 1) === 0;
   if (!isPlain) {
-    instruction.goesFar = true;
+    if ((pointer | moved) & ~Paged.Offset) instruction.goesFar = true;
+    if ((cpu.circularPointers >> register) & 1) instruction.goesRound = true;
     return resolvePointer(cpu, mode, register, step, access);
   }
   if (mode < Mode.Indexed) cpu.words[register] = moved;

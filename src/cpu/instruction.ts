@@ -102,8 +102,9 @@ export class Instruction {
   isCompiled = false;
   /** Where compiled code can be entered here, the most cycles that its first block takes; otherwise 0. */
   entryCycles = 0;
-  /** It has gone through the upper window or a circular buffer; it has reached an SFR. */
+  /** It has gone through the upper window; round a circular buffer; to an SFR by a pointer. */
   goesFar = false;
+  goesRound = false;
   reachesSfr = false;
 
   constructor(

@@ -26,6 +26,7 @@ function exercise(random, device, form) {
   const { cpu } = machineOf(fast);
   const instruction = cpu.program.at(START);
   instruction.goesFar = random.chance(0.5);
+  instruction.goesRound = random.chance(0.5);
   instruction.reachesSfr = random.chance(0.3);
   const cache = CodeCache.of(cpu);
   instruction.visits = cpu.program.at(instruction.next).visits = 1;

@@ -13,7 +13,7 @@ import {
   writeDestination,
   writeDestinationPair,
 } from '../addressing.js';
-import { Corcon, Intcon1, Reg, Sr } from '../bits.js';
+import { Corcon, Intcon1, Paged, Reg, Sr } from '../bits.js';
 import { withSummaryFlags } from '../core-registers.js';
 import type { Cpu } from '../cpu.js';
 import { readWord } from '../data-space.js';
@@ -38,13 +38,12 @@ function readInSpace(cpu: Cpu, space: 'X' | 'Y', address: number): number {
   return 0;
 }
 
-function fetchX(cpu: Cpu, prefetch: Prefetch): number {
+function fetchX(cpu: Cpu, instruction: Instruction): number {
+  const prefetch = instruction.xPrefetch!;
   const mode = prefetch.indexed ? Mode.Indexed : Mode.PostIncrement;
-  return readInSpace(
-    cpu,
-    'X',
-    resolvePointer(cpu, mode, prefetch.pointer, stepOf(cpu, prefetch), Access.Read),
-  );
+  const address = resolvePointer(cpu, mode, prefetch.pointer, stepOf(cpu, prefetch), Access.Read);
+  if (address >= Paged.Window) instruction.goesFar = true;
+  return readInSpace(cpu, 'X', address);
 }
 
 /** Y addresses are never paged. */
@@ -62,7 +61,7 @@ function fetchY(cpu: Cpu, prefetch: Prefetch): number {
 /** All that MOVSAC does, and the end of each MAC-class instruction. */
 export function prefetchAndWriteBack(cpu: Cpu, instruction: Instruction): void {
   const { xPrefetch, yPrefetch } = instruction;
-  if (xPrefetch !== undefined) cpu.words[xPrefetch.destination] = fetchX(cpu, xPrefetch);
+  if (xPrefetch !== undefined) cpu.words[xPrefetch.destination] = fetchX(cpu, instruction);
   if (yPrefetch !== undefined) cpu.words[yPrefetch.destination] = fetchY(cpu, yPrefetch);
   if (instruction.destinationMode !== Mode.None) {
     writeDestination(
@@ -105,11 +104,7 @@ export function clearAccumulator(cpu: Cpu, instruction: Instruction): void {
 }
 
 function prefetchDifference(cpu: Cpu, instruction: Instruction): void {
-  writeDestination(
-    cpu,
-    instruction,
-    fetchX(cpu, instruction.xPrefetch!) - fetchY(cpu, instruction.yPrefetch!),
-  );
+  writeDestination(cpu, instruction, fetchX(cpu, instruction) - fetchY(cpu, instruction.yPrefetch!));
 }
 
 export function euclideanDistance(cpu: Cpu, instruction: Instruction): void {

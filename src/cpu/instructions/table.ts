@@ -9,8 +9,10 @@ import { Mode, type Instruction } from '../instruction.js';
 const MOST_LATCHES = 128;
 
 /** The pointer obeys modulo addressing (DS70595C 3.4), and wraps without touching TBLPAG. */
-function tableAddress(cpu: Cpu, mode: Mode, register: number, size: number): number {
+function tableAddress(cpu: Cpu, instruction: Instruction, mode: Mode, register: number): number {
   const { words } = cpu;
+  const size = instruction.sourceSize;
+  if ((cpu.circularPointers >> register) & 1) instruction.goesRound = true;
   const before = words[register];
   const rises = mode === Mode.PostIncrement || mode === Mode.PreIncrement;
   const step = mode === Mode.Indirect ? 0 : rises ? size : -size;
@@ -26,7 +28,7 @@ function lowestBit(instruction: Instruction, address: number): number {
 }
 
 export function tableRead(cpu: Cpu, instruction: Instruction): void {
-  const address = tableAddress(cpu, instruction.sourceMode, instruction.source, instruction.sourceSize);
+  const address = tableAddress(cpu, instruction, instruction.sourceMode, instruction.source);
   writeDestination(cpu, instruction, cpu.program.read(address) >> lowestBit(instruction, address));
 }
 
@@ -34,7 +36,7 @@ export function tableRead(cpu: Cpu, instruction: Instruction): void {
 export function tableWrite(cpu: Cpu, instruction: Instruction): void {
   const value = readSource(cpu, instruction);
   const { destinationMode, destination, destinationSize } = instruction;
-  const address = tableAddress(cpu, destinationMode, destination, destinationSize);
+  const address = tableAddress(cpu, instruction, destinationMode, destination);
   const shift = lowestBit(instruction, address);
   const mask = ((destinationSize === 1 ? 0xff : 0xffff) << shift) & ERASED_WORD;
   const latched = cpu.latches.get(address & ~1) ?? ERASED_WORD;

@@ -13,14 +13,14 @@ import { lastCycleFor, unusableRegisters, Workspace } from './workspace.js';
 /** Tests lower these. */
 export const tuning = {
   /** Visits by the interpreter after which an instruction joins the next module. */
-  warmAfter: 16,
+  warmAfter: 8,
   /**
    * A module is made once the interpreter has spent on warm instructions about what it will cost. This is that cost in
    * interpreted instructions: to start the compiler in a thread, for each module, and for each instruction in it.
    */
-  startCost: 300_000,
-  moduleCost: 3000,
-  instructionCost: 40,
+  startCost: 20_000,
+  moduleCost: 2000,
+  instructionCost: 10,
   /** Stops in a region after which it is first asked whether compiling it again would help. */
   patience: 64,
   /** How often a chip must have wanted compiled code before it takes the memory from another. */
@@ -153,6 +153,12 @@ export class CodeCache {
   /** A region is dropped, to be compiled again, if it has met a case that it could be made to handle. */
   private review(cpu: Cpu, region: Region): void {
     region.reviewAt *= 2;
+    // It may have stopped by jumping into the middle of another region's block, which then needs an entry.
+    const next = this.program.at(cpu.pc);
+    if (next.isCompiled && next.entryCycles === 0 && cpu.cycles < cpu.deadline) {
+      next.isCompiled = false;
+      this.warm.push(next);
+    }
     const blocking = region.needs & unusableRegisters(cpu);
     this.guarded |= blocking;
     if (blocking !== 0 || region.isOutdated) this.compiled!.drop(region);

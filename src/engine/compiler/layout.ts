@@ -47,8 +47,10 @@ export const enum Cell {
   Unusable = Target + 4,
   /** In 64 bits: the meter at the start of an instruction that calls out, and then as it is to go on. */
   Meter = Unusable + 4,
+  /** ACCA and ACCB in 64 bits each, which are quicker to read back than the core's own doubles. */
+  Accumulators = Meter + 8,
   /** For a byte, a word and a pair of words, the offset from the start of RAM at which the stack ends. */
-  StackRoom = Meter + 8,
+  StackRoom = Accumulators + 16,
   HighestStack = StackRoom + 12,
   Frame = HighestStack + 4,
   /** The mirror of the current call node, the cycles left when it was last charged, and the last one charged. */

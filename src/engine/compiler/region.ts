@@ -49,7 +49,8 @@ export class Region {
 
   private knownReach(): number {
     return this.members.reduce(
-      (reach, { goesFar, reachesSfr }) => reach + Number(goesFar) + Number(reachesSfr),
+      (reach, { goesFar, goesRound, reachesSfr }) =>
+        reach + Number(goesFar) + Number(goesRound) + Number(reachesSfr),
       0,
     );
   }

@@ -8,7 +8,16 @@ import { add, and, at, end, get, i32, i64, load16, load32, long, or, past, set, 
 import { shr, store16, store32, sub, tee, when, type I32, type I64, type Local } from '../wasm/code.js';
 import { compileModule, Type, type FunctionPlan, type Signature } from '../wasm/module.js';
 import { Area, Cell, Edge, EdgeKind, Entry, Link, Meter, Node } from './layout.js';
-import { cell, countEdge, cyclesLeft, nextJump, noteStackHeight, registerAt } from './state.js';
+import {
+  cell,
+  countEdge,
+  cyclesLeft,
+  loadAccumulators,
+  nextJump,
+  noteStackHeight,
+  registerAt,
+  setAccumulator,
+} from './state.js';
 
 const [NARROW, WIDE] = [Type.I32, Type.I64];
 
@@ -22,6 +31,7 @@ export const enum Shape {
   Accumulate,
   EnterDo,
   Nothing,
+  OneNumber,
 }
 
 export const SIGNATURES: readonly Signature[] = [
@@ -32,6 +42,7 @@ export const SIGNATURES: readonly Signature[] = [
   { parameters: [NARROW, WIDE], results: [] },
   { parameters: [NARROW, NARROW, NARROW], results: [] },
   { parameters: [], results: [] },
+  { parameters: [NARROW], results: [NARROW] },
 ];
 
 /** What the runtime exports. Regions import all but the last, by these numbers. */
@@ -39,6 +50,7 @@ export const enum Helper {
   Accumulate,
   EnterDo,
   LeaveDo,
+  AddBitReversed,
   ReadSfr,
   WriteSfr,
   Operation,
@@ -147,6 +159,7 @@ function followEdge(): void {
 
 /** Runs regions until there is none for the PC, or one can do nothing. */
 function run(): void {
+  loadAccumulators();
   store32(at(Cell.Charged), get(budget));
   set(
     meter,
@@ -200,7 +213,10 @@ function accumulate(): void {
   set(most, long.xor(get(most), i64(-1)));
   set(stored, w.select(get(most), get(stored), long.lt(get(stored), get(most))));
   end();
-  w.storeDouble(past(shl(get(which), i32(3)), Area.Core + CoreMemory.Accumulators), w.toDouble(get(stored)));
+  setAccumulator(
+    () => shl(get(which), i32(3)),
+    () => get(stored),
+  );
   set(status, and(cell(Cell.Status), w.xor(or(own(Sr.OA), i32(Sr.OAB | Sr.SAB)), i32(-1))));
   set(status, or(get(status), w.mul(own(Sr.OA), long.ne(get(stored), long.extend32(get(stored))))));
   set(status, or(get(status), w.mul(own(Sr.SA), long.ne(get(stored), get(exact)))));
@@ -239,10 +255,24 @@ function leaveDo(): void {
   store32(at(Cell.Status), or(and(cell(Cell.Status), i32(~Sr.DA)), w.select(i32(Sr.DA), i32(0), get(level))));
 }
 
+/** `addBitReversed`, of a pointer and XBREV. */
+function addBitReversed(): void {
+  const [sum, addend, carries] = [0, 1, 2] as Local<I32>[];
+  set(sum, and(get(sum), i32(~1)));
+  set(addend, shl(and(load16(registerAt(Reg.XBREV)), i32(0x7fff)), i32(1)));
+  const again = w.loop();
+  set(carries, and(get(sum), get(addend)));
+  set(sum, w.xor(get(sum), get(addend)));
+  w.branchIf(again, tee(addend, and(shr(get(carries), i32(1)), i32(~1))));
+  end();
+  get(sum);
+}
+
 function callingOut(imported: Import): FunctionPlan {
   const write = (): void => {
     w.store64(at(Cell.Meter), get(0 as Local<I64>));
     w.call(imported, ...([1, 2, 3] as Local<I32>[]).map((operand) => get(operand)));
+    loadAccumulators();
   };
   return { signature: Shape.CallOut, locals: [0, 0], write };
 }
@@ -251,6 +281,7 @@ const FUNCTIONS: readonly FunctionPlan[] = [
   { signature: Shape.Accumulate, locals: [2, 2], write: accumulate },
   { signature: Shape.EnterDo, locals: [1, 0], write: enterDo },
   { signature: Shape.Nothing, locals: [2, 0], write: leaveDo },
+  { signature: Shape.OneNumber, locals: [2, 0], write: addBitReversed },
   ...[Import.ReadSfr, Import.WriteSfr, Import.Operation].map(callingOut),
   { signature: Shape.Run, locals: [11, 2], write: run },
 ];

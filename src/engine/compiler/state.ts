@@ -1,7 +1,8 @@
 // Small pieces of WebAssembly for the core's state, which the runtime and the regions both use.
 import { CoreMemory, JUMPS_KEPT } from '../../cpu/core-memory.js';
 import { and, at, get, gt, i32, i64, load32, load64, long, narrow, past, select } from '../wasm/code.js';
-import { store32, store64, type Address, type I32, type I64, type Local } from '../wasm/code.js';
+import { loadDouble, store32, store64, storeDouble, toDouble, toInteger } from '../wasm/code.js';
+import type { Address, I32, I64, Local } from '../wasm/code.js';
 import { Area, Cell, Meter, type Edge } from './layout.js';
 
 export function cell(which: Cell | Edge): I32 {
@@ -13,8 +14,17 @@ export function registerAt(register: number): Address {
   return at(Area.Data + register * 2);
 }
 
-export function accumulatorAt(accumulator: number): Address {
-  return at(Area.Core + CoreMemory.Accumulators + accumulator * 8);
+const ACCUMULATORS = Area.Core + CoreMemory.Accumulators;
+
+export function loadAccumulators(): void {
+  for (const offset of [0, 8])
+    store64(at(Cell.Accumulators + offset), toInteger(loadDouble(at(ACCUMULATORS + offset))));
+}
+
+/** `offset` is 0 for ACCA and 8 for ACCB. */
+export function setAccumulator(offset: () => I32, value: () => I64): void {
+  store64(past(offset(), Cell.Accumulators), value());
+  storeDouble(past(offset(), ACCUMULATORS), toDouble(value()));
 }
 
 export function cyclesLeft(meter: Local<I64>): I32 {

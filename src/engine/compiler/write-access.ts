@@ -21,10 +21,17 @@ const isOffset = (mode: Mode): boolean => mode === Mode.Indexed || mode === Mode
 const isPost = (mode: Mode): boolean => mode === Mode.PostIncrement || mode === Mode.PostDecrement;
 const isNearFile = ({ register, pointer }: Access): boolean => register < 0 && pointer.value < Paged.Window;
 
-/** Whether paging and modulo addressing are compiled in. They are for the instructions that have needed them. */
-export function isFar(out: RegionWriter, { space, register }: Access): boolean {
-  if (register === Reg.StackPointer) return false;
-  return register < 0 || space === Space.X || space === Space.Y || out.instruction.goesFar;
+/** Whether paging is compiled in. It is for the instructions that have needed it. */
+function isFar(out: RegionWriter, { space, register, pointer }: Access): boolean {
+  if (register < 0) return pointer.value >= Paged.Window;
+  return out.instruction.goesFar && register !== Reg.StackPointer && space <= Space.X;
+}
+
+/** The same for modulo and bit-reversed addressing. */
+export function mayGoRound(out: RegionWriter, { space, register }: Access): boolean {
+  return (
+    register !== Reg.StackPointer && (out.instruction.goesRound || space === Space.X || space === Space.Y)
+  );
 }
 
 /** Gives up unless `address` is aligned, and less than `room` above `start`. */
@@ -65,16 +72,8 @@ function moduloIsOn(space: Space, register: number): I32 {
 }
 
 /** `wrapModulo`, for the pointer's next value in `moved`. */
-function wrapModulo(
-  out: RegionWriter,
-  { space, use, mode, register, step }: Access,
-  moved: Local<I32>,
-): void {
+function wrapModulo(out: RegionWriter, { space, register, step }: Access, moved: Local<I32>): void {
   if (step.op !== Op.Constant) return out.giveUpIf(moduloIsOn(space, register));
-  if (use === Use.Write && space === Space.Data && step.value === 2 && !isOffset(mode)) {
-    const selected = eq(and(load16(registerAt(Reg.MODCON)), i32(0xf00)), i32(register << 8));
-    out.giveUpIf(and(selected, w.shr(load16(registerAt(Reg.XBREV)), i32(15))));
-  }
   const start = space === Space.Y ? Reg.YMODSRT : Reg.XMODSRT;
   const rises = step.value > 0;
   when(rises ? w.gt(get(moved), load16(registerAt(start + 1))) : w.lt(get(moved), load16(registerAt(start))));
@@ -88,6 +87,19 @@ function wrapModulo(
   end();
 }
 
+/** Where the pointer goes under modulo or bit-reversed addressing. */
+function goRound(out: RegionWriter, access: Access, moved: Local<I32>): void {
+  const { space, use, mode, register, pointer, step } = access;
+  if (use !== Use.Write || space !== Space.Data || step.value !== 2 || isOffset(mode))
+    return wrapModulo(out, access, moved);
+  const selected = eq(and(load16(registerAt(Reg.MODCON)), i32(0xf00)), i32(register << 8));
+  when(and(selected, w.shr(load16(registerAt(Reg.XBREV)), i32(15))));
+  set(moved, w.call<I32>(Helper.AddBitReversed, valueOf(out, pointer)));
+  w.orElse();
+  wrapModulo(out, access, moved);
+  end();
+}
+
 /** Leaves the 16-bit address in its local, and gives up where a page register would step. */
 function formAddress(out: RegionWriter, access: Access, far: boolean): void {
   const { space, mode, register, pointer, step } = access;
@@ -98,15 +110,15 @@ function formAddress(out: RegionWriter, access: Access, far: boolean): void {
   const moved = access.moved === undefined ? address : localOf(access.moved);
   if (isPost(mode)) set(moved, add(tee(address, valueOf(out, pointer)), valueOf(out, step)));
   else set(moved, add(valueOf(out, pointer), valueOf(out, step)));
-  if (far && model.dsp) wrapModulo(out, access, moved);
+  const isCircular = model.dsp && mayGoRound(out, access);
+  if (isCircular) goRound(out, access, moved);
   // A near address that has wrapped is out of range anyway, but an index is often negative.
-  if (far || space === Space.Program || mode === Mode.Indexed) set(moved, and(get(moved), i32(0xffff)));
+  if (far || isCircular || space >= Space.Y || mode === Mode.Indexed)
+    set(moved, and(get(moved), i32(0xffff)));
   const isPaged = model.enhanced && space <= Space.X && register !== Reg.StackPointer;
-  const mayComeFromWindow = step.op !== Op.Constant || model.ramEnd - step.value > Paged.Window + 2;
-  if (
-    isPaged &&
-    (far || (!isPost(mode) && mayComeFromWindow && (step.op !== Op.Constant || step.value < 0)))
-  ) {
+  const mayFall =
+    step.op !== Op.Constant || isCircular || (step.value < 0 && model.ramEnd - step.value > Paged.Window);
+  if (isPaged && (far || (mayFall && !isPost(mode)))) {
     out.giveUpIf(and(and(valueOf(out, pointer), w.xor(get(moved), i32(-1))), i32(Paged.Window)));
   }
   if (!isPost(mode) && moved !== address) set(address, get(moved));
@@ -185,6 +197,14 @@ function checkMemory(out: RegionWriter, access: Access, far: boolean): void {
   if (space === Space.Y) {
     giveUpUnlessWithin(out, addressOf(access), size, device.yBase ?? ramStart, Math.min(fastRamEnd, 0x10000));
   } else if (far) followWindow(out, access);
+  else if (space === Space.X)
+    giveUpUnlessWithin(
+      out,
+      addressOf(access),
+      size,
+      ramStart,
+      Math.min(device.yBase ?? ramEnd, ramEnd, Paged.Window),
+    );
   else if (register === Reg.StackPointer) giveUpOutsideStack(out, addressOf(access), size);
   else if (register >= 0)
     giveUpUnlessWithin(out, addressOf(access), size, ramStart, Math.min(ramEnd, Paged.Window));
@@ -195,17 +215,20 @@ function checkMemory(out: RegionWriter, access: Access, far: boolean): void {
 /** Forms the address of an operand and checks it. Returns whether it may be in flash, which sets `WAIT`. */
 export function writeAddress(out: RegionWriter, access: Access): boolean {
   const { space, use, size, register } = access;
-  const far = !isNearFile(access) && isFar(out, access);
-  const mayWait = far && use === Use.Read && space !== Space.Y && space !== Space.Program;
+  const far = isFar(out, access);
+  const mayWait = far && use === Use.Read;
   if (!isNearFile(access)) formAddress(out, access, far);
   if (space === Space.Program) return false;
+  if (!out.callsOut) {
+    checkMemory(out, access, far);
+    return mayWait;
+  }
   const checkSfr = (): void => {
     if (register >= 0)
       giveUpUnlessWithin(out, addressOf(access), size, Reg.FirstPeripheral * 2, out.model.ramStart);
     if (mayWait) set(WAIT, i32(0));
   };
-  if (out.callsOut) byTarget(out, access, checkSfr, () => checkMemory(out, access, far));
-  else checkMemory(out, access, far);
+  byTarget(out, access, checkSfr, () => checkMemory(out, access, far));
   return mayWait;
 }
 

@@ -13,7 +13,7 @@ import { NEGATIVE } from './flags.js';
 import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
 import { Helper } from './runtime.js';
-import { accumulatorAt, cell, noteStackHeight, registerAt } from './state.js';
+import { cell, noteStackHeight, registerAt, setAccumulator } from './state.js';
 import { writeStore } from './write-access.js';
 import { shadowAt, valueOf, wideValueOf } from './write-expression.js';
 
@@ -75,7 +75,10 @@ function setPlace(out: RegionWriter, effect: SetPlace, live: FlagCells): void {
   if (place.op === Op.Register) setRegister(out, effect);
   else if (place.op === Op.Flag) setFlag(out, effect, live);
   else if (place.op === Op.Accumulator)
-    w.storeDouble(accumulatorAt(place.value), w.toDouble(wideValueOf(out, value)));
+    setAccumulator(
+      () => i32(place.value * 8),
+      () => wideValueOf(out, value),
+    );
   else if (place.op === Op.Shadow) store16(shadowAt(place.value), valueOf(out, value));
   else if (place.value === Reg.SR) store32(at(Cell.Status), valueOf(out, value));
   else if (place.value === Reg.CORCON) store32(at(Cell.Corcon), valueOf(out, value));
@@ -115,7 +118,10 @@ function accumulate(out: RegionWriter, effect: Accumulate): void {
   w.when(or(isLarge(out, effect), and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB))));
   w.call(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
   w.orElse();
-  w.storeDouble(accumulatorAt(accumulator), w.toDouble(wideValueOf(out, value)));
+  setAccumulator(
+    () => i32(accumulator * 8),
+    () => wideValueOf(out, value),
+  );
   w.end();
 }
 

@@ -5,7 +5,7 @@ import * as w from '../wasm/code.js';
 import { at, get, i32, load16, long, type I32, type I64, type Local, type Operator } from '../wasm/code.js';
 import { Area, Cell } from './layout.js';
 import { FIRST_TEMPORARY, NARROW_TEMPORARIES, SCRATCH, type RegionWriter } from './region-writer.js';
-import { accumulatorAt, cell, registerAt } from './state.js';
+import { cell, registerAt } from './state.js';
 import { conditionValue, flagValue } from './flags.js';
 
 const OPERATORS: Readonly<Record<BinaryOp, readonly [Operator<I32>, Operator<I64, I64 | I32>]>> = {
@@ -92,7 +92,7 @@ export function wideValueOf(out: RegionWriter, expression: Expression): I64 {
       valueOf(out, expression.a),
     );
   }
-  if (expression.op === Op.Accumulator) return w.toInteger(w.loadDouble(accumulatorAt(expression.value)));
+  if (expression.op === Op.Accumulator) return w.load64(at(Cell.Accumulators + expression.value * 8));
   const { op, a, b } = expression as Extract<Expression, { op: BinaryOp }>;
   return OPERATORS[op][1](wideValueOf(out, a), wideValueOf(out, b)) as I64;
 }

@@ -21,7 +21,7 @@ import { WIDE_TEMPORARIES, type Setting } from './region-writer.js';
 import type { Region } from './region.js';
 import { Shape } from './runtime.js';
 import { cell, registerAt } from './state.js';
-import { isFar, writeAddress, writeLoad } from './write-access.js';
+import { mayGoRound, writeAddress, writeLoad } from './write-access.js';
 import { endDoPass, guardControl, repeatAgain, writeControl } from './write-control.js';
 import {
   FlagCells,
@@ -105,7 +105,7 @@ function needsOf(out: RegionWriter, block: readonly Step[]): number {
     needs |= (instruction.pointers | instruction.initialises) & 0x7fff;
     for (let number = 0; number < accesses.length; number++) {
       const access = accesses[number];
-      if (access.register === Reg.StackPointer || isFar(out, access)) continue;
+      if (access.register < 0 || access.register === Reg.StackPointer || mayGoRound(out, access)) continue;
       if (access.mode !== Mode.Indirect) needs |= 0x10000 << access.register;
     }
   }
