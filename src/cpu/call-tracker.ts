@@ -152,6 +152,7 @@ export class CallTracker {
     }
     cpu.frameLinks[slot >> 1] = cpu.frame;
     cpu.frame = slot;
+    if (slot + 4 > cpu.framesEnd) cpu.framesEnd = slot + 4;
   }
 
   /** An exception's return address is about to be pushed, and its handler will start at `startCycle`. */

@@ -3,7 +3,8 @@ import { signExtend } from '../isa/form.js';
 import { usesBitReversal, usesXModulo } from './addressing.js';
 import { Corcon, Paged, Reg, Sr } from './bits.js';
 import { resetContexts } from './contexts.js';
-import { Power, type Cpu } from './cpu.js';
+import { Power } from './core-state.js';
+import type { Cpu } from './cpu.js';
 import { terminateDo } from './loops.js';
 
 const NO_STACK_LIMIT = 0x3fffffff;

@@ -2,61 +2,15 @@ import { Reg } from './bits.js';
 import { CallTracker, type SavedActivity } from './call-tracker.js';
 import { coreArrays, JUMPS_KEPT, type CoreArrays } from './core-memory.js';
 import type { CoreModel } from './core-model.js';
+import { copyState, CoreState } from './core-state.js';
 import type { FaultKind, Halt } from './halt.js';
 import { InterruptController } from './interrupts.js';
 import type { Program } from './program.js';
 import { SfrBus } from './sfr-bus.js';
 
-export const enum Power {
-  Running,
-  Sleep,
-  Idle,
-}
-
-/** Every number of the core that is not in its memory. A snapshot copies these fields by name. */
-class CoreState {
-  pc = 0;
-  sr = 0;
-  corcon = 0;
-  // Created as fractions so that V8 holds them as doubles from the start, rather than deoptimise at 2^31.
-  cycles = 0.5;
-  instructions = 0.5;
-  /** The address of the instruction now running, or else of the last one. */
-  instructionAddress = 0;
-  /** What the previous instruction left for this one, and what this one leaves (see Handover). */
-  received = 0;
-  handover = 0;
-  /** The W registers that have had no word written since reset. */
-  uninitialised = 0;
-  /** SPLIM once it has been written. */
-  stackLimit = 0;
-  /** The paged address of the start of the upper window, for reads and for writes. */
-  readWindow = 0;
-  writeWindow = 0;
-  /** The W registers under modulo or bit-reversed addressing. */
-  circularPointers = 0;
-  doStart = 0;
-  doEnd = 0;
-  /** The first cycle that DISI no longer covers. */
-  disiEnd = 0.5;
-  power = Power.Running;
-  /** The innermost call (see CallTracker). */
-  frame = 0;
-  /** Where the next jump goes in the ring of recent ones. */
-  jumpSlot = 0;
-  /** Since when an interrupt has been able to break in, and when a trap will; Infinity for none. */
-  interruptSince = Infinity;
-  trapDue = Infinity;
-  /** The first cycle in which the last clearing of GIE masks interrupts. */
-  gieSettles = 0.5;
-  exceptionsTaken = 0;
-}
-
-const STATE_FIELDS = Object.keys(new CoreState()) as (keyof CoreState)[];
-const IS_INTEGER = Object.values(new CoreState()).map(Number.isInteger);
-
 export interface CpuSnapshot {
-  readonly state: readonly number[];
+  readonly state: Readonly<CoreState>;
+  /** Without the frame links that have never been used. */
   readonly memory: Uint8Array;
   readonly program: Program;
   readonly activity: SavedActivity;
@@ -89,6 +43,8 @@ export class Cpu extends CoreState implements CoreArrays {
   frameLinks!: Uint16Array;
   jumps!: Float64Array;
   requestCycles!: Float64Array;
+  /** No frame link has ever been set from this stack address up. */
+  framesEnd = 0;
   isRunning = false;
   /** How often it has wanted compiled code while another chip had the memory for that. */
   waitedToMove = 0;
@@ -194,10 +150,14 @@ export class Cpu extends CoreState implements CoreArrays {
     this.latches = NO_LATCHES;
   }
 
+  private get memoryUsed(): number {
+    return this.frameLinks.byteOffset - this.memory.byteOffset + this.framesEnd;
+  }
+
   snapshot(): CpuSnapshot {
     return {
-      state: STATE_FIELDS.map((field) => this[field]),
-      memory: this.memory.slice(),
+      state: copyState(this, new CoreState()),
+      memory: this.memory.slice(0, this.memoryUsed),
       program: this.program.share(),
       activity: this.calls.snapshot(),
       latches: this.latches,
@@ -206,12 +166,12 @@ export class Cpu extends CoreState implements CoreArrays {
   }
 
   restore(snapshot: CpuSnapshot): void {
-    for (let index = 0; index < STATE_FIELDS.length; index++) {
-      // Stored without `| 0`, an integer would come back as a double, and slow all code that reads the field.
-      const value = snapshot.state[index];
-      (this as CoreState)[STATE_FIELDS[index]] = IS_INTEGER[index] ? value | 0 : value;
-    }
+    const { length } = snapshot.memory;
+    const { memoryUsed } = this;
+    copyState(snapshot.state, this);
     this.memory.set(snapshot.memory);
+    if (length < memoryUsed) this.memory.fill(0, length, memoryUsed);
+    this.framesEnd += length - memoryUsed;
     this.program = snapshot.program;
     this.calls.restore(snapshot.activity);
     this.latches = snapshot.latches;

@@ -91,7 +91,11 @@ function readSlowly(cpu: Cpu, unaligned: number, size: number): number {
   }
   if (address < cpu.ramStart) {
     if (address >> 1 >= Reg.FirstPeripheral) wait(cpu, cpu.model.timing.peripheralReadWait);
-    return part(cpu.bus.read(address >> 1, size === 2 ? 0xffff : 0xff << ((address & 1) * 8)), address, size);
+    return part(
+      cpu.bus.read(cpu.bus.port(address >> 1), size === 2 ? 0xffff : 0xff << ((address & 1) * 8)),
+      address,
+      size,
+    );
   }
   if (address < cpu.model.ramEnd) {
     if (address >= cpu.model.fastRamEnd) waitForEds(cpu);
@@ -120,7 +124,7 @@ function writeSlowly(cpu: Cpu, address: number, size: number, value: number): vo
     raiseAddressError(cpu, `word write at the odd address ${hex(seen)}`, seen);
   } else if (address < cpu.ramStart) {
     const shift = (address & 1) * 8;
-    cpu.bus.write(address >> 1, value << shift, size === 2 ? 0xffff : 0xff << shift);
+    cpu.bus.write(cpu.bus.port(address >> 1), value << shift, size === 2 ? 0xffff : 0xff << shift);
   } else if (address < cpu.model.ramEnd) {
     cpu.ramObserver?.write(address, size, value);
     const before = cpu.words[address >> 1];

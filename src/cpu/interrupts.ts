@@ -4,7 +4,7 @@ import { Corcon, Intcon1, Intcon2, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
 import { enterException } from './exception-entry.js';
 import type { Halt, TrapKind } from './halt.js';
-import { SOFT_TRAP_DELAY } from './timing.js';
+import { earlier, SOFT_TRAP_DELAY } from './timing.js';
 import { LOWEST_HARD_LEVEL, raiseTrap, TRAP_LAYOUTS, type Trap } from './traps.js';
 
 export const FIRST_INTERRUPT_VECTOR = 8;
@@ -168,8 +168,11 @@ export class InterruptController {
     const { words } = this.cpu;
     let best = NONE;
     let bestLevel = level;
-    for (let group = 0; group < this.flags.length; group++) {
-      for (let rest = words[this.flags[group]] & words[this.enables[group]]; rest !== 0; rest &= rest - 1) {
+    const groups = this.flags.length;
+    const firstFlags = this.flags[0];
+    const firstEnables = this.enables[0];
+    for (let group = 0; group < groups; group++) {
+      for (let rest = words[firstFlags + group] & words[firstEnables + group]; rest !== 0; rest &= rest - 1) {
         const irq = group * 16 + lowestBit(rest);
         const priority = this.priorityOf(irq);
         if (priority > bestLevel) {
@@ -190,7 +193,7 @@ export class InterruptController {
     const { cpu } = this;
     if (this.hasGlobalEnable && (cpu.words[this.intcon2] & Intcon2.GIE) === 0) {
       // A request recognised in the cycle after GIE was cleared still gets through (DS70000600D 2.3.1).
-      const recognised = Math.min(cpu.interruptSince, cycle) + cpu.model.timing.exception.recognition;
+      const recognised = earlier(cpu.interruptSince, cycle) + cpu.model.timing.exception.recognition;
       if (recognised > cpu.gieSettles) return NONE;
     }
     return this.requestAbove(Math.max(cpuLevel(cpu), cycle < cpu.disiEnd ? 6 : 0));
@@ -217,27 +220,24 @@ export class InterruptController {
     const trap = this.eligibleTrap();
     if (trap === undefined) cpu.trapDue = Infinity;
     else
-      cpu.trapDue = Math.min(
-        cpu.trapDue,
-        cycle + 1 + (trap.level >= LOWEST_HARD_LEVEL ? 0 : SOFT_TRAP_DELAY),
-      );
+      cpu.trapDue = earlier(cpu.trapDue, cycle + 1 + (trap.level >= LOWEST_HARD_LEVEL ? 0 : SOFT_TRAP_DELAY));
 
-    if (this.eligibleRequest(Math.max(cycle, cpu.cycles)) !== NONE) {
-      cpu.interruptSince = Math.min(cpu.interruptSince, cycle);
+    if (this.eligibleRequest(cycle > cpu.cycles ? cycle : cpu.cycles) !== NONE) {
+      cpu.interruptSince = earlier(cpu.interruptSince, cycle);
     } else if (cpu.disiEnd > cpu.cycles && this.eligibleRequest(cpu.disiEnd) !== NONE) {
       // A request that only DISI holds back breaks in after the first cycle that DISI does not cover.
       const released = cpu.disiEnd + 1 - cpu.model.timing.exception.recognition;
-      cpu.interruptSince = Math.max(Math.min(cpu.interruptSince, cycle), released);
+      cpu.interruptSince = Math.max(earlier(cpu.interruptSince, cycle), released);
     } else {
       cpu.interruptSince = Infinity;
     }
-    cpu.deadline = Math.min(cpu.deadline, this.due);
+    cpu.deadline = earlier(cpu.deadline, this.due);
   }
 
   /** The first instruction boundary at or after this cycle is where an exception is taken. */
   get due(): number {
     const { cpu } = this;
-    return Math.min(cpu.trapDue, cpu.interruptSince + cpu.model.timing.exception.recognition);
+    return earlier(cpu.trapDue, cpu.interruptSince + cpu.model.timing.exception.recognition);
   }
 
   /** Whether an exception is waiting for the current instruction to end. */

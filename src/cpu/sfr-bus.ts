@@ -118,11 +118,9 @@ export class SfrBus {
     return this.cpu.words[port.register];
   }
 
-  private accessed(register: number): Port {
-    const port = this.port(register);
+  private noteAccess(port: Port): void {
     if (port.reads.count === 0 && port.writes.count === 0) this.touched.add(port);
-    if (this.cpu.nextEvent <= this.cpu.cycles && register >= Reg.FirstPeripheral) this.catchUp();
-    return port;
+    if (this.cpu.nextEvent <= this.cpu.cycles && port.register >= Reg.FirstPeripheral) this.catchUp();
   }
 
   /** What firmware would read, without the side effects. */
@@ -140,16 +138,16 @@ export class SfrBus {
     this.cpu.interrupts.reconsider();
   }
 
-  read(register: number, mask: number): number {
+  read(port: Port, mask: number): number {
     const { cpu, lastRead } = this;
-    const port = this.accessed(register);
+    this.noteAccess(port);
     let value = this.stored(port);
     if (port.mock !== undefined) value = port.mock.read(value, mask);
     port.reads.add(value, mask, cpu.cycles, cpu.instructionAddress);
     this.readCount++;
     if (lastRead.pc !== cpu.instructionAddress || lastRead.value !== value) this.repeatedReads = 0;
     else if (++this.repeatedReads === this.pollLimit) cpu.deadline = 0;
-    lastRead.register = register;
+    lastRead.register = port.register;
     lastRead.value = value;
     lastRead.mask = mask;
     lastRead.cycle = cpu.cycles;
@@ -160,9 +158,9 @@ export class SfrBus {
     return value;
   }
 
-  write(register: number, bits: number, mask: number): void {
+  write(port: Port, bits: number, mask: number): void {
     const { cpu } = this;
-    const port = this.accessed(register);
+    this.noteAccess(port);
     const value = this.store(port, bits, mask, false);
     port.writes.add(value, mask, cpu.cycles, cpu.instructionAddress);
     this.writeCount++;

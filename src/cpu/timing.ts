@@ -63,6 +63,11 @@ export const CLASS_TIMING: Readonly<Record<TimingClass, ClassTiming>> = {
 /** From the end of the instruction that causes a soft trap until the trap is taken. */
 export const SOFT_TRAP_DELAY = 2;
 
+/** Several times quicker than Math.min, which has to mind NaN and -0. */
+export function earlier(cycle: number, other: number): number {
+  return cycle < other ? cycle : other;
+}
+
 function stepsByTwo(instruction: Instruction): boolean {
   if (instruction.xPrefetch !== undefined) return Math.abs(instruction.xPrefetch.step) === 2;
   const { sourceMode, sourceSize } = instruction;

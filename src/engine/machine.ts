@@ -1,7 +1,8 @@
 import { Reg } from '../cpu/bits.js';
 import { coreModelOf } from '../cpu/core-model.js';
 import { resetCore } from '../cpu/core-registers.js';
-import { Cpu, Power, type CpuSnapshot } from '../cpu/cpu.js';
+import { Power } from '../cpu/core-state.js';
+import { Cpu, type CpuSnapshot } from '../cpu/cpu.js';
 import type { ResetCause } from '../cpu/halt.js';
 import { Program } from '../cpu/program.js';
 import type { Image } from '../image/image.js';

@@ -1,7 +1,8 @@
 // Between slices of instructions: events, hooks, exceptions, sleep, and the reasons to stop.
-import { Power } from '../cpu/cpu.js';
+import { Power } from '../cpu/core-state.js';
 import { recoverFromAddressError } from '../cpu/data-space.js';
 import { FAULT_RESETS, type Halt, type ResetCause } from '../cpu/halt.js';
+import { earlier } from '../cpu/timing.js';
 import { CodeCache } from './compiler/code-cache.js';
 import { CompiledProgram } from './compiler/compiled-program.js';
 import { dispatch } from './dispatcher.js';
@@ -120,7 +121,10 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
       if (address !== undefined) cpu.program.mark(address);
       // An instruction takes at least one cycle, so this deadline cannot overshoot a count of instructions.
       const instructionsLeft = endInstructions - cpu.instructions;
-      cpu.deadline = Math.min(sliceEnd, cpu.nextEvent, interrupts.due, cpu.cycles + instructionsLeft);
+      cpu.deadline = earlier(
+        earlier(sliceEnd, cpu.nextEvent),
+        earlier(interrupts.due, cpu.cycles + instructionsLeft),
+      );
       // Compiled code reads and writes RAM unobserved.
       const isSlow = !machine.compiles || cpu.ramObserver !== undefined || cpu.deadline - cpu.cycles <= 1;
       if (isSlow) interpret(cpu, counts);

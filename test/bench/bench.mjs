@@ -221,9 +221,9 @@ function regressions() {
   );
   row('1,000 tests in 10 files', 'release', against(suiteSeconds), 'worst', 0.9);
   row(
-    'Memory kept after 600 s of the blinker',
+    'Memory gained in 600 s of the blinker',
     'release',
-    against((build) => measure('blinker', { seconds: 600 }, build).kept),
+    against((build) => measure('blinker', { seconds: 600 }, build).growth),
     'worst',
     0.9,
   );

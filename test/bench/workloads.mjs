@@ -12,7 +12,8 @@ const request = JSON.parse(process.argv[2]);
 const load = (entry) => import(pathToFileURL(join(request.build, `dist/src/bundle/${entry}.js`)).href);
 const { assemble, FirmwareFault, FwspecError, loadImage, Mcu } = await load('core');
 
-const skippedCycles = (mcu) => Mcu.emulatorOf(mcu).machine.skipper.skippedCycles;
+// The first release called it a driver.
+const machineOf = (mcu) => (Mcu.emulatorOf ?? Mcu.driverOf)(mcu).machine;
 
 /** Runs an image to its end, from reset, until so many instructions have run; `rounds` times over. */
 async function selfCheck({ image, instructions = 1, rounds = 1, engine, coverage, untilGlobal }) {
@@ -31,7 +32,7 @@ async function selfCheck({ image, instructions = 1, rounds = 1, engine, coverage
       }
     }),
   );
-  assert.ok(skippedCycles(mcu) < count / 100, 'a jump in time must not count as speed');
+  assert.ok(machineOf(mcu).skipper.skippedCycles < count / 100, 'a jump in time must not count as speed');
   return { instructions: count, ...times[0], last: times.at(-1) };
 }
 
@@ -90,20 +91,26 @@ function census({ file, device, options, cycles = 50e6, patience = Infinity }) {
       hasStopped = true;
     }
   });
-  const { exceptionsTaken: interrupts } = Mcu.emulatorOf(mcu).machine.cpu;
+  const { exceptionsTaken: interrupts } = machineOf(mcu).cpu;
   return { ...times, seconds, cycles: mcu.cycles, instructions: mcu.instructions, interrupts, hasStopped };
+}
+
+function bytesKept() {
+  // Freed buffers are counted until the collection after the one that frees them.
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }
 
 function blinker({ seconds }) {
   const mcu = new Mcu(loadImage(elfPath('blinker/PIC24FJ64GA002-O1')));
+  const before = bytesKept();
   mcu.pin('RB7').drive(1);
   const times = timed(() => mcu.runFor(`${seconds}s`));
+  const growth = bytesKept() - before;
   assert.ok(Math.abs(mcu.pin('RB3').edges.length - 2 * seconds) <= 2);
-  // Freed buffers are counted until the collection after the one that frees them.
-  globalThis.gc();
-  globalThis.gc();
-  const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
-  return { ...times, seconds, kept: heapUsed + arrayBuffers, rss, cycles: mcu.cycles };
+  return { ...times, seconds, growth };
 }
 
 function delay({ seconds }) {

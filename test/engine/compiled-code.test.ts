@@ -75,3 +75,14 @@ test('two hot callers do not keep taking their callee from each other', () => {
   mcu.runFor(1_000_000);
   expect(compiles).not.toHaveBeenCalled();
 });
+
+test('a predicate on RAM is asked when that changes, and the run stops at that very instruction', () => {
+  // W0 counts the passes of 6 cycles, and the word at 0x1002 gets its top four bits.
+  const source = 'clr w0\n1: inc w0, w0\nxor w0, w2, w2\nlsr w0, #12, w1\nmov w1, 0x1002\nbra 1b';
+  const mcu = new Mcu(assemble(source, { device: 'PIC24F' }));
+  const predicate = vi.fn(() => mcu.memory.read16(0x1002) === 9);
+  const { cycles } = mcu.runUntil(predicate);
+  expect(cycles).toBe(1 + (9 * 4096 - 1) * 6 + 4);
+  expect(predicate.mock.calls.length).toBeLessThan(cycles / 2000);
+  expect(regionsOf(mcu)).toBeGreaterThan(0);
+});

@@ -75,3 +75,22 @@ test('the engines agree on firmware that programs its own hot loop', () => {
   const literals = Array.from({ length: 10 }, (_, round) => (0x3ff << round) & 0x3ff);
   expect(fast.registers.W0).toBe((300 * literals.reduce((sum, literal) => sum + literal)) & 0xffff);
 });
+
+test('the engines agree on more chains of calls than compiled code has room to count', () => {
+  // Each level calls the next by way of either of two functions, which makes 2 ** 12 chains.
+  const source = `
+          mov #12, w0
+          rcall _split
+    done: bra done
+  _split: dec w0, w0
+          bra n, 1f
+          rcall _left
+          rcall _right
+       1: inc w0, w0
+          return
+   _left: rcall _split
+          return
+  _right: bra _split`;
+  const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }));
+  both((mcu) => mcu.runUntil('done'));
+});

@@ -4,7 +4,8 @@ import { Area, Cell, Link, Node } from './layout.js';
 
 /** So many callers are made known at a time. A return beyond them is left to the interpreter. */
 const CALLERS_AT_ONCE = 16;
-const ROOM_NEEDED = (CALLERS_AT_ONCE + 3) * Node.Size;
+/** There is room for a further node beyond these, with its link and its callers. */
+const MOST_PLACES = Math.floor((Area.Edges - Area.Nodes) / Node.Size) - CALLERS_AT_ONCE - 3;
 
 /** The part of a call tree that compiled code has met, copied to where it can count calls and cycles itself. */
 export class CallMirror {
@@ -16,12 +17,12 @@ export class CallMirror {
 
   private allocate(node: CallNode | undefined): number {
     const place = Area.Nodes + (this.nodes.push(node) - 1) * Node.Size;
-    for (let field = 0; field < Node.Size; field += 4) this.ints[(place + field) >> 2] = 0;
+    for (let field = 0; field <= Node.Links; field += 4) this.ints[(place + field) >> 2] = 0;
     return place;
   }
 
   private nodeAt(place: number): CallNode {
-    return this.nodes[((place - Area.Nodes) / Node.Size) | 0]!;
+    return this.nodes[(place - Area.Nodes) >> Node.SizeInBits]!;
   }
 
   private placeOf(node: CallNode): number {
@@ -43,7 +44,7 @@ export class CallMirror {
   }
 
   private get isFull(): boolean {
-    return Area.Nodes + this.nodes.length * Node.Size + ROOM_NEEDED > Area.Edges;
+    return this.nodes.length > MOST_PLACES;
   }
 
   /** Nodes of an earlier run are of no more use, and must not be kept alive. */
@@ -95,10 +96,9 @@ export class CallMirror {
     ints[Cell.Dirty >> 2] = -1;
   }
 
-  /** The budget of compiled code, which was entered at `startCycle`, ran out at `endCycle`. */
+  /** Compiled code has made calls or returns. It was entered at `startCycle`, with a budget up to `endCycle`. */
   leave(startCycle: number, endCycle: number): void {
     const { ints, calls } = this;
-    if (ints[Cell.Dirty >> 2] === -1) return;
     this.flush();
     calls.charge(startCycle);
     calls.moveTo(this.takeCounts(ints[Cell.Node >> 2]), endCycle - ints[Cell.Charged >> 2]);

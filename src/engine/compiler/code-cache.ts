@@ -6,9 +6,10 @@ import type { Program } from '../../cpu/program.js';
 import type { ExecutionCounts } from '../execution-counts.js';
 import { isRepeatTarget } from './compilable.js';
 import { CompiledProgram } from './compiled-program.js';
+import { lastCycleFor, unusableRegisters } from './handoff.js';
 import { Meter } from './layout.js';
 import { Region } from './region.js';
-import { lastCycleFor, unusableRegisters, Workspace } from './workspace.js';
+import { Workspace } from './workspace.js';
 
 /** Tests lower these. */
 export const tuning = {

@@ -31,8 +31,8 @@ export class CompiledProgram {
     private readonly program: Program,
     private readonly counts: ExecutionCounts | undefined,
   ) {
-    const { runtime, imports, memory, ints } = workspace;
-    this.runtime = instantiate(runtime, imports, memory, this.table);
+    const { runtime, handoff, memory, ints } = workspace;
+    this.runtime = instantiate(runtime, handoff.imports, memory, this.table);
     this.edges = new Edges(ints);
     this.halfWords = new Uint16Array(memory.buffer);
   }
@@ -114,7 +114,7 @@ export class CompiledProgram {
   /** Returns the last region that ran. */
   run(cpu: Cpu, budget: number): Region | undefined {
     if (loaded !== this) this.load();
-    this.workspace.run(cpu, this.runtime[Helper.Run], budget);
+    this.workspace.handoff.run(cpu, this.runtime[Helper.Run], budget);
     return this.regions[this.workspace.ints[Cell.Region >> 2]];
   }
 

@@ -105,7 +105,8 @@ export const enum Node {
   NextDirty = 12,
   /** The first of a list of `Link`s. */
   Links = 16,
-  Size = 20,
+  SizeInBits = 5,
+  Size = 1 << SizeInBits,
 }
 
 /** From a node to the one that a call leads to. */
@@ -121,6 +122,8 @@ export const enum Site {
   Address = 0xffffff,
   IsByte = 1 << 24,
   HasTwoWords = 1 << 25,
+  /** It reads an SFR and writes it back, with some bits set, cleared or flipped. */
+  Modifies = 1 << 26,
 }
 
 /** Flash above this address is not compiled. */

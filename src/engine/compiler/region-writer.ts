@@ -130,9 +130,9 @@ export class RegionWriter {
    * Has JavaScript do part of the current step, and leaves its answer in `SCRATCH`. It may shorten the budget, so such
    * a step ends its block.
    */
-  callOut(helper: Helper, size: number, address: () => I32, value = (): I32 => i32(0)): void {
+  callOut(helper: Helper, manner: number, address: () => I32, value = (): I32 => i32(0)): void {
     const { address: pc, next } = this.instruction;
-    const site = pc | (size === 1 ? Site.IsByte : 0) | (next - pc > 2 ? Site.HasTwoWords : 0);
+    const site = pc | manner | (next - pc > 2 ? Site.HasTwoWords : 0);
     const sinceBlock = (): I64 => i64OfFields(-this.cyclesBefore - this.stall, this.instructionsBefore, 0);
     set(SCRATCH, call<I32>(helper, long.add(get(METER), sinceBlock()), i32(site), address(), value()));
     set(METER, long.sub(load64(at(Cell.Meter)), sinceBlock()));

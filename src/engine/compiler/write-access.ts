@@ -3,12 +3,13 @@ import { Corcon, Handover, Paged, Reg, Sr } from '../../cpu/bits.js';
 import { Mode } from '../../cpu/instruction.js';
 import { Area as WaitArea, Pass, waitCycles } from '../../lowering/cycles.js';
 import { Op, type Expression } from '../../lowering/expressions.js';
-import { Space, Use, type Access } from '../../lowering/lowered.js';
+import { Space, Use, type Access, type Lowered } from '../../lowering/lowered.js';
 import * as w from '../wasm/code.js';
 import { add, and, end, eq, get, i32, load16, load32, or, past, set, sub, tee, when } from '../wasm/code.js';
 import type { Address, I32, Local } from '../wasm/code.js';
 import { isRepeatTarget } from './compilable.js';
-import { Area, Cell, Edge, Half, Window } from './layout.js';
+import { Area, Cell, Edge, Half, Site, Window } from './layout.js';
+import { roomFor } from './limits.js';
 import { EDGE, HALF, IS_FLASH, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
 import { Helper } from './runtime.js';
 import { cell, registerAt } from './state.js';
@@ -49,11 +50,6 @@ function giveUpUnlessWithin(
   limit: number,
 ): void {
   giveUpOutside(out, address, size, start, () => i32(roomFor(size, limit - start)));
-}
-
-/** At how many offsets `size` bytes fit into `bytes`. */
-export function roomFor(size: number, bytes: number): number {
-  return Math.max(bytes - size + 1, 0);
 }
 
 export function giveUpOutsideStack(out: RegionWriter, address: I32, size: number): void {
@@ -232,12 +228,41 @@ export function writeAddress(out: RegionWriter, access: Access): boolean {
   return mayWait;
 }
 
+const siteOf = ({ size }: Access): number => (size === 1 ? Site.IsByte : 0);
+
+/** For BSET, BCLR and BTG, the bits of the operand to keep and those to flip, as `Site.Modifies` has them. */
+function bitChangeOf({ accesses, definitions, effects }: Lowered): number | undefined {
+  const change = definitions.length === 1 && effects.length === 1 ? definitions[0].value : undefined;
+  if (change?.op !== Op.And && change?.op !== Op.Or && change?.op !== Op.Xor) return undefined;
+  if (accesses[0]?.use !== Use.Modify || change.a !== accesses[0].loaded || change.b.op !== Op.Constant)
+    return undefined;
+  const { value } = change.b;
+  return change.op === Op.And ? value << 16 : ((change.op === Op.Or ? ~value : -1) << 16) | value;
+}
+
+/** Changing a bit of an SFR is what firmware does most, so it takes one call and not two. Returns whether it was that. */
+export function writeBitChange(out: RegionWriter, lowered: Lowered): boolean {
+  const [access] = lowered.accesses;
+  const change = bitChangeOf(lowered);
+  if (change === undefined || access.register >= 0 || access.pointer.value >= out.model.ramStart)
+    return false;
+  out.mostWaits += out.model.timing.peripheralReadWait;
+  out.callOut(
+    Helper.WriteSfr,
+    siteOf(access) | Site.Modifies,
+    () => addressOf(access),
+    () => i32(change),
+  );
+  out.giveUpIf(get(SCRATCH));
+  return true;
+}
+
 export function writeLoad(out: RegionWriter, access: Access): void {
   const { size, loaded } = access;
   if (loaded === undefined) return;
   const fromSfr = (): void => {
     out.mostWaits += out.model.timing.peripheralReadWait;
-    out.callOut(Helper.ReadSfr, size, () => addressOf(access));
+    out.callOut(Helper.ReadSfr, siteOf(access), () => addressOf(access));
     out.giveUpIf(w.lt(tee(localOf(loaded), get(SCRATCH)), i32(0)));
   };
   byTarget(out, access, fromSfr, () => set(localOf(loaded), LOADS[size >> 1](placeOf(access))));
@@ -250,7 +275,7 @@ export function writeStore(out: RegionWriter, access: Access, value: Expression)
     () =>
       out.callOut(
         Helper.WriteSfr,
-        access.size,
+        siteOf(access),
         () => addressOf(access),
         () => valueOf(out, value),
       ),

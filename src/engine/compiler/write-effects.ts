@@ -131,7 +131,7 @@ export function writeEffect(out: RegionWriter, effect: Effect, live: FlagCells):
   else if (effect.kind === EffectKind.SumFlags) setSumFlags(out, effect, live);
   // To RAM, a store of the value that is there already is as good as none.
   else if (effect.kind === EffectKind.Store) writeStore(out, effect.access, effect.value);
-  else if (effect.kind === EffectKind.Request) out.callOut(Helper.Operation, 2, () => i32(0));
+  else if (effect.kind === EffectKind.Request) out.callOut(Helper.Operation, 0, () => i32(0));
   else if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
   else if (effect.kind === EffectKind.SignFlags && live & FlagCells.Result) {
     store32(at(Cell.Result), (effect.size === 1 ? w.extend8 : w.extend16)(valueOf(out, effect.value)));

@@ -21,7 +21,7 @@ import { WIDE_TEMPORARIES, type Setting } from './region-writer.js';
 import type { Region } from './region.js';
 import { Shape } from './runtime.js';
 import { cell, registerAt } from './state.js';
-import { mayGoRound, writeAddress, writeLoad } from './write-access.js';
+import { mayGoRound, writeAddress, writeBitChange, writeLoad } from './write-access.js';
 import { endDoPass, guardControl, repeatAgain, writeControl } from './write-control.js';
 import {
   FlagCells,
@@ -70,6 +70,7 @@ function liveBefore(lowered: Lowered, after: FlagCells): FlagCells {
 /** Everything up to the control. Returns whether a read of flash may have made it wait. */
 function writeWork(out: RegionWriter, { lowered, passes }: Step, live: FlagCells): boolean {
   const { instruction, trapsIf, accesses, definitions, effects, control } = lowered;
+  if (out.callsOut && writeBitChange(out, lowered)) return false;
   // A divide's passes are all done at once, so this is its last.
   const onlyIf = passes === 0 ? lowered.onlyIf : undefined;
   let mayWait = false;

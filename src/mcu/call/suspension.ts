@@ -1,6 +1,7 @@
 import { Corcon, Reg, Sr } from '../../cpu/bits.js';
 import { refreshAddressing } from '../../cpu/core-registers.js';
-import { Power, type Cpu } from '../../cpu/cpu.js';
+import { Power } from '../../cpu/core-state.js';
+import type { Cpu } from '../../cpu/cpu.js';
 import type { Machine } from '../../engine/machine.js';
 import { restartTrace } from '../faults/recent-instructions.js';
 

@@ -1,7 +1,7 @@
 // Why a run did not end.
 import { handlerCycles } from '../../analysis/build-profile.js';
 import type { CallNode } from '../../cpu/call-node.js';
-import { Power } from '../../cpu/cpu.js';
+import { Power } from '../../cpu/core-state.js';
 import { cpuLevel } from '../../cpu/interrupts.js';
 import { TRAP_LAYOUTS } from '../../cpu/traps.js';
 import type { Machine } from '../../engine/machine.js';

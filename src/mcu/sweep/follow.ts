@@ -1,5 +1,5 @@
 // Looks at the chip after every instruction, whichever of the test's runs executes it.
-import { Power } from '../../cpu/cpu.js';
+import { Power } from '../../cpu/core-state.js';
 import type { Emulator } from '../emulator.js';
 
 export interface Follower {

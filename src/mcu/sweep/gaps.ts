@@ -1,6 +1,6 @@
 // Where an interrupt could break into the code under test, from a run of it with no interrupt.
 import { Reg } from '../../cpu/bits.js';
-import { Power } from '../../cpu/cpu.js';
+import { Power } from '../../cpu/core-state.js';
 import type { Emulator } from '../emulator.js';
 import type { FirmwareFault } from '../faults/firmware-fault.js';
 import { follow } from './follow.js';

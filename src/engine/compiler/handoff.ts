@@ -1,0 +1,196 @@
+// Passes the state of the core between the fields of a Cpu and the cells of compiled code: around a run, and around
+// each call that compiled code makes to JavaScript in the middle of an instruction.
+import { Reg, Sr } from '../../cpu/bits.js';
+import { JUMPS_KEPT } from '../../cpu/core-memory.js';
+import type { Cpu } from '../../cpu/cpu.js';
+import type { Port } from '../../cpu/sfr-bus.js';
+import { earlier } from '../../cpu/timing.js';
+import type { Exported } from '../wasm/module.js';
+import type { CallMirror } from './call-mirror.js';
+import { putFlags, takeFlags } from './flags.js';
+import { Cell, Edge, Meter, Site } from './layout.js';
+import type { Limits } from './limits.js';
+
+export interface Handoff {
+  /** In the order of `Import`. */
+  readonly imports: readonly Exported[];
+  /** Runs the resident chip for at most `budget` cycles, with the runtime of its program. */
+  readonly run: (cpu: Cpu, runtime: Exported, budget: number) => void;
+}
+
+/** The upper half of the meter, in which the cycles left start at this bit. */
+const enum High {
+  Index = (Cell.Meter >> 2) + 1,
+  CyclesLeft = Meter.CyclesLeft - 32,
+}
+
+export function unusableRegisters(cpu: Cpu): number {
+  return cpu.uninitialised | (cpu.circularPointers << 16);
+}
+
+/** How far compiled code may go. A return is shorter once an interrupt is waiting, even if that is not yet due. */
+export function lastCycleFor({ deadline, interruptSince }: Cpu, until: number): number {
+  return earlier(earlier(deadline, interruptSince), until);
+}
+
+const nextAfter = (site: number): number => (site & Site.Address) + (site & Site.HasTwoWords ? 4 : 2);
+const shiftOf = (address: number): number => (address & 1) * 8;
+const maskOf = (site: number, address: number): number =>
+  site & Site.IsByte ? 0xff << shiftOf(address) : 0xffff;
+
+/** A mock's function may change any register, after the instruction has read some. The interpreter sees to those. */
+const mayRead = ({ mock }: Port): boolean => mock === undefined || mock.isSteady;
+
+/** These are closures, and not methods, because V8 then takes `ints` for a constant. */
+export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limits): Handoff {
+  let cpu: Cpu;
+  const run = {
+    /** The meter counts from these: the cycle at which none is left, and the instructions before. */
+    endCycle: 0.5,
+    startInstructions: 0.5,
+    /** As JavaScript got them. */
+    cycles: 0.5,
+    sr: 0,
+    /** Where a callback has set the PC. */
+    diversion: undefined as Pick<Cpu, 'pc' | 'jumpSlot'> | undefined,
+  };
+
+  function putState(): void {
+    limits.follow(cpu);
+    putFlags(ints, cpu.sr);
+    ints[Cell.Status >> 2] = cpu.sr & ~Sr.Arithmetic;
+    ints[Cell.Corcon >> 2] = cpu.corcon;
+    ints[Cell.Unusable >> 2] = unusableRegisters(cpu);
+    ints[Cell.HighestStack >> 2] = cpu.highestStackPointer;
+    ints[Cell.Frame >> 2] = cpu.frame;
+    ints[Cell.DoStart >> 2] = cpu.doStart;
+    ints[Cell.DoEnd >> 2] = cpu.doEnd;
+  }
+
+  /** All that the log of an SFR needs. */
+  function takeTime(site: number): void {
+    cpu.cycles = run.cycles = run.endCycle - (ints[High.Index] >> High.CyclesLeft);
+    cpu.instructionAddress = site & Site.Address;
+  }
+
+  /** Models and a test's callbacks must see the core as the interpreter has it. */
+  function takeState(site: number): void {
+    const core = cpu;
+    const low = ints[Cell.Meter >> 2];
+    const instructions = (ints[High.Index] << (32 - Meter.Instructions)) | (low >>> Meter.Instructions);
+    takeTime(site);
+    core.pc = nextAfter(site);
+    core.instructions = run.startInstructions + (instructions & Meter.Field);
+    core.jumpSlot = (low >> 3) & (JUMPS_KEPT - 1);
+    core.sr = run.sr = ints[Cell.Status >> 2] | takeFlags(ints);
+    core.corcon = ints[Cell.Corcon >> 2];
+    core.highestStackPointer = ints[Cell.HighestStack >> 2];
+    core.frame = ints[Cell.Frame >> 2];
+    core.doStart = ints[Cell.DoStart >> 2];
+    core.doEnd = ints[Cell.DoEnd >> 2];
+  }
+
+  /** Goes on from the cycle count of the Cpu, and not beyond `until`. */
+  function putBudget(until: number): void {
+    const { cycles } = cpu;
+    const left = until > cycles ? (until - cycles) | 0 : 0;
+    ints[High.Index] = (ints[High.Index] & ((1 << High.CyclesLeft) - 1)) | (left << High.CyclesLeft);
+    ints[Cell.Charged >> 2] += cycles + left - run.endCycle;
+    run.endCycle = cycles + left;
+  }
+
+  function followTime(): void {
+    const until = lastCycleFor(cpu, run.endCycle);
+    if (until !== run.endCycle || cpu.cycles !== run.cycles) putBudget(until);
+  }
+
+  /** Takes in what JavaScript has changed. Compiled code stops after this instruction if it cannot follow. */
+  function resume(site: number): void {
+    const core = cpu;
+    const { sr } = core;
+    const isDiverted = core.pc !== nextAfter(site);
+    const mustStop =
+      isDiverted ||
+      core.trapDue !== Infinity ||
+      unusableRegisters(core) !== ints[Cell.Unusable >> 2] ||
+      core.doEnd !== ints[Cell.DoEnd >> 2] ||
+      ((sr ^ run.sr) & (Sr.RA | Sr.DA)) !== 0;
+    if (isDiverted) run.diversion = { pc: core.pc, jumpSlot: core.jumpSlot };
+    if (mustStop || sr !== run.sr || core.corcon !== ints[Cell.Corcon >> 2] || limits.areOutdated(core))
+      putState();
+    if (mustStop) putBudget(0);
+    else followTime();
+  }
+
+  function read(port: Port, site: number, address: number): number {
+    const mask = maskOf(site, address);
+    if (port.register >= Reg.FirstPeripheral) cpu.cycles += cpu.model.timing.peripheralReadWait;
+    return (cpu.bus.read(port, mask) & mask) >> shiftOf(address);
+  }
+
+  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
+  function readSfr(site: number, address: number): number {
+    const port = cpu.bus.port(address >> 1);
+    if (port.readsArePlain) {
+      takeTime(site);
+      const value = read(port, site, address);
+      followTime();
+      return value;
+    }
+    if (!mayRead(port)) return -1;
+    takeState(site);
+    const value = read(port, site, address);
+    resume(site);
+    return value;
+  }
+
+  /** With `Site.Modifies`, the value is what to flip, and above that what to keep of the value that is read first. */
+  function writeSfr(site: number, address: number, operand: number): number {
+    const port = cpu.bus.port(address >> 1);
+    const mask = maskOf(site, address);
+    const modifies = (site & Site.Modifies) !== 0;
+    if (modifies && !mayRead(port)) return -1;
+    takeState(site);
+    const value = modifies ? (read(port, site, address) & (operand >> 16)) ^ operand : operand;
+    cpu.bus.write(port, (value << shiftOf(address)) & mask, mask);
+    resume(site);
+    return 0;
+  }
+
+  /** For CLRWDT and DISI, which have no operand to fetch or store. */
+  function runOperation(site: number): number {
+    const instruction = cpu.program.at(site & Site.Address);
+    takeState(site);
+    instruction.operation(cpu, instruction);
+    resume(site);
+    return 0;
+  }
+
+  function runCompiled(resident: Cpu, runtime: Exported, budget: number): void {
+    const { cycles } = (cpu = resident);
+    putState();
+    ints[Edge.Pc >> 2] = resident.pc;
+    ints[Edge.Last >> 2] = resident.instructionAddress;
+    ints[Edge.Handover >> 2] = resident.handover;
+    run.endCycle = cycles + budget;
+    run.startInstructions = resident.instructions;
+    run.diversion = undefined;
+    mirror.enter(resident.calls);
+    try {
+      runtime(budget, resident.jumpSlot);
+    } finally {
+      if (ints[Cell.Dirty >> 2] !== -1) mirror.leave(cycles, run.endCycle);
+      if (ints[Cell.HighestStack >> 2] > resident.framesEnd)
+        resident.framesEnd = ints[Cell.HighestStack >> 2];
+    }
+    takeState(ints[Edge.Last >> 2]);
+    resident.pc = ints[Edge.Pc >> 2];
+    resident.handover = ints[Edge.Handover >> 2];
+    if (run.diversion !== undefined) Object.assign(resident, run.diversion, { handover: 0 });
+  }
+
+  return {
+    imports: [(node, key) => mirror.findNode(node, key), readSfr, writeSfr, runOperation],
+    run: runCompiled,
+  };
+}
