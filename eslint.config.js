@@ -22,7 +22,7 @@ const layers = [
 ];
 
 function importRule(layer, rank) {
-  const later = layers.slice(rank + 1).map((folder) => folder.replace('src/', ''));
+  const later = [...layers.slice(rank + 1), 'src/plants'].map((folder) => folder.replace('src/', ''));
   const patterns = [
     {
       regex: String.raw`^(\.\./)+(src/)?(core|index)\.js$|^fwspec(/|$)|^#`,
@@ -77,4 +77,29 @@ export default tseslint.config(
     },
   },
   layers.map(importRule),
+  {
+    // The plants show what a user's own model can do, so they reach the chip only as that does.
+    files: ['src/plants/**/*.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          paths: [
+            {
+              name: '../core.js',
+              allowTypeImports: true,
+              message: 'It imports the plants, so take only types.',
+            },
+          ],
+          patterns: [
+            {
+              regex: String.raw`^(?!\./[\w-]+\.js$|\.\./(core|support/(checks|duration|errors|handle))\.js$)`,
+              message:
+                'A plant may use only the public types of core.js, and the checks and messages of support/.',
+            },
+          ],
+        },
+      ],
+    },
+  },
 );

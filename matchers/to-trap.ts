@@ -27,6 +27,7 @@ const IS_TRAP: Readonly<Record<FaultKind, boolean>> = {
   timeout: false,
   'uninitialised-read': false,
   'buffer-overrun': false,
+  'shoot-through': false,
 };
 
 function faultFrom(action: () => unknown): FirmwareFault | undefined {

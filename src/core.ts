@@ -1,7 +1,7 @@
 // The emulator and everything a test holds, with no test runner.
 export type { CallTreeNode, FunctionProfile, Profile } from './analysis/profile.js';
 export type { Warning, WarningKind } from './chip/warnings.js';
-export type { FaultKind, ResetCause } from './cpu/halt.js';
+export type { FaultDetails, FaultKind, ResetCause } from './cpu/halt.js';
 export type { Device } from './devices/device.js';
 export type { DeviceSpec } from './devices/lookup.js';
 export { assemble, disassemble } from './image/assemble.js';
@@ -66,6 +66,13 @@ export type {
   Selector,
   Wire,
 } from './wires/signals.js';
+export type { Sample, Trace } from './mcu/traces/trace.js';
+export type { RecordOptions } from './mcu/traces/traces.js';
+export { buck, type Buck, type BuckOptions } from './plants/buck.js';
+export type { SwitchOptions } from './plants/leg.js';
+export { pmsm, type Pmsm } from './plants/pmsm.js';
+export type { EncoderOptions, HallOptions, LegPins, PmsmOptions } from './plants/pmsm-options.js';
+export type { Sense } from './plants/stage.js';
 export type { Moment } from './chip/stimuli.js';
 export type { Duration, Time } from './support/duration.js';
 export { FwspecError, ImageError, UsageError } from './support/errors.js';

@@ -2,10 +2,10 @@
 import type { ClockEra } from '../chip/clock.js';
 import { version } from '../support/version.js';
 
-/** The values of a pin or a register over time. It is unknown before the first. */
-export interface Trace {
+/** The values of a pin, a register or a trace over time. It is unknown before the first. */
+export interface History {
   readonly name: string;
-  readonly bits: number;
+  readonly bits: number | 'real';
   /** Oldest first. */
   readonly changes: readonly { readonly cycle: number; readonly value: number }[];
 }
@@ -44,16 +44,23 @@ function codeOf(index: number): string {
   return (index < 26 ? '' : codeOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 }
 
-function valueLine({ bits }: Trace, index: number, value: number | undefined): string {
+function valueLine({ bits }: History, index: number, value: number | undefined): string {
+  if (bits === 'real') return `r${value} ${codeOf(index)}`.replace('Infinity', 'inf');
   const digits = value === undefined ? 'x'.repeat(bits) : value.toString(2).padStart(bits, '0');
   return bits === 1 ? digits + codeOf(index) : `b${digits} ${codeOf(index)}`;
 }
 
 /** From power-on to `endCycle`, in the coarsest unit that loses nothing of any time in picoseconds. */
-export function vcdText(scope: string, traces: readonly Trace[], endCycle: number, clock: ClockEra): string {
+export function vcdText(
+  scope: string,
+  traces: readonly History[],
+  endCycle: number,
+  clock: ClockEra,
+): string {
   const moments = new Map<number, Map<number, number | undefined>>([
     [endCycle, new Map()],
-    [0, new Map(traces.map((_, index) => [index, undefined]))],
+    // A real has no unknown value, and is left out until its first.
+    [0, new Map(traces.flatMap(({ bits }, index) => (bits === 'real' ? [] : [[index, undefined]])))],
   ]);
   traces.forEach(({ changes }, index) => {
     for (const { cycle, value } of changes)
@@ -77,7 +84,8 @@ export function vcdText(scope: string, traces: readonly Trace[], endCycle: numbe
     `$timescale ${TIMESCALES[power]} $end`,
     `$scope module ${scope.replace(/\W/g, '_')} $end`,
     ...traces.map(
-      ({ name, bits }, index) => `$var ${bits === 1 ? 'wire' : 'reg'} ${bits} ${codeOf(index)} ${name} $end`,
+      ({ name, bits }, index) =>
+        `$var ${bits === 'real' ? 'real 64' : bits === 1 ? 'wire 1' : `reg ${bits}`} ${codeOf(index)} ${name} $end`,
     ),
     '$upscope $end',
     '$enddefinitions $end',

@@ -1,5 +1,5 @@
 // The edges of a signal cut down to what a picture can show.
-import type { Trace } from './vcd.js';
+import type { History } from './vcd.js';
 
 /** With more edges than this, those closer together than this part of the whole are merged. */
 const MOST_STEPS = 600;
@@ -26,7 +26,7 @@ export interface Waveforms {
 }
 
 /** Undefined for a signal without an edge from `start` to `end`. */
-export function waveOf({ name, changes }: Trace, start: number, end: number): Wave | undefined {
+export function waveOf({ name, changes }: History, start: number, end: number): Wave | undefined {
   const first = changes.findIndex(({ cycle }, index) => index > 0 && cycle >= start);
   if (first < 0) return undefined;
   const edges = changes.slice(first);

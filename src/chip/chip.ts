@@ -1,4 +1,4 @@
-import type { FaultKind, ResetCause } from '../cpu/halt.js';
+import type { FaultDetails, FaultKind, ResetCause } from '../cpu/halt.js';
 import type { Device } from '../devices/device.js';
 import type { Duration } from '../support/duration.js';
 import type { AnalogWire, BoardPin, EdgeListener, Input, Output, Selector, Wire } from '../wires/signals.js';
@@ -55,7 +55,7 @@ export interface Chip {
   /** When the CPU enters or leaves Idle or Sleep. */
   onPowerChange(listener: PowerListener): void;
   /** Ends the run with a FirmwareFault, or for a kind of reset that the test allows, resets the chip. */
-  fault(kind: FaultKind, cause: string): void;
+  fault(kind: FaultKind, cause: string, details?: FaultDetails): void;
   /** Adds to `mcu.warnings`, once for each message. The run goes on. */
   warn(kind: WarningKind, message: string): void;
 }

@@ -1,5 +1,5 @@
 import { Reg } from '../cpu/bits.js';
-import type { FaultKind, ResetCause } from '../cpu/halt.js';
+import type { FaultDetails, FaultKind, ResetCause } from '../cpu/halt.js';
 import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
 import { PortModel } from '../cpu/sfr-bus.js';
 import type { Device, SfrDefinition, VectorDefinition } from '../devices/device.js';
@@ -289,8 +289,10 @@ export class MachineChip implements Chip {
     };
   }
 
-  fault(kind: FaultKind, cause: string): void {
-    this.machine.cpu.stop(kind, cause);
+  fault(kind: FaultKind, cause: string, details?: FaultDetails): void {
+    const { cpu } = this.machine;
+    cpu.halt ??= { kind, cause, address: cpu.instructionAddress, details };
+    cpu.deadline = 0;
   }
 
   warn(kind: WarningKind, message: string): void {

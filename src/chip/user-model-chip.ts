@@ -1,4 +1,4 @@
-import type { FaultKind, ResetCause } from '../cpu/halt.js';
+import type { FaultDetails, FaultKind, ResetCause } from '../cpu/halt.js';
 import type { Device } from '../devices/device.js';
 import { checkChoice } from '../support/checks.js';
 import type { AnalogWire, BoardPin, EdgeListener, Input, Output, Selector, Wire } from '../wires/signals.js';
@@ -110,8 +110,9 @@ export class UserModelChip implements Chip {
     this.chip.onPowerChange((...change) => this.isAttached && listener(...change));
   }
 
-  fault(kind: FaultKind, cause: string): void {
-    this.chip.fault(kind, cause);
+  fault(kind: FaultKind, cause: string, details?: FaultDetails): void {
+    for (const name of details?.pins ?? []) this.wires.checkPin(name);
+    this.chip.fault(kind, cause, details);
   }
 
   warn(kind: WarningKind, message: string): void {

@@ -120,10 +120,14 @@ export class UserModelWires {
     return input;
   }
 
-  pin(name: string): BoardPin {
+  checkPin(name: string): void {
     const { pins } = this.chip;
     if (typeof name !== 'string' || !isPinName(pins, name)) throw noSuchPin(pins, name);
-    const pin = new BoardConnection(pins, functionName(name), Rank.UserModel);
+  }
+
+  pin(name: string): BoardPin {
+    this.checkPin(name);
+    const pin = new BoardConnection(this.chip.pins, functionName(name), Rank.UserModel);
     this.undo.push(() => pin.detach());
     return {
       get level(): Level {

@@ -12,16 +12,25 @@ export interface LoggedAccess {
 const NOTHING = new Float64Array(0);
 const PC_SCALE = 2 ** 32;
 
+function unpacked(packed: number, cycle: number): LoggedAccess {
+  return { value: packed & 0xffff, mask: packed >>> 16, cycle, pc: Math.floor(packed / PC_SCALE) };
+}
+
 /** The accesses of one kind to one register. Past LOG_LIMIT only their number is kept, as a part could mislead. */
 export class AccessLog {
   count = 0;
   /** Two for each access: its PC, mask and value in one, then its cycle. */
   private numbers = NOTHING;
+  /** The same for the latest, which outlives an overflow and `clear`. */
+  private lastPacked = NaN;
+  private lastCycle = NaN;
 
   add(value: number, mask: number, cycle: number, pc: number): void {
     const index = this.count++ * 2;
+    this.lastPacked = pc * PC_SCALE + mask * 0x10000 + value;
+    this.lastCycle = cycle;
     if (index >= this.numbers.length && (index > LOG_LIMIT * 2 || !this.grow())) return;
-    this.numbers[index] = pc * PC_SCALE + mask * 0x10000 + value;
+    this.numbers[index] = this.lastPacked;
     this.numbers[index + 1] = cycle;
   }
 
@@ -50,11 +59,13 @@ export class AccessLog {
   }
 
   entries(): LoggedAccess[] {
-    return Array.from({ length: this.overflowed ? 0 : this.count }, (_, index) => {
-      const packed = this.numbers[index * 2];
-      const pc = Math.floor(packed / PC_SCALE);
-      return { value: packed & 0xffff, mask: packed >>> 16, cycle: this.numbers[index * 2 + 1], pc };
-    });
+    return Array.from({ length: this.overflowed ? 0 : this.count }, (_, index) =>
+      unpacked(this.numbers[index * 2], this.numbers[index * 2 + 1]),
+    );
+  }
+
+  get last(): LoggedAccess | undefined {
+    return Number.isNaN(this.lastCycle) ? undefined : unpacked(this.lastPacked, this.lastCycle);
   }
 
   clear(): void {

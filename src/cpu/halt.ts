@@ -29,7 +29,16 @@ export type FaultKind =
   | 'exit'
   | 'timeout'
   | 'uninitialised-read'
-  | 'buffer-overrun';
+  | 'buffer-overrun'
+  | 'shoot-through';
+
+/** What a model can add to a `shoot-through`, so that the report finds the line of the firmware that caused it. */
+export interface FaultDetails {
+  /** The gate pins of the leg, first the one that turned on last. */
+  readonly pins?: readonly string[];
+  /** Whether the dead time was too short, while the pins themselves did not overlap. */
+  readonly isTiming?: boolean;
+}
 
 /** A request to stop at the end of the current instruction. */
 export interface Halt {
@@ -40,4 +49,5 @@ export interface Halt {
   readonly address: number;
   /** The data address involved, if any. */
   readonly dataAddress?: number;
+  readonly details?: FaultDetails;
 }

@@ -15,6 +15,7 @@ import { PreservedRegisters } from './checks/preserved-registers.js';
 import { RamChecks } from './checks/ram-checks.js';
 import { fillRam } from './checks/ram-fill.js';
 import { faultOf } from './faults/report.js';
+import { diagnoseShootThrough } from './faults/shoot-through.js';
 import { timeoutFault } from './faults/timeout.js';
 import { diagnoseWatchdog } from './faults/watchdog-causes.js';
 import { FunctionMocks } from './mocks/function-mocks.js';
@@ -203,6 +204,8 @@ export class Emulator {
         inTask(outcome),
         diagnoseWatchdog(this, { calls, cycles: cpu.cycles - startCycle }),
       );
+    } else if (outcome.kind === 'shoot-through' && outcome.details !== undefined) {
+      throw faultOf(this.machine, outcome, diagnoseShootThrough(this, outcome.details));
     } else {
       throw faultOf(this.machine, inTask(outcome.kind === 'exit' ? cutShort(outcome, request) : outcome));
     }

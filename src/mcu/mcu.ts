@@ -47,6 +47,8 @@ import { flagsOf, registersOf, type Flags, type Registers } from './handles/regi
 import { announceFault, announceRun } from './runs/run-observers.js';
 import { Run } from './runs/run.js';
 import { sweepInterrupt, type SweepOptions, type SweepResult } from './sweep/sweep.js';
+import type { Trace } from './traces/trace.js';
+import { Traces, type RecordOptions } from './traces/traces.js';
 import { isTask, taskName } from './runs/tasks.js';
 import { Sfr, sfrDefinition } from './handles/sfr.js';
 import type { Suspended } from './call/suspension.js';
@@ -76,6 +78,7 @@ export class Mcu<Types extends Firmware = Unknown> {
   readonly #models: UserModels;
   #registers: Registers | undefined;
   #flags: Flags | undefined;
+  #traces: Traces | undefined;
   #adc: Adc | undefined;
   #globals: object | undefined;
 
@@ -100,6 +103,11 @@ export class Mcu<Types extends Firmware = Unknown> {
   /** @internal */
   static emulatorOf(mcu: Mcu): Emulator {
     return mcu.#emulator;
+  }
+
+  /** @internal Those since `clearMocks`. */
+  static tracesOf(mcu: Mcu): readonly Trace[] {
+    return mcu.#traces?.all ?? [];
   }
 
   /** The firmware that it runs. */
@@ -214,9 +222,14 @@ export class Mcu<Types extends Firmware = Unknown> {
     return this.#signals.pwm(module);
   }
 
-  /** The text of a VCD file with the levels of pins and PWM outputs, and what firmware wrote to SFRs. */
-  toVcd(names: readonly string[]): string {
-    return vcdOf(this, this.#emulator, names);
+  /** Samples a number now and at each interval as the chip runs, until `clearMocks`. */
+  record(read: () => number | boolean | bigint, options: RecordOptions): Trace {
+    return (this.#traces ??= new Traces(this.#emulator)).record(read, options);
+  }
+
+  /** The text of a VCD file with the levels of pins and PWM outputs, what firmware wrote to SFRs, and traces. */
+  toVcd(names: readonly (string | Trace)[]): string {
+    return vcdOf(this, this.#emulator, names, Mcu.tracesOf(this));
   }
 
   /** Calls `action` once, when a run gets to a cycle or a time since power-on, or `{ after: '5ms' }` from now. */
@@ -397,6 +410,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#emulator.suspension.current = saved.suspended;
     this.#emulator.functionMocks.abandonCalls();
     this.#requests.forget();
+    this.#traces?.afterRestore();
     afterwards?.();
   }
 
@@ -410,6 +424,7 @@ export class Mcu<Types extends Firmware = Unknown> {
   /** Removes every mock, stub, spy and watch, and empties every log. */
   clearMocks(): void {
     const afterwards = chipObserver?.onRewind(this);
+    this.#traces?.clear();
     this.#emulator.sfrMocks.clear();
     this.#signals.clearListeners();
     this.#models.detachTemporary();

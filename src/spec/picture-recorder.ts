@@ -1,9 +1,11 @@
 // Gathers the flame graphs and waveforms of one test, for the HTML report.
 import { type Flame, flameOf } from '../analysis/flame.js';
+import { type Band, type Plot, plotPoints } from '../analysis/plots.js';
 import { type Waveforms, waveOf } from '../analysis/waves.js';
 import { Mcu } from '../mcu/mcu.js';
 import { loggedSignalNames, signalTrace } from '../mcu/handles/waveforms.js';
 import type { Measured } from '../mcu/runs/measured.js';
+import { Trace, type TraceSource } from '../mcu/traces/trace.js';
 import { UsageError } from '../support/errors.js';
 import type { Pictures } from './records.js';
 
@@ -11,6 +13,8 @@ import type { Pictures } from './records.js';
 const MOST_FLAMES = 12;
 const MOST_CHIPS = 4;
 const MOST_SIGNALS = 24;
+const MOST_PLOTS = 8;
+const MOST_BANDS = 8;
 
 function unlessRefused<Result>(attempt: () => Result, otherwise: (reason: string) => Result): Result {
   try {
@@ -45,6 +49,17 @@ function waveformsOf(mcu: Mcu, start: number): Waveforms {
   };
 }
 
+function plotOf(source: TraceSource, bands: readonly Band[]): Plot[] {
+  const samples = unlessRefused(
+    () => new Trace(source).samples,
+    () => [],
+  );
+  const points = plotPoints(samples);
+  return points.length < 2
+    ? []
+    : [{ name: source.name, unit: source.unit, samples: samples.length, points, bands }];
+}
+
 /** The costliest run under each name. Only those that are left at the end need a profile. */
 class CostliestRuns extends Map<string, Measured> {
   isIncomplete = false;
@@ -61,6 +76,7 @@ export class PictureRecorder {
   private readonly byBudget = new CostliestRuns();
   private readonly byName = new CostliestRuns();
   private readonly startCycles = new Map<Mcu, number>();
+  private readonly bands = new Map<TraceSource, Band[]>();
 
   /** For a run that has just ended, in a fault or not. */
   noteCycles(mcu: Mcu, cycles: number): void {
@@ -81,7 +97,23 @@ export class PictureRecorder {
     this.byBaseline.offer(label, run);
   }
 
+  noteBand(trace: Trace, band: Band): void {
+    const source = Trace.sourceOf(trace);
+    const bands = this.bands.get(source) ?? [];
+    if (band.isMet && (bands.length >= MOST_BANDS || (bands.length === 0 && this.bands.size > MOST_PLOTS)))
+      return;
+    this.bands.set(source, [...bands.slice(0, MOST_BANDS - 1), band]);
+  }
+
+  /** Those that failed come first, and then the others that were judged. */
+  private traces(): TraceSource[] {
+    const failed = [...this.bands].filter(([, bands]) => bands.some(({ isMet }) => !isMet));
+    const recorded = [...this.startCycles.keys()].flatMap((mcu) => Mcu.tracesOf(mcu).map(Trace.sourceOf));
+    return [...new Set([...failed.map(([source]) => source), ...this.bands.keys(), ...recorded])];
+  }
+
   finish(): Pictures {
+    const traces = this.traces();
     const kinds = [this.byBaseline, this.byBudget, this.byName];
     const labels = new Map([...this.byBaseline].map(([label, run]) => [run, label]));
     const runs = [...new Set(kinds.flatMap((kind) => [...kind.values()]))].filter(({ cycles }) => cycles > 0);
@@ -93,6 +125,8 @@ export class PictureRecorder {
         stubbed: run.stubbed,
       })),
       hasMoreFlames: kinds.some(({ isIncomplete }) => isIncomplete),
+      plots: traces.slice(0, MOST_PLOTS).flatMap((source) => plotOf(source, this.bands.get(source) ?? [])),
+      hasMorePlots: traces.length > MOST_PLOTS,
       waveforms: [...this.startCycles]
         .filter(([mcu, start]) => mcu.cycles > start)
         .map(([mcu, start]) => waveformsOf(mcu, start))

@@ -4,6 +4,7 @@ import type { BaselineCheck, Tolerance } from '../analysis/baseline.js';
 import type { CodeMap } from '../analysis/coverage/code-map.js';
 import type { PackedCounts } from '../analysis/coverage/source-coverage.js';
 import type { Flame } from '../analysis/flame.js';
+import type { Plot } from '../analysis/plots.js';
 import type { Waveforms } from '../analysis/waves.js';
 import type { McuDefaults } from './options.js';
 
@@ -31,6 +32,9 @@ export interface Pictures {
   /** Whether the test measured more runs than have a flame graph. */
   readonly hasMoreFlames: boolean;
   readonly waveforms: readonly Waveforms[];
+  readonly plots: readonly Plot[];
+  /** Whether the test recorded more traces than have a plot. */
+  readonly hasMorePlots: boolean;
 }
 
 /** What the firmware did during one test, its `beforeEach` and `afterEach` hooks included. */

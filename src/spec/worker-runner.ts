@@ -9,6 +9,7 @@ import {
   vi,
 } from 'vitest';
 import { observeBudgets } from '../../matchers/support/budgets.js';
+import { observeBands } from '../../matchers/support/traces.js';
 import { type BaselineContext, installBaselineContext } from '../../matchers/support/baseline-context.js';
 import { BASELINE_SUFFIX, readBaselines } from '../analysis/baseline-file.js';
 import { withNamesReread } from '../analysis/baseline-renames.js';
@@ -41,6 +42,7 @@ import { WarningRecorder } from './warning-recorder.js';
 
 observeRuns({ onRun: noteRun, onFault: noteCycles });
 observeBudgets(noteBudget);
+observeBands((trace, band) => current.pictures?.noteBand(trace, band));
 observeFileReads(noteInput);
 
 function failSuite(suite: RunnerTestSuite, { name, message, stack }: Error): void {

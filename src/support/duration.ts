@@ -26,7 +26,7 @@ export function secondsOf(time: string): number {
 }
 
 /** A time in the largest unit that keeps it at 1 or more: `1.25 ms`. */
-export function shownTime(seconds: number): string {
+export function shownTime(seconds: number, digits = 7): string {
   const unit = ['s', 'ms', 'us'].find((name) => seconds * UNITS_PER_SECOND[name] >= 1 - 1e-9) ?? 'ns';
-  return `${Number((seconds * UNITS_PER_SECOND[unit]).toPrecision(7))} ${unit}`;
+  return `${Number((seconds * UNITS_PER_SECOND[unit]).toPrecision(digits))} ${unit}`;
 }

@@ -13,6 +13,11 @@ export function grouped(value: number): string {
   return String(value).replace(/\B(?<!\.\d*)(?=(\d{3})+(?!\d))/g, ',');
 }
 
+/** A measured value, to five digits: `1,812.5`. */
+export function significant(value: number): string {
+  return grouped(Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(5)));
+}
+
 /** `1 cycle`, `1,024 cycles`. */
 export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;

@@ -40,6 +40,7 @@ const GENERAL: Readonly<Record<FaultKind, string>> = {
     'On a real chip it holds whatever was there at power-on. Give it a value before this line; if it is meant to survive a reset, have the test write it first.',
   'buffer-overrun':
     'On a real chip this corrupts whatever lies beside the buffer. Pass a larger buffer if this one is too small; otherwise check the bounds in the function.',
+  'shoot-through': 'On a real board this shorts the supply through both switches.',
 };
 
 const FOR_TRAP = /-(error|trap|failure)$/;

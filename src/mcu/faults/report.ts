@@ -17,6 +17,8 @@ export type RunSoFar = Pick<RunFacts, 'calls' | 'cycles'>;
 export interface Diagnosis {
   /** The instruction to blame, where that is not the one at which the run stopped. */
   readonly address?: number;
+  /** Whether that instruction ran long before, so that the stack and the last instructions say nothing of it. */
+  readonly isEarlier?: boolean;
   readonly advice: readonly string[];
 }
 
@@ -43,11 +45,11 @@ export function faultOf(machine: Machine, halt: Halt, diagnosis?: Diagnosis): Fi
   const { cpu, image } = machine;
   const pc = diagnosis?.address ?? halt.address;
   const isSameFunction = image.symbols.functionAt(pc) === image.symbols.functionAt(halt.address);
-  const frames = callStack(machine, isSameFunction ? pc : halt.address);
+  const frames = callStack(machine, isSameFunction || diagnosis?.isEarlier ? pc : halt.address);
   // An overrun is found after the return, when the stack and the last instructions say nothing about it.
-  const isAfterwards = halt.kind === 'buffer-overrun';
-  const source =
-    (isAfterwards ? image.debug?.functionAt(pc)?.location : undefined) ?? image.debug?.lineAt(pc);
+  const isOverrun = halt.kind === 'buffer-overrun';
+  const isAfterwards = isOverrun || diagnosis?.isEarlier === true;
+  const source = (isOverrun ? image.debug?.functionAt(pc)?.location : undefined) ?? image.debug?.lineAt(pc);
   const facts = {
     kind: halt.kind,
     pc,

@@ -9,6 +9,7 @@ import { coverageShare, firstLine, oneLine, testCounts } from '../text.js';
 import { flameGraph } from './flame-graph.js';
 import { cyclesSection, testGates } from './gates.js';
 import { type Content, Markup, markup, percentOf } from './markup.js';
+import { plotFigure } from './plots.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
 import { waveformFigure } from './waveforms.js';
@@ -55,7 +56,8 @@ function testBody(test: TestResult): Markup {
       baselines.find(({ label }) => label === flame.baseline),
     ),
   );
-  return markup`${problems.map(problemBlock)}${warningList(test.warnings)}${testGates(test)}${pictures?.waveforms.map(waveformFigure)}${flames}
+  return markup`${problems.map(problemBlock)}${warningList(test.warnings)}${testGates(test)}${pictures?.plots.map(plotFigure)}
+    ${pictures?.hasMorePlots && markup`<p class="note">This test recorded more traces than are drawn.</p>`}${pictures?.waveforms.map(waveformFigure)}${flames}
     ${pictures?.hasMoreFlames && markup`<p class="note">This test made more runs than are drawn.</p>`}
     ${pictures === undefined && test.runs > 0 && markup`<p class="note">For pictures, give --html to each shard too.</p>`}
     ${unmodelled.length > 0 && markup`<p class="warning">Not modelled: ${unmodelled.join(', ')}</p>`}${outputBlock(output)}`;
@@ -67,6 +69,7 @@ function testEntry(test: TestResult, { ids, open }: Outline): Markup {
   const heading = markup`<span class="mark" role="img" aria-label="${state}">${MARKS[state]}</span>
     <span class="name">${oneLine(name)}</span>
     ${pictures?.waveforms.some(({ waves }) => waves.length > 0) && markup`<span class="tag">pins</span>`}
+    ${(pictures?.plots.length ?? 0) > 0 && markup`<span class="tag">plots</span>`}
     ${test.warnings.length > 0 && markup`<span class="tag">warning</span>`}
     <span class="cycles">${state === 'skipped' ? state : runs > 0 && counted(cycles, 'cycle')}</span>`;
   const attributes = markup`class="test ${state}" id="${ids.get(test)}" data-state="${state}"`;

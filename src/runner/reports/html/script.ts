@@ -85,4 +85,11 @@ on('mousemove', '.sheet', (sheet, event) => {
   const cycle = Math.round(((event.clientX - left) / width) * sheet.closest('figure').dataset.cycles);
   readOut(sheet, 'About cycle ' + cycle.toLocaleString('en-US') + ' of the test');
 });
+on('mousemove', '.area', (area, event) => {
+  const { left, top, width, height } = area.getBoundingClientRect();
+  const { seconds, least, most, unit } = area.closest('figure').dataset;
+  const value = most - ((event.clientY - top) / height) * (most - least);
+  const ms = ((event.clientX - left) / width) * seconds * 1000;
+  readOut(area, 'The pointer is at ' + Number(ms.toPrecision(4)) + ' ms and ' + Number(value.toPrecision(4)) + ' ' + unit);
+});
 `;

@@ -111,4 +111,21 @@ figcaption code { font-weight: inherit; }
 .unknown { fill: var(--rule); }
 .axis { position: relative; height: 22px; font-size: 11px; white-space: nowrap; border-top: 1px solid var(--rule); }
 .axis span { position: absolute; padding: 3px 0 0 3px; border-left: 1px solid var(--muted); }
+
+.graph { display: grid; grid-template-columns: 4rem 1fr; }
+.graph .axis { grid-column: 2; overflow: hidden; }
+.scale, .area { position: relative; height: 15rem; }
+.scale span { position: absolute; right: .5rem; translate: 0 -50%; font-size: 11px; white-space: nowrap; color: var(--muted); }
+.area { cursor: crosshair; }
+.area svg { display: block; width: 100%; height: 100%; }
+.area path { vector-effect: non-scaling-stroke; }
+.grid { fill: none; stroke: var(--rule); stroke-opacity: .7; }
+.curve { fill: none; stroke: var(--accent); stroke-width: 1.5; stroke-linejoin: round; }
+.met { --band: var(--good); } .missed { --band: var(--bad); }
+.band { fill: var(--band); fill-opacity: .16; stroke: var(--band); stroke-opacity: .6; }
+.key::before { content: ""; display: inline-block; width: .7rem; height: .7rem; margin-right: .4rem; background: var(--band); opacity: .6; }
+.failure { position: absolute; width: 12px; height: 12px; margin: -6px; border: 2px solid var(--bad); border-radius: 50%; }
+.failure span { position: absolute; left: 12px; top: 12px; padding: 0 .3rem; font-size: 12px; white-space: nowrap;
+  color: var(--bad); background: var(--card); border: 1px solid var(--bad); border-radius: 3px; }
+.leftwards span { left: auto; right: 12px; } .upwards span { top: auto; bottom: 12px; }
 `;

@@ -1,0 +1,169 @@
+import type { Alarm, BoardPin, Chip, Level, State, Time } from '../core.js';
+import { checkChoice, shown } from '../support/checks.js';
+import { secondsOf, shownTime } from '../support/duration.js';
+import { UsageError } from '../support/errors.js';
+import { checkQuantity } from './options.js';
+
+/** The switches and diodes of a plant. */
+export interface SwitchOptions {
+  /** The switches that a low level turns on. Their pins get pull-up resistors. By default, a high level turns each on. */
+  readonly activeLow?: 'high' | 'low' | 'both';
+  /** How long a switch takes to turn off, such as `'200ns'`. A shorter dead time is a shoot-through. The default is 0. */
+  readonly minDeadTime?: Time;
+  /** The forward voltage of each diode. The default is 0. */
+  readonly diodeVolts?: number;
+}
+
+export const SWITCH_OPTIONS = ['activeLow', 'minDeadTime', 'diodeVolts'];
+
+export function checkSwitchOptions(plant: string, options: SwitchOptions): void {
+  const { activeLow = 'both', minDeadTime = '0ns', diodeVolts = 0 } = options;
+  checkChoice(`The option activeLow of ${plant}`, activeLow, ['high', 'low', 'both']);
+  checkQuantity(`The option diodeVolts of ${plant}`, diodeVolts, 'volts', 'a number of at least 0');
+  if (typeof minDeadTime !== 'string') {
+    throw new UsageError(
+      `The option minDeadTime of ${plant} must be a time such as '200ns', not ${shown(minDeadTime)}.`,
+    );
+  }
+  secondsOf(minDeadTime);
+}
+
+/** Which switches of a leg are on, a bit for each. */
+export const enum Switches {
+  Off = 0,
+  High = 1,
+  Low = 2,
+  Both = 3,
+}
+
+/** Told before and after the switches of a leg change. */
+export interface LegListener {
+  beforeChange(cycle: number): void;
+  afterChange(): void;
+}
+
+interface Gate {
+  readonly bit: Switches;
+  readonly name: string;
+  readonly pin: BoardPin;
+  readonly onLevel: Level;
+}
+
+interface LegState {
+  on: Switches;
+  /** The last switch to turn off, and when. */
+  lastOff: Switches;
+  offCycle: number;
+  /** The last to turn on. */
+  lastOn: Switches;
+  onCycle: number;
+}
+
+/** Edges closer together than this many cycles are at the same time, but for rounding. */
+const SAME_TIME = 1e-4;
+
+/** A high-side switch and a low-side one, which must never conduct together. */
+export class Leg {
+  private readonly gates: readonly Gate[];
+  private readonly state: State<LegState>;
+  private readonly overlapAlarm: Alarm;
+  private readonly leastDeadSeconds: number;
+
+  /** `title` is for messages: `phase A`. Without a low pin, the leg has only a diode there. */
+  constructor(
+    private readonly chip: Chip,
+    private readonly title: string,
+    pins: { readonly high: string; readonly low?: string },
+    { activeLow, minDeadTime = '0ns' }: SwitchOptions,
+    private readonly listener: LegListener,
+  ) {
+    this.leastDeadSeconds = secondsOf(minDeadTime);
+    this.state = chip.state(
+      () => ({ on: Switches.Off, lastOff: Switches.Off, offCycle: 0, lastOn: Switches.Off, onCycle: 0 }),
+      { keepOnReset: true },
+    );
+    this.overlapAlarm = chip.alarm(() => this.checkOverlap());
+    this.gates = (['high', 'low'] as const).flatMap((side): Gate | [] => {
+      const name = pins[side];
+      if (name === undefined) return [];
+      const onLevel = activeLow === side || activeLow === 'both' ? 0 : 1;
+      return { bit: side === 'high' ? Switches.High : Switches.Low, name, pin: chip.pin(name), onLevel };
+    });
+    for (const gate of this.gates) gate.pin.listen((level, cycle) => this.onEdge(gate, level, cycle));
+  }
+
+  get on(): Switches {
+    return this.state.value.on;
+  }
+
+  /** Fits the resistors, and takes the levels that the pins have now. */
+  connect(): void {
+    for (const gate of this.gates) {
+      if (gate.onLevel === 0) gate.pin.pull(1);
+      this.onEdge(gate, gate.pin.level, this.chip.now);
+    }
+  }
+
+  /** A look at a pin has its source give the edges that are overdue. */
+  catchUp(): void {
+    void this.gates[0].pin.level;
+  }
+
+  private onEdge({ bit, onLevel }: Gate, level: Level, cycle: number): void {
+    const state = this.state.value;
+    const before = state.on;
+    const after = level === onLevel ? before | bit : before & ~bit;
+    if (after === before) return;
+    this.listener.beforeChange(cycle);
+    state.on = after;
+    if (after > before) {
+      state.lastOn = bit;
+      state.onCycle = cycle;
+    } else {
+      state.lastOff = bit;
+      state.offCycle = cycle;
+    }
+    // Two edges at one time are told one after the other, so an overlap is known only once time has gone on.
+    if (after === Switches.Both) this.overlapAlarm.set(Math.floor(cycle) + 2);
+    else if (before === Switches.Both) this.overlapAlarm.cancel();
+    const isHandover = state.lastOff !== Switches.Off && state.lastOff !== state.lastOn;
+    const gap = state.onCycle - state.offCycle;
+    if (before === Switches.Both && gap < -SAME_TIME) this.faultOverlap(-gap);
+    else if (isHandover && after === state.lastOn && this.leastDeadSeconds > 0) this.checkGap(gap);
+    this.listener.afterChange();
+  }
+
+  private checkOverlap(): void {
+    for (const { pin } of this.gates) void pin.level;
+    if (this.on === Switches.Both) this.faultOverlap(undefined);
+  }
+
+  /** The switch that turned on last, and the other. */
+  private get pins(): [string, string] {
+    const [high, low] = this.gates.map(({ name }) => name);
+    return this.state.value.lastOn === Switches.High ? [high, low] : [low, high];
+  }
+
+  private faultOverlap(cycles: number | undefined): void {
+    const { chip, title, pins } = this;
+    const length = cycles === undefined ? '' : ` for ${shownTime(chip.clock.secondsIn(cycles), 3)}`;
+    chip.fault(
+      'shoot-through',
+      `both switches of ${title} were on${length}: ${pins[0]} turned on while ${pins[1]} was on`,
+      { pins },
+    );
+  }
+
+  private checkGap(cycles: number): void {
+    const { chip, leastDeadSeconds } = this;
+    if (chip.clock.secondsIn(cycles + SAME_TIME) >= leastDeadSeconds) return;
+    const { pins } = this;
+    const when = cycles < SAME_TIME ? 'just as' : `${shownTime(chip.clock.secondsIn(cycles), 3)} after`;
+    chip.fault(
+      'shoot-through',
+      `both switches of ${this.title} were on: ${pins[0]} turned on ${when} ${pins[1]} turned off, ` +
+        `and they need a dead time of ${shownTime(leastDeadSeconds)}`,
+      { pins, isTiming: true },
+    );
+  }
+}

@@ -1,0 +1,163 @@
+// The rotor of a permanent-magnet motor, and the steps in which it and the windings advance together.
+import type { State } from '../core.js';
+import { Switches, type Leg } from './leg.js';
+import { dAmps, qAmps, Windings, type WindingParts, type WindingValues } from './pmsm-windings.js';
+import type { Dynamics } from './trajectory.js';
+
+export interface MotorParts extends WindingParts {
+  readonly polePairs: number;
+  readonly inertia: number;
+  readonly viscous: number;
+  readonly frictionNm: number;
+  readonly startAngle: number;
+}
+
+export interface MotorSettings {
+  busVolts: number;
+  loadNm: number;
+  isLocked: boolean;
+}
+
+export interface MotorValues extends WindingValues {
+  /** Mechanical, as is `speed`. */
+  angle: number;
+  speed: number;
+  torque: number;
+}
+
+/** Of any time constant, and in radians of any rotation. The error goes with its square. */
+const STEP_SHARE = 0.02;
+/** Each of three diodes can stop in a step. Any further stop waits for its end. */
+const MOST_STOPS = 3;
+
+export class Machine implements Dynamics<MotorValues> {
+  private readonly windings: Windings;
+  private readonly step: number;
+  private readonly trial: WindingValues = { amps: [0.5, 0.5, 0.5], cos: 0.5, sin: 0.5 };
+
+  constructor(
+    private readonly parts: MotorParts,
+    private readonly settings: State<MotorSettings>,
+    private readonly legs: readonly Leg[],
+  ) {
+    const { ohms, ldHenry, lqHenry, fluxWebers, polePairs, inertia, viscous } = parts;
+    const henry = Math.min(ldHenry, lqHenry);
+    const swing = Math.sqrt((inertia * henry) / 1.5) / (polePairs * fluxWebers);
+    this.windings = new Windings(parts, legs);
+    this.step = STEP_SHARE * Math.min(henry / ohms, swing, inertia / viscous, 0.005);
+  }
+
+  atRest(): MotorValues {
+    const { startAngle, polePairs } = this.parts;
+    const electrical = startAngle * polePairs;
+    return {
+      amps: [0, 0, 0],
+      cos: Math.cos(electrical),
+      sin: Math.sin(electrical),
+      angle: startAngle,
+      speed: 0,
+      torque: 0,
+    };
+  }
+
+  longestStep(from: MotorValues): number {
+    const { speed, amps } = from;
+    if (speed !== 0) return Math.min(this.step, STEP_SHARE / Math.abs(speed * this.parts.polePairs));
+    if (amps[0] !== 0 || amps[1] !== 0 || this.acceleration(from) !== 0) return this.step;
+    return this.pathsAt(from).isUnpowered ? Infinity : this.step;
+  }
+
+  private pathsAt(values: MotorValues): Windings {
+    this.windings.findPaths(values, values.speed * this.parts.polePairs, this.settings.value.busVolts);
+    return this.windings;
+  }
+
+  terminalVolts(values: MotorValues, phase: number): number {
+    return this.pathsAt(values).volts[phase];
+  }
+
+  busAmps({ amps }: MotorValues): number {
+    let sum = 0;
+    for (let phase = 0; phase < 3; phase++) {
+      const { on } = this.legs[phase];
+      if (on & Switches.High || (on === Switches.Off && amps[phase] < 0)) sum += amps[phase];
+    }
+    return sum;
+  }
+
+  /** Which way friction sees the rotor move: 0 while it holds it. */
+  private direction({ speed, torque }: MotorValues): number {
+    const net = torque - this.settings.value.loadNm;
+    return speed !== 0 ? Math.sign(speed) : Math.abs(net) > this.parts.frictionNm ? Math.sign(net) : 0;
+  }
+
+  /** It is held for a whole step, so the angle is a parabola, from which the edges of an encoder can be worked out. */
+  acceleration(values: MotorValues): number {
+    const { loadNm, isLocked } = this.settings.value;
+    const { inertia, viscous, frictionNm } = this.parts;
+    const direction = this.direction(values);
+    if (isLocked || direction === 0) return 0;
+    return (values.torque - loadNm - frictionNm * direction - viscous * values.speed) / inertia;
+  }
+
+  advance(from: MotorValues, to: MotorValues, seconds: number): void {
+    const { windings, trial } = this;
+    const { polePairs, ldHenry, lqHenry, fluxWebers, inertia, viscous, frictionNm } = this.parts;
+    const { busVolts, loadNm, isLocked } = this.settings.value;
+    const { angle, speed } = from;
+    const direction = this.direction(from);
+    const acceleration = this.acceleration(from);
+    let { torque } = from;
+    let impulse = 0;
+    let values: WindingValues = from;
+    let done = 0;
+    for (let stops = 0; stops === 0 || done < seconds; stops++) {
+      windings.findPaths(values, (speed + acceleration * done) * polePairs, busVolts);
+      let end = seconds;
+      this.solveTrial(values, angle + (speed + (acceleration * end) / 2) * end, end - done);
+      const stopping = stops < MOST_STOPS ? this.firstToStop(values) : -1;
+      if (stopping >= 0) {
+        end = done + (end - done) * this.shareUntilStop(values, stopping);
+        this.solveTrial(values, angle + (speed + (acceleration * end) / 2) * end, end - done);
+        windings.stopDiode(trial, stopping);
+      }
+      for (let phase = 0; phase < 3; phase++)
+        if (trial.amps[phase] * windings.diodes[phase] < 0) windings.stopDiode(trial, phase);
+      for (let phase = 0; phase < 3; phase++) to.amps[phase] = trial.amps[phase];
+      to.cos = trial.cos;
+      to.sin = trial.sin;
+      to.torque = 1.5 * polePairs * qAmps(to) * (fluxWebers + (ldHenry - lqHenry) * dAmps(to));
+      impulse += ((torque + to.torque) / 2) * (end - done);
+      torque = to.torque;
+      values = to;
+      done = end;
+    }
+
+    const drag = (viscous * seconds) / 2;
+    const next =
+      speed + (impulse - (loadNm + frictionNm * direction) * seconds - 2 * drag * speed) / (inertia + drag);
+    to.speed = isLocked || (frictionNm > 0 && next * direction <= 0) ? 0 : next;
+    to.angle = angle + (speed + (acceleration * seconds) / 2) * seconds;
+  }
+
+  private solveTrial(from: WindingValues, angle: number, seconds: number): void {
+    const { trial } = this;
+    trial.cos = Math.cos(angle * this.parts.polePairs);
+    trial.sin = Math.sin(angle * this.parts.polePairs);
+    this.windings.solve(from, trial, seconds);
+  }
+
+  private shareUntilStop({ amps }: WindingValues, phase: number): number {
+    return amps[phase] / (amps[phase] - this.trial.amps[phase]);
+  }
+
+  /** Of the diodes whose current the trial has taken past zero, the first. Otherwise -1. */
+  private firstToStop(from: WindingValues): number {
+    let first = -1;
+    for (let phase = 0; phase < 3; phase++) {
+      if (from.amps[phase] === 0 || this.trial.amps[phase] * this.windings.diodes[phase] >= 0) continue;
+      if (first < 0 || this.shareUntilStop(from, phase) < this.shareUntilStop(from, first)) first = phase;
+    }
+    return first;
+  }
+}

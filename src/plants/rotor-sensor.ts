@@ -1,0 +1,162 @@
+// An encoder or a set of Hall sensors: pins whose levels follow from the sector that the rotor is in.
+import type { Alarm, BoardPin, Chip, Level, State } from '../core.js';
+import type { Machine, MotorValues } from './pmsm-machine.js';
+import type { Attachment, Stage } from './stage.js';
+
+export interface SensorLayout {
+  readonly pins: readonly string[];
+  /** Sectors in one mechanical radian. */
+  readonly scale: number;
+  /** The mechanical angle at which sector 0 begins. */
+  readonly origin: number;
+  levelOf(pin: number, sector: number): Level;
+}
+
+const wrapped = (value: number, size: number): number => ((value % size) + size) % size;
+
+/** The rotor starts in the middle of a count, with A and B low. The index is high for the count that holds angle 0. */
+export function encoderLayout(pins: readonly string[], counts: number, startAngle: number): SensorLayout {
+  const scale = counts / (2 * Math.PI);
+  const indexCount = Math.round(-startAngle * scale);
+  return {
+    pins,
+    scale,
+    origin: startAngle - 0.5 / scale,
+    levelOf: (pin, count) =>
+      pin === 2 ? (wrapped(count - indexCount, counts) === 0 ? 1 : 0) : (count + 1 - pin) & 2 ? 1 : 0,
+  };
+}
+
+/** Each sensor is high for half an electrical turn, from where a six-step drive begins to drive its phase high. */
+export function hallLayout(pins: readonly string[], polePairs: number, offset: number): SensorLayout {
+  return {
+    pins,
+    scale: (3 * polePairs) / Math.PI,
+    origin: ((7 * Math.PI) / 6 + offset) / polePairs,
+    levelOf: (pin, sector) => (wrapped(sector - 2 * pin, 6) < 3 ? 1 : 0),
+  };
+}
+
+/** When a point that moves at `speed` and `acceleration` has gone `distance`, moving the way of `direction`. */
+function secondsTo(distance: number, speed: number, acceleration: number, direction: number): number {
+  const arrival = direction * Math.sqrt(speed * speed + 2 * acceleration * distance);
+  return speed * direction > 0 ? (2 * distance) / (speed + arrival) : (arrival - speed) / acceleration;
+}
+
+interface Progress {
+  sector: number;
+  /** The cycle up to which its edges are known. */
+  knownUntil: number;
+  /** Whether someone may need the next edge on time. */
+  isAwake: boolean;
+}
+
+export class RotorSensor implements Attachment {
+  private readonly pins: readonly BoardPin[];
+  private readonly progress: State<Progress>;
+  private readonly alarm: Alarm;
+  /** For each edge that is yet to be told: the sector that it leaves, the one that it enters, and its cycle. */
+  private readonly untold: number[] = [];
+  private untoldLength = 0;
+  private isTelling = false;
+
+  constructor(
+    private readonly chip: Chip,
+    private readonly layout: SensorLayout,
+    private readonly machine: Machine,
+    private readonly stage: Stage<MotorValues>,
+  ) {
+    const sector = Math.floor((machine.atRest().angle - layout.origin) * layout.scale);
+    this.progress = chip.state<Progress>(() => ({ sector, knownUntil: chip.now, isAwake: false }), {
+      keepOnReset: true,
+    });
+    this.pins = layout.pins.map((name) => chip.pin(name));
+    this.alarm = chip.alarm(() => this.catchUp(this.pins.some((pin) => pin.isHeard)), { keepOnReset: true });
+    for (const pin of this.pins) pin.onDemand(() => this.catchUp(true));
+  }
+
+  connect(): void {
+    const { sector } = this.progress.value;
+    this.pins.forEach((pin, index) => pin.drive(this.layout.levelOf(index, sector), this.chip.now));
+    this.catchUp(true);
+  }
+
+  private catchUp(staysAwake: boolean): void {
+    // A look at a gate pin reaches every source on its port, but is no look at this one.
+    if (this.stage.isCatchingUp) return;
+    this.progress.value.isAwake = staysAwake;
+    this.stage.look();
+    this.arm();
+  }
+
+  /** Finds the edges in a part of a step. They are told later, as a listener may look at the motor. */
+  follow(from: MotorValues, startCycle: number, endCycle: number): void {
+    const progress = this.progress.value;
+    if (endCycle <= progress.knownUntil) return;
+    const acceleration = this.machine.acceleration(from);
+    const { hz } = this.stage.trajectory;
+    const turn = startCycle - (from.speed / acceleration) * hz;
+    if (turn > progress.knownUntil && turn > startCycle && turn < endCycle)
+      this.follow(from, startCycle, turn);
+
+    const { scale, origin } = this.layout;
+    const seconds = (endCycle - startCycle) / hz;
+    const angle = from.angle + (from.speed + (acceleration * seconds) / 2) * seconds;
+    const last = Math.floor((angle - origin) * scale);
+    while (progress.sector !== last) {
+      const direction = Math.sign(last - progress.sector);
+      const cycle = startCycle + this.secondsToEdge(from, acceleration, direction) * hz;
+      progress.knownUntil = cycle > progress.knownUntil ? Math.min(cycle, endCycle) : progress.knownUntil;
+      this.untold[this.untoldLength++] = progress.sector;
+      this.untold[this.untoldLength++] = progress.sector += direction;
+      this.untold[this.untoldLength++] = progress.knownUntil;
+    }
+    progress.knownUntil = endCycle;
+  }
+
+  /** From the start of a step until the rotor leaves its sector that way. NaN or negative if it never does. */
+  private secondsToEdge(from: MotorValues, acceleration: number, direction: number): number {
+    const { scale, origin } = this.layout;
+    const edge = origin + (this.progress.value.sector + (direction > 0 ? 1 : 0)) / scale;
+    return secondsTo(edge - from.angle, from.speed, acceleration, direction);
+  }
+
+  afterLook(): void {
+    if (this.untoldLength === 0 || this.isTelling) return;
+    const { untold, pins, layout } = this;
+    this.isTelling = true;
+    try {
+      for (let index = 0; index < this.untoldLength; index += 3) {
+        for (let pin = 0; pin < pins.length; pin++) {
+          const level = layout.levelOf(pin, untold[index + 1]);
+          if (level !== layout.levelOf(pin, untold[index])) pins[pin].drive(level, untold[index + 2]);
+        }
+      }
+    } finally {
+      this.untoldLength = 0;
+      this.isTelling = false;
+    }
+  }
+
+  afterChange(): void {
+    this.afterLook();
+    this.arm();
+  }
+
+  /** For the next edge, or else for the end of the step, after which the motion is not known yet. */
+  private arm(): void {
+    const { isAwake, knownUntil } = this.progress.value;
+    if (!isAwake) return;
+    const { stepValues: from, stepStart } = this.stage.trajectory;
+    const step = this.machine.longestStep(from);
+    if (step === Infinity) return this.alarm.cancel();
+    const { hz } = this.stage.trajectory;
+    const acceleration = this.machine.acceleration(from);
+    let next = stepStart + step * hz;
+    for (let direction = -1; direction <= 1; direction += 2) {
+      const cycle = stepStart + this.secondsToEdge(from, acceleration, direction) * hz;
+      if (cycle >= knownUntil && cycle < next) next = cycle;
+    }
+    this.alarm.set(Math.max(next, Math.floor(knownUntil) + 1));
+  }
+}

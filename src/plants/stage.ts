@@ -1,0 +1,108 @@
+import type { Chip, State } from '../core.js';
+import { shown } from '../support/checks.js';
+import { UsageError } from '../support/errors.js';
+import { Leg, type LegListener, type SwitchOptions } from './leg.js';
+import { Trajectory, type Dynamics } from './trajectory.js';
+
+/** By the name of an analog input, such as `AN0` or `CMP1A`, what gives the volts on it. */
+export type Sense<Handle> = Readonly<Record<string, (plant: Handle) => number>>;
+
+export function checkSense(plant: string, sense: unknown, example: string): void {
+  const isTable = typeof sense === 'object' && sense !== null && !Array.isArray(sense);
+  const wrong = isTable ? Object.entries(sense).find(([, read]) => typeof read !== 'function') : undefined;
+  if (isTable && wrong === undefined) return;
+  throw new UsageError(
+    `The option sense of ${plant} needs a function for each input, as in { AN0: ${example} }, ` +
+      `not ${wrong === undefined ? shown(sense) : `${shown(wrong[1])} for ${wrong[0]}`}.`,
+  );
+}
+
+/** What a plant has beside its switches, such as an encoder. */
+export interface Attachment {
+  connect(): void;
+  /** After the plant has been brought up to date. */
+  afterLook(): void;
+  /** After a switch or a setting has changed. */
+  afterChange(): void;
+}
+
+/** Joins the equations of a plant to the chip: its gate pins, its analog inputs and its clock. */
+export class Stage<Values> implements LegListener {
+  readonly trajectory: Trajectory<Values>;
+  readonly attachments: Attachment[] = [];
+  /** Whether it is asking for the overdue edges of its gates. */
+  isCatchingUp = false;
+  private readonly isConnected: State<boolean>;
+
+  /** `dynamics` reads the switches from `legs`, which `addLeg` fills. */
+  constructor(
+    private readonly chip: Chip,
+    private readonly legs: Leg[],
+    dynamics: Dynamics<Values>,
+  ) {
+    this.trajectory = new Trajectory(chip, dynamics);
+    this.isConnected = chip.state(() => false, { keepOnReset: true });
+    chip.onReset(() => this.catchUp());
+    chip.clock.onChange(() => {
+      this.trajectory.retime();
+      this.afterChange();
+    });
+  }
+
+  addLeg(title: string, pins: { high: string; low?: string }, options: SwitchOptions): void {
+    this.legs.push(new Leg(this.chip, title, pins, options, this));
+  }
+
+  supply<Handle>(sense: Sense<Handle>, handle: Handle): void {
+    for (const [name, read] of Object.entries(sense)) {
+      this.chip.analog(name).supply(() => {
+        const volts = read(handle);
+        if (typeof volts === 'number' && Number.isFinite(volts)) return volts;
+        throw new UsageError(
+          `The sense function of ${name} must give a number of volts, not ${shown(volts)}.`,
+        );
+      });
+    }
+  }
+
+  private catchUp(): void {
+    const { legs } = this;
+    // This is state, as a restore can go back to before the plant was attached.
+    if (!this.isConnected.value) {
+      this.isConnected.value = true;
+      for (const part of [...legs, ...this.attachments]) part.connect();
+    }
+    if (this.isCatchingUp) return;
+    this.isCatchingUp = true;
+    try {
+      for (let index = 0; index < legs.length; index++) legs[index].catchUp();
+    } finally {
+      this.isCatchingUp = false;
+    }
+  }
+
+  /** The values now. They hold until the next look. */
+  look(): Values {
+    const { attachments } = this;
+    this.catchUp();
+    const values = this.trajectory.at(this.chip.now);
+    for (let index = 0; index < attachments.length; index++) attachments[index].afterLook();
+    return values;
+  }
+
+  /** `apply` changes a setting or the values, from now on. */
+  change(apply: (values: Values) => void): void {
+    this.catchUp();
+    apply(this.trajectory.settle(this.chip.now));
+    this.afterChange();
+  }
+
+  beforeChange(cycle: number): void {
+    this.trajectory.settle(cycle);
+  }
+
+  afterChange(): void {
+    const { attachments } = this;
+    for (let index = 0; index < attachments.length; index++) attachments[index].afterChange();
+  }
+}
