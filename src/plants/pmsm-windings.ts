@@ -76,7 +76,7 @@ export class Windings {
 
   private startDiode(phase: number, direction: number, busVolts: number): void {
     this.diodes[phase] = direction;
-    this.volts[phase] = direction > 0 ? -this.parts.diodeVolts : busVolts + this.parts.diodeVolts;
+    this.volts[phase] = direction > 0 ? 0 - this.parts.diodeVolts : busVolts + this.parts.diodeVolts;
   }
 
   /** The phase that floats while the other two carry the current, or -1. */

@@ -17,6 +17,14 @@ export function checkSense(plant: string, sense: unknown, example: string): void
   );
 }
 
+/** A misspelt name would supply nothing. Where the part's data has no input of that sort, the name alone connects it. */
+function checkAnalogName(chip: Chip, name: string): void {
+  const sortOf = (each: string): string => each.toUpperCase().replace(/\d+/g, '#');
+  const listed = Object.values(chip.device.pins ?? {}).flat();
+  const isAnalog = /^(AN[AN]?#(ALT)?|CMP#[A-D]|C#IN(#|[A-D])?[+-]?|OA#(IN[+-]|OUT))$/.test(sortOf(name));
+  if (!isAnalog || listed.some((each) => sortOf(each) === sortOf(name))) chip.pin(name);
+}
+
 /** What a plant has beside its switches, such as an encoder. */
 export interface Attachment {
   connect(): void;
@@ -55,6 +63,7 @@ export class Stage<Values> implements LegListener {
 
   supply<Handle>(sense: Sense<Handle>, handle: Handle): void {
     for (const [name, read] of Object.entries(sense)) {
+      checkAnalogName(this.chip, name);
       this.chip.analog(name).supply(() => {
         const volts = read(handle);
         if (typeof volts === 'number' && Number.isFinite(volts)) return volts;
