@@ -35,11 +35,12 @@ function interpretAndCount(
   return instruction;
 }
 
-/** Runs at least one instruction, then more until the slice ends. */
+/** Runs at least one instruction, then more until the slice ends. The run is expected to be over by `endCycle`. */
 export function dispatch(
   cpu: Cpu,
   cache: CodeCache,
   skipper: LoopSkipper,
+  endCycle: number,
   counts: ExecutionCounts | undefined,
 ): void {
   const { program } = cpu;
@@ -52,7 +53,7 @@ export function dispatch(
       continue;
     }
     const until = start + skipper.patience;
-    if (cache.debt <= 0) cache.settle(cpu);
+    if (cache.debt <= 0) cache.settle(cpu, endCycle);
     if (instruction.entryCycles !== 0) {
       cache.run(cpu, instruction, until);
       instruction = program.at(cpu.pc);

@@ -95,8 +95,8 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
     }
     if (cpu.instructions >= endInstructions) return 'steps';
 
-    let sliceEnd = goal.endCycle();
-    const isOutOfTime = cpu.cycles >= sliceEnd;
+    const endCycle = goal.endCycle();
+    let sliceEnd = endCycle;
     if (predicate !== undefined) {
       if (ask(machine, predicate)) return 'predicate';
       const changesAtOnce = machine.observed & (isAwake ? Observed.Core | Observed.Time : Observed.Time);
@@ -105,7 +105,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
         cpu.cycles + (changesAtOnce ? 1 : isAwake ? PREDICATE_INTERVAL : Infinity),
       );
     }
-    if (isOutOfTime) return 'cycles';
+    if (cpu.cycles >= endCycle) return 'cycles';
 
     const { pc } = cpu;
     if (!isAwake) {
@@ -120,15 +120,12 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
     } else {
       if (address !== undefined) cpu.program.mark(address);
       // An instruction takes at least one cycle, so this deadline cannot overshoot a count of instructions.
-      const instructionsLeft = endInstructions - cpu.instructions;
-      cpu.deadline = earlier(
-        earlier(sliceEnd, cpu.nextEvent),
-        earlier(interrupts.due, cpu.cycles + instructionsLeft),
-      );
+      const lastStep = cpu.cycles + (endInstructions - cpu.instructions);
+      cpu.deadline = earlier(earlier(sliceEnd, cpu.nextEvent), earlier(interrupts.due, lastStep));
       // Compiled code reads and writes RAM unobserved.
       const isSlow = !machine.compiles || cpu.ramObserver !== undefined || cpu.deadline - cpu.cycles <= 1;
       if (isSlow) interpret(cpu, counts);
-      else dispatch(cpu, CodeCache.of(cpu, counts), machine.skipper, counts);
+      else dispatch(cpu, CodeCache.of(cpu, counts), machine.skipper, earlier(endCycle, lastStep), counts);
       hasMoved = true;
     }
   }

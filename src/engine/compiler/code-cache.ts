@@ -19,7 +19,7 @@ export const tuning = {
    * A module is made once the interpreter has spent on warm instructions about what it will cost. This is that cost in
    * interpreted instructions: to start the compiler in a thread, for each module, and for each instruction in it.
    */
-  startCost: 20_000,
+  startCost: 40_000,
   moduleCost: 2000,
   instructionCost: 10,
   /** Stops in a region after which it is first asked whether compiling it again would help. */
@@ -28,6 +28,8 @@ export const tuning = {
   admitAfter: 200,
 };
 
+/** In multiples of the cost of starting. */
+const SHORT_RUN = 25;
 /** The edges of so many steps always fit. */
 const MOST_STEPS_IN_MODULE = 4000;
 
@@ -38,6 +40,7 @@ export class CodeCache {
   /** What the interpreter has yet to spend on them before they are compiled. */
   debt = tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost);
   private paidFor = 0;
+  private putOff = 0;
   private readonly loops = new Map<number, number>();
   /** The bits of `Cell.Unusable` that have kept a whole region from running. */
   private guarded = 0;
@@ -83,10 +86,15 @@ export class CodeCache {
   }
 
   /** The interpreter has paid off the debt. That grows by the instructions that have become warm meanwhile. */
-  settle(cpu: Cpu): void {
+  settle(cpu: Cpu, endCycle: number): void {
     this.debt += (this.warm.length - this.paidFor) * tuning.instructionCost;
     this.paidFor = this.warm.length;
-    if (this.debt <= 0) this.compile(cpu);
+    if (this.debt > 0) return;
+    // Starting the compiler is in vain if the run is known to end soon, unless there have been many such runs.
+    const isShort =
+      !Workspace.isStarted && this.putOff + endCycle - cpu.cycles < tuning.startCost * SHORT_RUN;
+    if (isShort) this.putOff += this.debt = tuning.startCost;
+    else this.compile(cpu);
   }
 
   /** The workspace, once the chip lives there. */

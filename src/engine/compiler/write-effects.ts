@@ -8,7 +8,20 @@ import {
   type SumFlags,
 } from '../../lowering/lowered.js';
 import * as w from '../wasm/code.js';
-import { and, at, i32, load16, long, or, shl, store16, store32, xor, type I32 } from '../wasm/code.js';
+import {
+  and,
+  at,
+  i32,
+  load16,
+  long,
+  or,
+  shl,
+  store16,
+  store32,
+  xor,
+  type I32,
+  type I64,
+} from '../wasm/code.js';
 import { NEGATIVE } from './flags.js';
 import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
@@ -34,19 +47,27 @@ export function needsGuard(effect: Effect): boolean {
   return effect.kind === EffectKind.Accumulate || (effect.kind === EffectKind.Set && isPage(effect));
 }
 
-function isLarge(out: RegionWriter, { value }: Accumulate): I32 {
-  return long.ne(wideValueOf(out, value), long.extend32(wideValueOf(out, value)));
+/** No other effect of its instruction touches the accumulator or its flags, so it is done with its check. */
+function accumulate(out: RegionWriter, { accumulator, value }: Accumulate): void {
+  const exact = (): I64 => wideValueOf(out, value);
+  const done = w.block();
+  const unusual = w.block();
+  w.branchIf(unusual, long.ne(exact(), long.extend32(exact())));
+  w.branchIf(unusual, and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB)));
+  setAccumulator(() => i32(accumulator * 8), exact);
+  w.branch(done);
+  w.end();
+  out.giveUpIf(
+    and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
+  );
+  w.call(Helper.Accumulate, i32(accumulator), exact());
+  w.end();
 }
 
-/** Gives up where an effect would trap or change a page. */
+/** The last check of a step: it gives up where an effect could trap, or would change a page. */
 export function writeGuard(out: RegionWriter, effect: Effect): void {
-  if (effect.kind === EffectKind.Accumulate) {
-    w.when(isLarge(out, effect));
-    out.giveUpIf(
-      and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
-    );
-    w.end();
-  } else if (effect.kind === EffectKind.Set && isPage(effect)) {
+  if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
+  else if (effect.kind === EffectKind.Set && isPage(effect)) {
     out.giveUpIf(w.ne(valueOf(out, effect.place), valueOf(out, effect.value)));
   }
 }
@@ -113,18 +134,6 @@ function setSumFlags(out: RegionWriter, sum: SumFlags, live: FlagCells): void {
   if (live & FlagCells.Carries) store32(at(Cell.Carries), carriesOf(out, sum));
 }
 
-function accumulate(out: RegionWriter, effect: Accumulate): void {
-  const { accumulator, value } = effect;
-  w.when(or(isLarge(out, effect), and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB))));
-  w.call(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
-  w.orElse();
-  setAccumulator(
-    () => i32(accumulator * 8),
-    () => wideValueOf(out, value),
-  );
-  w.end();
-}
-
 /** Of the flags, only the cells in `live` can be seen before they are set again. */
 export function writeEffect(out: RegionWriter, effect: Effect, live: FlagCells): void {
   if (effect.kind === EffectKind.Set) setPlace(out, effect, live);
@@ -132,7 +141,6 @@ export function writeEffect(out: RegionWriter, effect: Effect, live: FlagCells):
   // To RAM, a store of the value that is there already is as good as none.
   else if (effect.kind === EffectKind.Store) writeStore(out, effect.access, effect.value);
   else if (effect.kind === EffectKind.Request) out.callOut(Helper.Operation, 0, () => i32(0));
-  else if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
   else if (effect.kind === EffectKind.SignFlags && live & FlagCells.Result) {
     store32(at(Cell.Result), (effect.size === 1 ? w.extend8 : w.extend16)(valueOf(out, effect.value)));
   }
