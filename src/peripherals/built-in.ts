@@ -9,6 +9,7 @@ import type { MachineChip } from '../chip/machine-chip.js';
 import { obeyModuleDisables } from './system/module-disables.js';
 import { bindNvm } from './nvm/controller.js';
 import { Pins } from './pins/pins.js';
+import { attachQeis } from './qei/qei.js';
 import { Stimuli } from '../chip/stimuli.js';
 import { attachSystem } from './system/system.js';
 import { attachTiming } from './timing/timing.js';
@@ -32,6 +33,7 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const spis = new ModuleInstances(chip, 'SPI', spisOf);
   const i2cs = new ModuleInstances(chip, 'I2C', i2csOf);
   const converters = new Converters(chip);
+  attachQeis(chip);
   obeyModuleDisables(chip);
   return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };
 }

@@ -102,7 +102,7 @@ describe('a wait for a module', () => {
   );
 
   test('whose trigger has no model is what a watchdog fault names', () => {
-    const source = `${set('AD1CON1', 0x8024)} bset IEC0, #AD1IE; bset RCON, #SWDTEN; 1: bra 1b`;
+    const source = `${set('AD1CON1', 0x80f4)} bset IEC0, #AD1IE; bset RCON, #SWDTEN; 1: bra 1b`;
     const mcu = chip(source, { device: E, config: { FWDT: 0xff60 } });
     expect(() => mcu.runFor(10_000)).toThrow(/^watchdog[^]*trigger that has no model \(AD1CON1.SSRC\)/);
   });

@@ -132,7 +132,7 @@ describe('the sample-and-convert ADC', () => {
   });
 
   test('waits for the test where its trigger has no model', () => {
-    const { mcu, done, results, adc } = converter('dsPIC33EP256MC506', { SSRC: 3, ASAM: 1 });
+    const { mcu, done, results, adc } = converter('dsPIC33EP256MC506', { SSRC: 7, SSRCG: 1, ASAM: 1 });
     mcu.runFor(5000);
     expect([adc.conversions, mcu.unmodelledRegisters]).toEqual([[], ['AD1CON1.SSRC']]);
     adc.trigger();
@@ -203,9 +203,9 @@ describe('the multi-core ADC of the dsPIC33C', () => {
     expect(adc.conversions.map(({ channel }) => channel)).toEqual([2, 3, 2, 3]);
   });
 
-  test('takes the PWM trigger from the test, and refuses differential inputs', () => {
+  test('takes a trigger with no model from the test, and refuses differential inputs', () => {
     const { mcu, set, get, adc } = poweredUp();
-    set('ADTRIG0L', { TRGSRC0: 4 });
+    set('ADTRIG0L', { TRGSRC0: 3 });
     expect(mcu.unmodelledRegisters).toEqual(['ADTRIG0L.TRGSRC0']);
     adc.set(0, 5).trigger();
     mcu.runFor(100);
@@ -279,8 +279,8 @@ describe('mcu.adc', () => {
     expect(() => convert(chip)).toThrow(
       'The code of AN0 in a 10-bit conversion must be a whole number from 0 to 1,023, not 2000.',
     );
-    expect(() => bench('dsPIC33FJ64GS606').mcu.adc).toThrow(
-      'There is no model of an ADC on the dsPIC33FJ64GS606',
+    expect(() => bench('PIC24FJ64GC006').mcu.adc).toThrow(
+      'There is no model of an ADC on the PIC24FJ64GC006',
     );
   });
 });

@@ -5,9 +5,6 @@ import { readFixture } from '../support/fixtures.js';
 
 const { cases } = JSON.parse(readFixture('peripherals/manual-cases.json'));
 
-/** Cases that do not give their right result yet. */
-const FAILING = new Set(['adc-filter-33c', 'adc-comparator-33c']);
-
 function chipFor({ device, deviceChanges, source, options, inputs = {} }) {
   const changed = deviceChanges && { ...assemble('nop', { device }).device, ...deviceChanges };
   const mcu = new Mcu(assemble(source, { device: changed ?? device }), options);
@@ -17,7 +14,7 @@ function chipFor({ device, deviceChanges, source, options, inputs = {} }) {
 }
 
 for (const { id, manual, run, expect: expected, ...setUp } of cases) {
-  (FAILING.has(id) ? test.fails : test)(`${id} (${manual})`, () => {
+  test(`${id} (${manual})`, () => {
     const mcu = chipFor(setUp);
     mcu.runFor(run);
     for (const [name, value] of Object.entries(expected)) {

@@ -2,27 +2,18 @@ import { checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
 import type { Converters } from '../../peripherals/adc/converters.js';
-import {
-  DEFAULT_REFERENCE_VOLTS,
-  type AdcConversion,
-  type AdcSample,
-  type AnalogInputs,
-} from '../../peripherals/adc/inputs.js';
+import { type AdcConversion, type AdcSample, type AnalogInputs } from '../../peripherals/adc/inputs.js';
 import type { Emulator } from '../emulator.js';
 
-/** An analog input: `'AN3'`, or 3. Internal sources have the number that selects them. */
-export type AdcChannel = number | `AN${number}`;
+/** An analog input: `'AN3'`, 3, or an alternate one such as `'ANA0'`. Internal sources have the number that selects them. */
+export type AdcChannel = number | `AN${number}` | `AN${'A' | 'C'}${number}` | `AN${number}ALT`;
 
-function channelNumber(channel: AdcChannel): number {
+function inputName(channel: AdcChannel): string {
+  if (typeof channel === 'string' && /^AN([AC]\d|\dALT)$/i.test(channel)) return channel.toUpperCase();
   const number = typeof channel === 'string' ? /^AN(\d+)$/i.exec(channel)?.[1] : channel;
   if (number === undefined)
     throw new UsageError(`${shown(channel)} is not an analog input. Write 'AN3', or 3.`);
-  return checkInteger(
-    'The number of an analog input',
-    typeof number === 'string' ? Number(number) : number,
-    0,
-    63,
-  );
+  return `AN${checkInteger('The number of an analog input', typeof number === 'string' ? Number(number) : number, 0, 63)}`;
 }
 
 function checkVolts(what: string, volts: unknown): number {
@@ -49,22 +40,22 @@ export class Adc {
   /** Makes an input convert to this unsigned code, or to what the function returns at each sample. */
   set(channel: AdcChannel, code: number | ((sample: AdcSample) => number)): this {
     if (typeof code !== 'function') checkInteger('An ADC code', code, 0, 0xfff);
-    this.#inputs.setCode(channelNumber(channel), code);
+    this.#inputs.setCode(inputName(channel), code);
     return this;
   }
 
-  /** The same in volts, on an ideal converter whose range is 0 to `reference`: by default, 3.3. */
+  /** The same in volts, on an ideal converter whose range is 0 to `reference`: by default the supply, which is 3.3. */
   setVoltage(
     channel: AdcChannel,
     volts: number | ((sample: AdcSample) => number),
     options: { readonly reference?: number } = {},
   ): this {
     checkOptionNames('setVoltage', options, ['reference']);
-    const { reference = DEFAULT_REFERENCE_VOLTS } = options;
-    if (checkVolts('The reference', reference) <= 0)
+    const { reference } = options;
+    if (reference !== undefined && checkVolts('The reference', reference) <= 0)
       throw new UsageError('The reference must be above 0 volts.');
     this.#inputs.setVolts(
-      channelNumber(channel),
+      inputName(channel),
       typeof volts === 'function'
         ? (sample): number => checkVolts('An input', volts(sample))
         : checkVolts('An input', volts),
@@ -73,15 +64,13 @@ export class Adc {
     return this;
   }
 
-  /** Stands in for a trigger source that has no model, such as the motor control PWM. */
+  /** One trigger in place of the hardware's, such as the PWM's. From the first call on, the ADC takes only these. */
   trigger(): this {
-    if (this.#converters.unmodelledTriggers.length === 0) {
+    if (!this.#converters.trigger()) {
       throw new UsageError(
-        'No ADC is on and set to a trigger source without a model, so there is nothing for trigger() to stand in for.',
+        'No ADC is on and set to a trigger source such as the PWM, so there is nothing for trigger() to stand in for.',
       );
     }
-    this.#inputs.isTriggeredByTest = true;
-    for (const converter of this.#converters.all) converter.trigger();
     return this;
   }
 

@@ -1,12 +1,14 @@
 import { ActivityLog } from '../../chip/activity-log.js';
+import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { SharedState } from '../../chip/shared-state.js';
 import type { Warn } from '../../chip/warnings.js';
 import { checkInteger } from '../../support/checks.js';
+import { supplyVolts } from '../../wires/supply.js';
 import type { Voltage } from '../../wires/voltage.js';
 
-export const DEFAULT_REFERENCE_VOLTS = 3.3;
 const MOST_BITS = 12;
+const NAMES = Array.from({ length: 64 }, (_, channel) => `AN${channel}`);
 
 /** What a function that stands for an analog input is told. */
 export interface AdcSample {
@@ -33,89 +35,119 @@ export type Signal = number | ((sample: AdcSample) => number);
 /** What a test has said of an input: its code, or the top of the range for the volts on its wire. */
 type Setting =
   | { readonly code: Signal; readonly reference?: undefined }
-  | { readonly code?: undefined; readonly reference: number };
+  | { readonly code?: undefined; readonly reference: number | undefined };
 
-const listed = (channels: Iterable<number>): string =>
-  [...channels].map((channel) => `AN${channel}`).join(', ');
+/** How a converter is connected for one sample. */
+export interface Connection {
+  /** The input that the channel is switched to, such as `ANA0`, if not that of its number. */
+  alternate?: string | undefined;
+  /** The channel that it is measured against, if not ground. */
+  negative?: number | undefined;
+  /** The top of the range, if not the supply. */
+  reference?: number | undefined;
+}
+
+const PLAIN: Connection = {};
+
+const listed = (names: Iterable<string>): string => [...names].join(', ');
 
 /** The analog inputs, which all converters of a chip share. */
 export class AnalogInputs {
   readonly conversions: ActivityLog<AdcConversion>;
-  /** Whether the test stands in for the trigger sources that have no model. */
-  isTriggeredByTest = false;
-  private readonly settings: SharedState<ReadonlyMap<number, Setting>>;
-  private readonly wires: (Voltage | undefined)[] = [];
+  private readonly standsIn: State<boolean>;
+  private readonly settings: SharedState<ReadonlyMap<string, Setting>>;
+  private readonly wires = new Map<string, Voltage>();
   /** The resolution of the conversion that is reading a wire. Other modules that do so have none. */
   private bits = MOST_BITS;
   /** In the present test: the inputs that were set and not sampled since, and those that were sampled with nothing on them. */
-  private readonly unsampled = new Set<number>();
-  private readonly sampledOpen = new Set<number>();
+  private readonly unsampled = new Set<string>();
+  private readonly sampledOpen = new Set<string>();
 
   constructor(private readonly chip: MachineChip) {
     this.conversions = new ActivityLog(chip, 'mcu.adc', 'conversions');
-    this.settings = new SharedState<ReadonlyMap<number, Setting>>(chip, new Map(), { keepOnReset: true });
+    this.settings = new SharedState<ReadonlyMap<string, Setting>>(chip, new Map(), { keepOnReset: true });
+    this.standsIn = chip.state(() => false, { keepOnReset: true });
     chip.warnings.addCheck((warn) => this.checkArrival(warn));
     chip.warnings.onClear(() => {
-      this.isTriggeredByTest = false;
       if (this.unsampled.size > 0) this.unsampled.clear();
       if (this.sampledOpen.size > 0) this.sampledOpen.clear();
     });
   }
 
-  setCode(channel: number, code: Signal): void {
-    this.wireOf(channel).apply(undefined);
-    this.set(channel, { code });
+  /** Whether the test stands in for the hardware's triggers. */
+  get isTriggeredByTest(): boolean {
+    return this.standsIn.value;
   }
 
-  setVolts(channel: number, volts: Signal, reference: number): void {
-    this.wireOf(channel).apply(() => {
-      // Another module may be what reads it.
-      this.noteSampled(channel);
-      return typeof volts === 'number' ? volts : volts({ cycle: this.chip.now, bits: this.bits });
-    });
-    this.set(channel, { reference });
+  yieldTriggersToTest(): void {
+    this.standsIn.value = true;
   }
 
-  private set(channel: number, setting: Setting): void {
-    this.settings.value = new Map(this.settings.value).set(channel, setting);
-    // A run can end at any point of a signal that a callback makes step by step.
-    if (!this.chip.isRunning()) this.unsampled.add(channel);
+  setCode(name: string, code: Signal): void {
+    this.wireOf(name).apply(undefined);
+    this.set(name, { code });
   }
 
-  private noteSampled(channel: number): void {
-    if (this.unsampled.size > 0) this.unsampled.delete(channel);
-  }
-
-  private wireOf(channel: number): Voltage {
-    return (this.wires[channel] ??= this.chip.analog(`AN${channel}`));
-  }
-
-  /** The code for an input now, measured against the input `negative` if there is one. An input that is not set gives 0. */
-  sample(channel: number, bits: number, negative?: number): number {
-    const code = Math.max(
-      this.codeOf(channel, bits) - (negative === undefined ? 0 : this.codeOf(negative, bits)),
-      0,
+  setVolts(name: string, volts: Signal, reference: number | undefined): void {
+    this.wireOf(name).apply(
+      () => {
+        // Another module may be what reads it.
+        this.noteSampled(name);
+        return typeof volts === 'number' ? volts : volts({ cycle: this.chip.now, bits: this.bits });
+      },
+      typeof volts === 'number',
     );
+    this.set(name, { reference });
+  }
+
+  private set(name: string, setting: Setting): void {
+    this.settings.value = new Map(this.settings.value).set(name, setting);
+    // A run can end at any point of a signal that a callback makes step by step.
+    if (!this.chip.isRunning()) this.unsampled.add(name);
+  }
+
+  private noteSampled(name: string): void {
+    if (this.unsampled.size > 0) this.unsampled.delete(name);
+  }
+
+  private wireOf(name: string): Voltage {
+    let wire = this.wires.get(name);
+    if (wire === undefined) this.wires.set(name, (wire = this.chip.analog(name)));
+    return wire;
+  }
+
+  /** Whether the test or a model has put anything on an input. */
+  isSet(input: number | string): boolean {
+    const name = typeof input === 'number' ? NAMES[input] : input;
+    return this.settings.value.has(name) || this.wireOf(name).isSupplied;
+  }
+
+  /** The code for a channel now. An input that is not set gives 0, and an alternate one leaves it to the channel's own. */
+  sample(channel: number, bits: number, { alternate, negative, reference }: Connection = PLAIN): number {
+    const isOwn =
+      alternate === undefined || (!this.isSet(alternate) && this.settings.value.has(NAMES[channel]));
+    const against = negative === undefined ? 0 : this.codeOf(NAMES[negative], bits, reference);
+    const code = Math.max(this.codeOf(isOwn ? NAMES[channel] : alternate, bits, reference) - against, 0);
     this.conversions.add({ channel, code, bits, cycle: this.chip.now });
     return code;
   }
 
-  private codeOf(channel: number, bits: number): number {
-    this.noteSampled(channel);
-    const setting = this.settings.value.get(channel);
+  private codeOf(name: string, bits: number, reference: number | undefined): number {
+    this.noteSampled(name);
+    const setting = this.settings.value.get(name);
     const codes = 2 ** bits;
     if (setting?.code !== undefined) {
       const code =
         typeof setting.code === 'number' ? setting.code : setting.code({ cycle: this.chip.now, bits });
       if (Number.isInteger(code) && code >= 0 && code < codes) return code;
-      return checkInteger(`The code of AN${channel} in a ${bits}-bit conversion`, code, 0, codes - 1);
+      return checkInteger(`The code of ${name} in a ${bits}-bit conversion`, code, 0, codes - 1);
     }
     this.bits = bits;
-    const { volts } = this.wireOf(channel);
+    const { volts } = this.wireOf(name);
     this.bits = MOST_BITS;
-    if (volts === undefined) this.sampledOpen.add(channel);
-    const code = Math.floor(((volts ?? 0) / (setting?.reference ?? DEFAULT_REFERENCE_VOLTS)) * codes);
-    return Math.min(Math.max(code, 0), codes - 1);
+    if (volts === undefined) this.sampledOpen.add(name);
+    const top = (setting === undefined ? reference : setting.reference) ?? supplyVolts(this.chip);
+    return Math.min(Math.max(Math.floor(((volts ?? 0) / top) * codes), 0), codes - 1);
   }
 
   /** A hook may set every input for tests that each call one function, so a call is at fault only if it sampled another. */
@@ -133,7 +165,7 @@ export class AnalogInputs {
   whyUntriggered(fields: readonly string[]): string | undefined {
     if (fields.length === 0 || this.isTriggeredByTest) return undefined;
     return (
-      `The ADC waits for a trigger that has no model (${fields.join(', ')}), such as that of the PWM. ` +
+      `The ADC waits for a trigger that has no model (${fields.join(', ')}). ` +
       'A test can stand in for it with mcu.adc.trigger().'
     );
   }

@@ -1,23 +1,19 @@
 // The high-speed SAR ADC, with a result register for each input: dsPIC33C and dsPIC33EP GS (DS70005399D 12; DS70005127D 19).
-import {
-  afterTicks,
-  deviceHas,
-  isUnclocked,
-  maskOf,
-  optionalField,
-  optionalFields,
-} from '../../chip/register-helpers.js';
-import type { Alarm, Field, Register } from '../../chip/chip.js';
+import { afterTicks, deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import type { Alarm, Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { attachCalibration } from './calibration.js';
 import type { Converter } from './converters.js';
-import { formatted, type AnalogInputs } from './inputs.js';
-import { ResultFlags } from './result-flags.js';
+import { coreSettings, MOST_DEDICATED_CORES, type CoreSettings } from './cores.js';
+import { formatted, type AnalogInputs, type Connection } from './inputs.js';
+import { bitsOf, ResultFlags } from './result-flags.js';
+import { resultUnits } from './result-units.js';
 import { sourceClock } from './source-clock.js';
+import { multiCoreSources } from './trigger-sources.js';
+import { Triggers } from './triggers.js';
 
 const IDLE = -1;
 const MOST_INPUTS = 32;
-const MOST_DEDICATED_CORES = 4;
 
 const enum Source {
   None,
@@ -27,29 +23,24 @@ const enum Source {
   Last = 31,
 }
 
-interface Core {
-  /** As its fields begin: `C0`, `SHR`. */
-  readonly prefix: string;
-  readonly resolution: Field;
-  readonly divider: Field;
-  readonly sampleTime: Field;
-  /** Whether a trigger waits out the sample time, as it always does on the shared core. */
-  readonly delaysConversion: () => boolean;
-  readonly power: Field;
-  readonly ready: Field;
-  readonly enable: Field;
-  readonly interruptsWhenReady: Field;
+interface Core extends CoreSettings {
   readonly warmedUp: Alarm;
+  readonly sampled: Alarm;
+  readonly nearlyConverted: Alarm;
   readonly converted: Alarm;
 }
 
 interface Work {
   /** The inputs that have been triggered, a bit each. */
   waiting: number;
+  /** Those of them that a hardware source triggered, whose instant of sampling matters. */
+  timed: number;
   /** By core: the input that it is converting, or IDLE, and its result. */
   readonly channels: number[];
   readonly results: number[];
 }
+
+const bitsOfCore = ({ resolution }: Core): number => 6 + 2 * resolution.value;
 
 export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Converter | undefined {
   const needs = {
@@ -66,22 +57,27 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   );
   const sharedTiming = chip.findRegister('ADCON2H');
   const { ADON, ADSIDL } = optionalFields(control);
-  const { FORM, SHRRES } = optionalFields(format);
-  const { SHRADCS, REFCIE } = optionalFields(chip.findRegister('ADCON2L'));
-  const { REFRDY, REFERR, SHRSAMC } = optionalFields(sharedTiming);
+  const { FORM } = optionalFields(format);
+  const { REFCIE, EIEN } = optionalFields(chip.findRegister('ADCON2L'));
+  const { REFRDY, REFERR } = optionalFields(sharedTiming);
   const { SUSPEND, SUSPCIE, SUSPRDY, CNVRTCH, SWLCTRG, SWCTRG, CNVCHSEL } = optionalFields(triggers);
   const sourceTicks = sourceClock(chip, clocks);
-  const warmUp = chip.findRegister('ADCON5H');
-  const { WARMTIME } = optionalFields(warmUp);
-  const delays = chip.findRegister('ADCON4L');
+  const { WARMTIME } = optionalFields(chip.findRegister('ADCON5H'));
   const halves = (name: string): (Register | undefined)[] =>
     ['L', 'H'].map((half) => chip.findRegister(name + half));
   const modes = [...halves('ADMOD0'), ...halves('ADMOD1')];
   const sources = Array.from({ length: MOST_INPUTS / 4 }, (_, group) => halves(`ADTRIG${group}`)).flat();
   const results = Array.from({ length: MOST_INPUTS }, (_, channel) => chip.findRegister(`ADCBUF${channel}`));
-  const flags = new ResultFlags(chip, results, halves('ADSTAT'), halves('ADIE'));
+  const flags = new ResultFlags(chip, results, halves('ADSTAT'), halves('ADIE'), halves('ADEISTAT'));
+  const earlyEnables = halves('ADEIE');
+  const units = resultUnits(chip, flags.common);
+  const connection: Connection = {};
+  const hardware = new Triggers(chip, 'ADC1', inputs, multiCoreSources(chip), (code, cycle) =>
+    proceed(channelsWith(code), cycle),
+  );
   const state = chip.state<Work>(() => ({
     waiting: 0,
+    timed: 0,
     channels: new Array(MOST_DEDICATED_CORES + 1).fill(IDLE),
     results: [],
   }));
@@ -89,73 +85,71 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   const sourceOf = (channel: number): Source =>
     ((sources[channel >> 1]?.value ?? 0) >> ((channel & 1) * 8)) & 0x1f;
 
-  const cores: Core[] = [];
-  function addCore(
-    prefix: string,
-    fields: Pick<Core, 'resolution' | 'divider' | 'sampleTime' | 'delaysConversion'>,
-  ): void {
-    const index = cores.length;
-    const ready = optionalField(power, `${prefix}RDY`);
-    cores.push({
-      ...fields,
-      prefix,
-      interruptsWhenReady: optionalField(warmUp, `${prefix}CIE`),
-      power: optionalField(power, `${prefix}PWR`),
-      ready,
-      enable: optionalField(clocks, `${prefix}EN`),
-      warmedUp: chip.alarm(() => {
-        ready.value = 1;
-        if (cores[index].interruptsWhenReady.value === 1) flags.common?.raise();
-        proceed();
-      }),
-      converted: chip.alarm(() => finish(index)),
-    });
-  }
-  for (
-    let core = 0;
-    core < MOST_DEDICATED_CORES && deviceHas(chip, { [`ADCORE${core}H`]: ['RES'] });
-    core++
-  ) {
-    const settings = chip.register(`ADCORE${core}H`);
-    const { RES, ADCS } = optionalFields(settings);
-    const delay = optionalField(delays, `SAMC${core}EN`);
-    settings.resetsTo(RES.mask);
-    const sampleTime = optionalField(chip.findRegister(`ADCORE${core}L`), 'SAMC');
-    addCore(`C${core}`, {
-      resolution: RES,
-      divider: ADCS,
-      sampleTime,
-      delaysConversion: () => delay.value === 1,
-    });
-  }
-  addCore('SHR', { resolution: SHRRES, divider: SHRADCS, sampleTime: SHRSAMC, delaysConversion: () => true });
+  const modeOf = (channel: number): number => (modes[channel >> 3]?.value ?? 0) >> ((channel & 7) * 2);
+  const isEarly = (channel: number): boolean => ((bitsOf(earlyEnables) >> channel) & 1) === 1;
+
+  const cores = coreSettings(chip).map((core, index): Core => ({
+    ...core,
+    warmedUp: chip.alarm(() => {
+      core.ready.value = 1;
+      if (core.interruptsWhenReady.value === 1) flags.common?.raise();
+      proceed();
+    }),
+    sampled: chip.alarm(() => hold(index)),
+    nearlyConverted: chip.alarm(() => flags.announce(state.value.channels[index], EIEN.value === 1)),
+    converted: chip.alarm(() => finish(index)),
+  }));
   const shared = cores.length - 1;
 
   function refuse(setting: string): void {
     chip.fault('not-modelled', `the ADC uses ${setting}, which is not modelled`);
   }
 
-  function start(index: number, channel: number): void {
+  function start(index: number, channel: number, cycle: number): void {
     const core = cores[index];
-    const mode = (modes[channel >> 3]?.value ?? 0) >> ((channel & 7) * 2);
     const ticks = sourceTicks();
     if (ticks === undefined) return refuse(`the clock of CLKSEL = ${clocks.field('CLKSEL').value}`);
-    if (mode & 0b10) return refuse(`differential mode on AN${channel}`);
-    const bits = 6 + 2 * core.resolution.value;
-    const coreClocks = (core.delaysConversion() ? core.sampleTime.value + 2 : 0) + bits + 2.5;
+    if (modeOf(channel) & 0b10) return refuse(`differential mode on AN${channel}`);
+    const sourceCycles = ticks / chip.clock.doze;
+    const coreCycles = sourceCycles * 2 * Math.max(core.divider.value, 1);
+    const held = cycle + core.sampleClocks() * coreCycles;
+    const end = held + 8 * sourceCycles + (bitsOfCore(core) + 2.5) * coreCycles;
     const work = state.value;
+    const isTimed = ((work.timed >> channel) & 1) === 1;
     work.waiting &= ~(1 << channel);
-    work.results[index] = formatted(inputs.sample(channel, bits), bits, (mode & 1) === 1, FORM.value === 1);
+    work.timed &= ~(1 << channel);
     work.channels[index] = channel;
-    core.converted.set(afterTicks(chip, ticks * (8 + coreClocks * 2 * Math.max(core.divider.value, 1))));
+    if (isTimed && held > chip.now) core.sampled.set(held);
+    else hold(index);
+    if (isEarly(channel)) core.nearlyConverted.set(end - (core.earliness.value + 1) * coreCycles);
+    core.converted.set(end);
+  }
+
+  function hold(index: number): void {
+    const { channels, results } = state.value;
+    const bits = bitsOfCore(cores[index]);
+    connection.alternate = cores[index].alternate();
+    const code = inputs.sample(channels[index], bits, connection);
+    results[index] = formatted(code, bits, (modeOf(channels[index]) & 1) === 1, FORM.value === 1);
   }
 
   function finish(index: number): void {
     const work = state.value;
     const channel = work.channels[index];
+    const result = work.results[index];
     work.channels[index] = IDLE;
-    flags.deliver(channel, work.results[index]);
+    flags.deliver(channel, result, EIEN.value === 0 || !isEarly(channel));
+    for (let unit = 0; unit < units.length; unit++)
+      if (units[unit](channel, result, (modeOf(channel) & 1) === 1, FORM.value === 1))
+        work.waiting |= 1 << channel;
     proceed();
+  }
+
+  function stop(index: number): void {
+    const { sampled, nearlyConverted, converted } = cores[index];
+    for (const alarm of [sampled, nearlyConverted, converted]) alarm.cancel();
+    state.value.channels[index] = IDLE;
+    state.value.waiting &= ~inputsOf(index);
   }
 
   /** A dedicated core has the input of its own number. The shared core takes the rest, the lowest first. */
@@ -170,7 +164,8 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     return channels;
   }
 
-  function proceed(triggered = 0): void {
+  /** A trigger from hardware comes with its exact cycle. */
+  function proceed(triggered = 0, cycle?: number): void {
     const work = state.value;
     const takesTriggers = ADON.value === 1 && SUSPEND.value === 0 && !isUnclocked(chip, ADSIDL);
     const held = takesTriggers && SWLCTRG.value === 1 ? channelsWith(Source.Level) : 0;
@@ -179,9 +174,10 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
       const own = inputsOf(index);
       if (cores[index].enable.value === 1 && cores[index].ready.value === 1) {
         if (takesTriggers) work.waiting |= triggered & own;
+        if (takesTriggers && cycle !== undefined) work.timed |= triggered & own;
         const next = work.channels[index] === IDLE ? work.waiting & own || held & own : 0;
         work.waiting |= next;
-        if (next !== 0) start(index, 31 - Math.clz32(next & -next));
+        if (next !== 0) start(index, 31 - Math.clz32(next & -next), cycle ?? chip.now);
       }
       isBusy ||= work.channels[index] !== IDLE;
     }
@@ -197,9 +193,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
       if (ADON.value === 0 || core.power.value === 0) {
         core.ready.value = 0;
         core.warmedUp.cancel();
-        core.converted.cancel();
-        state.value.channels[index] = IDLE;
-        state.value.waiting &= ~inputsOf(index);
+        stop(index);
       } else if (core.ready.value === 0 && core.warmedUp.cycle === undefined) {
         // On a clock that has no model, the wait is counted in ticks, so that the firmware still boots.
         core.warmedUp.set(afterTicks(chip, 2 ** Math.max(WARMTIME.value, 4) * (sourceTicks() ?? 1)));
@@ -207,8 +201,15 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     });
   }
 
+  function listen(): void {
+    let codes = 0;
+    for (let channel = 0; channel < MOST_INPUTS; channel++)
+      if (results[channel]) codes |= 1 << sourceOf(channel);
+    hardware.listenTo(ADON.value && codes);
+  }
+
   attachCalibration(chip);
-  format.resetsTo(SHRRES.mask);
+  for (const register of [control, ...sources]) register?.afterWrite(listen);
   sharedTiming?.readOnly(maskOf(REFRDY, REFERR));
   control.afterWrite(followPower);
   power.readOnly(maskOf(...cores.map((core) => core.ready))).afterWrite(followPower);
@@ -223,8 +224,10 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
 
   const awaitingHardware = (): number => ADON.value && channelsWith(Source.FirstOfHardware, Source.Last);
   const triggerField = (channel: number): string => `${sources[channel >> 1]?.name}.TRGSRC${channel}`;
-  const triggerFields = (channels: number): string[] =>
-    [...results.keys()].filter((channel) => (channels >> channel) & 1).map(triggerField);
+  const isUnmodelled = (channel: number): boolean =>
+    ((awaitingHardware() >> channel) & 1) === 1 && !hardware.isModelled(sourceOf(channel));
+  const channelsIn = (set: number): number[] =>
+    [...results.keys()].filter((channel) => results[channel] && (set >> channel) & 1);
 
   function whyNotReady({ prefix, power }: Core): string | undefined {
     if (ADON.value === 0) return 'The ADC is off. The firmware must set ADCON1L.ADON.';
@@ -240,7 +243,8 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     if (core.enable.value === 0)
       return `The core that converts AN${channel} is not enabled. The firmware must set ADCON3H.${core.prefix}EN.`;
     if (SUSPEND.value === 1) return 'ADCON3L.SUSPEND is set, so the ADC takes no trigger.';
-    if (sourceOf(channel) >= Source.FirstOfHardware) return inputs.whyUntriggered([triggerField(channel)]);
+    if (sourceOf(channel) >= Source.FirstOfHardware)
+      return hardware.whyAwaited(sourceOf(channel), triggerField(channel));
     const bit = ['CNVRTCH', 'SWCTRG', 'SWLCTRG'][sourceOf(channel)];
     return `Nothing has triggered AN${channel}. With ${triggerField(channel)} at ${sourceOf(channel)}, that takes ADCON3L.${bit}, set once its core is ready.`;
   }
@@ -253,11 +257,20 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     mask === REFRDY.mask && ADON.value === 0 ? whyNotReady(cores[shared]) : undefined,
   );
   flags.explainWith(whyNoResult, (channels) =>
-    channels & ~awaitingHardware() ? undefined : inputs.whyUntriggered(triggerFields(channels)),
+    channelsIn(channels).every(isUnmodelled)
+      ? inputs.whyUntriggered(channelsIn(channels).map(triggerField))
+      : undefined,
   );
 
   return {
-    unmodelledTriggers: () => triggerFields(awaitingHardware()),
+    unmodelledTriggers: () => channelsIn(awaitingHardware()).filter(isUnmodelled).map(triggerField),
+    awaitsTrigger: () => awaitingHardware() !== 0,
+    abandon() {
+      const { channels } = state.value;
+      cores.forEach(
+        (_, index) => channels[index] !== IDLE && (awaitingHardware() >> channels[index]) & 1 && stop(index),
+      );
+    },
     trigger: () => proceed(awaitingHardware()),
   };
 }

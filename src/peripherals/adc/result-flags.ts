@@ -5,8 +5,13 @@ import type { RequestLine } from '../../chip/request-line.js';
 /** The low and the high register of a row with a bit for each input. */
 type Halves = readonly (Register | undefined)[];
 
-const bitsOf = ([low, high]: Halves): number => (low?.value ?? 0) | ((high?.value ?? 0) << 16);
+export const bitsOf = ([low, high]: Halves): number => (low?.value ?? 0) | ((high?.value ?? 0) << 16);
 const lowestOf = (bits: number): number => 31 - Math.clz32(bits & -bits);
+
+function setBit(halves: Halves, channel: number, bit: 0 | 1): void {
+  const half = halves[channel >> 4];
+  if (half !== undefined) half.value = (half.value & ~(1 << (channel & 15))) | (bit << (channel & 15));
+}
 
 /**
  * The results of the multi-core ADC, with their ready bits and interrupts. A flag cannot be cleared until its result has
@@ -21,6 +26,7 @@ export class ResultFlags {
     private readonly results: readonly (Register | undefined)[],
     private readonly ready: Halves,
     private readonly enables: Halves,
+    private readonly early: Halves,
   ) {
     const persistent = (channels: number, ...names: string[]): RequestLine | undefined => {
       const line = chip.findInterrupt(...names);
@@ -29,17 +35,28 @@ export class ResultFlags {
     };
     this.common = persistent(-1, 'ADC', 'AD1');
     this.lines = results.map((result, channel) => result && persistent(1 << channel, `ADCAN${channel}`));
-    for (const half of ready) half?.readOnly(0xffff);
+    for (const half of [...ready, ...early]) half?.readOnly(0xffff);
     results.forEach((result, channel) => {
-      const half = ready[channel >> 4];
-      result?.readOnly(0xffff).afterRead(() => half && (half.value &= ~(1 << (channel & 15))));
+      result?.readOnly(0xffff).afterRead(() => {
+        setBit(ready, channel, 0);
+        setBit(early, channel, 0);
+      });
     });
   }
 
-  deliver(channel: number, result: number): void {
+  /** Some core clocks before the result. */
+  announce(channel: number, interrupts: boolean): void {
+    setBit(this.early, channel, 1);
+    if (interrupts) this.interrupt(channel);
+  }
+
+  deliver(channel: number, result: number, interrupts: boolean): void {
     this.results[channel]!.value = result;
-    const half = this.ready[channel >> 4];
-    if (half !== undefined) half.value |= 1 << (channel & 15);
+    setBit(this.ready, channel, 1);
+    if (interrupts) this.interrupt(channel);
+  }
+
+  private interrupt(channel: number): void {
     if (((bitsOf(this.enables) >> channel) & 1) === 0) return;
     this.lines[channel]?.raise();
     this.common?.raise();

@@ -2,13 +2,24 @@
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { deviceHas, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip, Field, Register } from '../../chip/chip.js';
-import { formatted } from './inputs.js';
+import { formatted, type Connection } from './inputs.js';
 
 const RC_SECONDS = 250e-9;
 const RC_SECONDS_30F_12_BIT = 1500e-9;
 
-/** `event` is any hardware event that has no model; a number is the timer whose period match it is. */
-type Trigger = 'manual' | 'automatic' | 'event' | number;
+/** By CH123S, the inputs of CH1 to CH3. The op amps of the dsPIC33E have their outputs on AN3, AN0, AN6 and AN25. */
+const OTHER_INPUTS = [
+  [0, 1, 2],
+  [3, 4, 5],
+  [3, 0, 6],
+  [3, 0, 25],
+  [0, 25, 6],
+];
+/** Where CH123S is one bit, CH0 reaches the op amps by the numbers from 24 up. */
+const OP_AMP_INPUTS: Readonly<Record<number, string>> = { 24: 'AN3', 25: 'AN0', 26: 'AN6' };
+
+/** A number is the code of a hardware source: SSRC, with SSRCG as bit 3. */
+type Trigger = 'manual' | 'automatic' | number;
 
 interface SequentialRegisters {
   readonly control: Register;
@@ -27,8 +38,8 @@ interface SequentialRegisters {
   scannedChannel(position: number): number | undefined;
   /** What a sample-and-hold amplifier, 0 to 3, is connected to; or the name of a setting that is not modelled. */
   input(amplifier: number, usesMuxB: boolean): number | string;
-  /** What that is measured against, if not ground. */
-  negativeInput(amplifier: number, usesMuxB: boolean): number | undefined;
+  /** How that channel is converted. The result is good until the next call. */
+  connection(amplifier: number, usesMuxB: boolean, channel: number): Connection;
   /** A code as firmware reads it. */
   format(code: number): number;
 }
@@ -66,7 +77,14 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
   const { ASEN } = optionalFields(find('CON5'));
   const { CH0SA, CH0NA, CH0SB, CH0NB } = optionalFields(find('CHS0', 'CHS'));
   const others = find('CHS123', 'CHS');
-  const { CH123SA, CH123NA, CH123SB, CH123NB } = optionalFields(others);
+  const { CH123NA, CH123NB } = optionalFields(others);
+  const [selectA, selectB] = ['A', 'B'].map((mux) => [
+    optionalField(others, `CH123S${mux}`, `CH123S${mux}0`),
+    ...[1, 2].map((bit) => optionalField(others, `CH123S${mux}${bit}`)),
+  ]);
+  const { VCFG } = optionalFields(sequence);
+  const hasThreeOpAmps = deviceHas(chip, { CM1CON: ['OPMODE'] }) && selectA[1].mask === 0;
+  const connection: Connection = {};
   const twelveBits = optionalField(control, 'AD12B', 'MODE12');
   const scanSelects = [find('CSSL'), find('CSSH')];
   const buffers = resultBuffers(chip, `ADC${number}BUF`);
@@ -74,13 +92,6 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
   /** The PIC24F converter with threshold detection has four bits of SSRC, and three of CH0NA. */
   const hasThresholds = ASEN.mask !== 0;
   const isAlways12Bits = is30F && sequence.findField('CHPS') === undefined;
-  const timers: Readonly<Record<number, number>> = hasThresholds
-    ? { 2: 3, 3: 5, 5: 1 }
-    : is30F
-      ? { 2: 3 }
-      : { 2: 3, 4: 5 };
-  // On the dsPIC33F, ADC2 has the two timers the other way round.
-  const swapsTimers = unit === 2 && SSRCG.mask === 0;
 
   const bits = (): number => (isAlways12Bits || twelveBits.value === 1 ? 12 : 10);
   function clockTicks(): number {
@@ -90,15 +101,15 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
     );
   }
 
-  function otherInput(
-    amplifier: number,
-    positive: Field,
-    negative: Field,
-    extraBits: number,
-  ): number | string {
-    if (negative.value >= 0b10) return 'differential inputs on CH1 to CH3';
-    if (!is30F && others!.value & extraBits) return 'the op amp inputs of CH1 to CH3';
-    return 3 * positive.value + amplifier - 1;
+  function otherInput(amplifier: number, [low, middle, high]: Field[]): number {
+    const choice = high.value ? 4 : hasThreeOpAmps ? 2 * low.value : 2 * middle.value + low.value;
+    return OTHER_INPUTS[choice][amplifier - 1];
+  }
+
+  function negativeInput(amplifier: number, usesMuxB: boolean): number | undefined {
+    if (amplifier === 0) return (usesMuxB ? CH0NB : CH0NA).value === 0 ? undefined : 1;
+    const { value } = usesMuxB ? CH123NB : CH123NA;
+    return value < 0b10 ? undefined : 3 * value + amplifier - 1;
   }
 
   return {
@@ -112,11 +123,8 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
     conversionTicks: () => (bits() + 2) * clockTicks(),
     hasOwnClock: () => ADRC.value === 1,
     trigger() {
-      if (SSRCG.value === 1) return 'event';
-      if (SSRC.value === 0) return 'manual';
-      if (SSRC.value === 0b111) return 'automatic';
-      const timer = timers[SSRC.value];
-      return timer === undefined ? 'event' : swapsTimers ? 8 - timer : timer;
+      if (SSRCG.value === 1) return 8 + SSRC.value;
+      return SSRC.value === 0 ? 'manual' : SSRC.value === 0b111 ? 'automatic' : SSRC.value;
     },
     scannedChannel(position) {
       const selected = (scanSelects[0]?.value ?? 0) | ((scanSelects[1]?.value ?? 0) << 16);
@@ -127,17 +135,17 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
     },
     input(amplifier, usesMuxB) {
       if (ASEN.value === 1) return 'threshold detection (ASEN)';
-      if (amplifier > 0) {
-        return usesMuxB
-          ? otherInput(amplifier, CH123SB, CH123NB, 0x1800)
-          : otherInput(amplifier, CH123SA, CH123NA, 0x0018);
-      }
+      if (amplifier > 0) return otherInput(amplifier, usesMuxB ? selectB : selectA);
       if (hasThresholds && (usesMuxB ? CH0NB : CH0NA).value !== 0)
         return 'a negative input other than ground';
       return (usesMuxB ? CH0SB : CH0SA).value;
     },
-    negativeInput: (amplifier, usesMuxB) =>
-      amplifier === 0 && (usesMuxB ? CH0NB : CH0NA).value !== 0 ? 1 : undefined,
+    connection(amplifier, usesMuxB, channel) {
+      connection.alternate = hasThreeOpAmps ? OP_AMP_INPUTS[channel] : undefined;
+      connection.negative = negativeInput(amplifier, usesMuxB);
+      connection.reference = (VCFG.value & 0b101) === 1 ? chip.analog('VREF+').volts : undefined;
+      return connection;
+    },
     format(code) {
       const isSigned = (FORM.value & 1) !== 0;
       // This converter has a sign bit above its result, which is 0 for an input above ground (DS39995D table 22-1).

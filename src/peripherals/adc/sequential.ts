@@ -4,6 +4,8 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Converter } from './converters.js';
 import type { AnalogInputs } from './inputs.js';
 import { sequentialRegisters } from './sequential-registers.js';
+import { sequentialSources } from './trigger-sources.js';
+import { Triggers } from './triggers.js';
 
 interface Progress {
   /** The samples of the last trigger. Those from `converted` up to `held` wait for their conversion. */
@@ -35,8 +37,19 @@ export function bindSequentialAdc(
   const { BUFREGEN, CSCNA, CHPS, BUFS, SMPI, BUFM, ALTS } = optionalFields(sequence);
   const line = chip.findInterrupt(`AD${unit}`, `ADC${unit}`, ...(unit === 1 ? ['ADC'] : []));
   const state = chip.state<Progress>(() => ({ channels: [], codes: [], held: 0, converted: 0, ...START }));
-  const sampleEnd = chip.alarm(endSampling);
+  const sampleEnd = chip.alarm(() => endSampling());
   const conversionEnd = chip.alarm(endConversion);
+  const sources = sequentialSources(chip, unit);
+  // A test has no need to stand in for a timer. Code 6 is Timer1 in Sleep.
+  const yieldsToTest = (code: number): boolean => code === 6 || !sources(code)?.name.startsWith('Timer');
+  const triggers = new Triggers(
+    chip,
+    `ADC${unit}`,
+    inputs,
+    sources,
+    (_, cycle) => isSampling() && endSampling(cycle),
+    yieldsToTest,
+  );
 
   const amplifiers = (): number => (registers.bits() === 12 ? 1 : Math.min(2 ** CHPS.value, 4));
   const isStopped = (): boolean =>
@@ -59,13 +72,13 @@ export function bindSequentialAdc(
     const code = inputs.sample(
       channel,
       registers.bits(),
-      registers.negativeInput(amplifier, progress.usesMuxB),
+      registers.connection(amplifier, progress.usesMuxB, channel),
     );
     progress.channels[progress.held] = channel;
     progress.codes[progress.held++] = code;
   }
 
-  function endSampling(): void {
+  function endSampling(cycle = chip.now): void {
     const progress = state.value;
     SAMP.value = DONE.value = progress.held = progress.converted = 0;
     const count = amplifiers();
@@ -75,7 +88,7 @@ export function bindSequentialAdc(
       progress.amplifier = 0;
       progress.usesMuxB = ALTS.value === 1 && !progress.usesMuxB;
     }
-    if (progress.held > 0) conversionEnd.set(afterTicks(chip, registers.conversionTicks()));
+    if (progress.held > 0) conversionEnd.set(cycle + registers.conversionTicks() / chip.clock.doze);
   }
 
   function store(channel: number, code: number): void {
@@ -109,8 +122,16 @@ export function bindSequentialAdc(
     conversionEnd.cancel();
   }
 
-  const unmodelledTriggers = (): string[] =>
-    ADON.value === 1 && registers.trigger() === 'event' ? [`${control.name}.SSRC`] : [];
+  /** The code of the hardware source that it waits for. */
+  function source(): number | undefined {
+    const trigger = registers.trigger();
+    return ADON.value === 1 && typeof trigger === 'number' ? trigger : undefined;
+  }
+
+  function unmodelledTriggers(): string[] {
+    const code = source();
+    return code === undefined || triggers.isModelled(code) ? [] : [`${control.name}.SSRC`];
+  }
 
   function whyNoResult(): string | undefined {
     const trigger = registers.trigger();
@@ -122,9 +143,7 @@ export function bindSequentialAdc(
       return `The ADC is not sampling. The firmware must set ${control.name}.SAMP, or ASAM.`;
     if (trigger === 'manual')
       return `The ADC samples until the firmware clears ${control.name}.SAMP, as SSRC is 0.`;
-    if (typeof trigger !== 'number') return inputs.whyUntriggered(unmodelledTriggers());
-    const [ofTimer = ''] = chip.explainInterrupt(`T${trigger}`);
-    return `The ADC waits for Timer${trigger} (${control.name}.SSRC). ${ofTimer}`.trim();
+    return trigger === 'automatic' ? undefined : triggers.whyAwaited(trigger, `${control.name}.SSRC`);
   }
 
   sequence.readOnly(BUFS.mask);
@@ -150,11 +169,10 @@ export function bindSequentialAdc(
       startSampling();
     }
   });
-  const timer = chip.selector(() => isSampling() && endSampling(), `ADC${unit}`);
   control.afterWrite((value, previous) => {
     if (((value ^ previous) & (ADON.mask | SSRC.mask | SSRCG.mask)) === 0) return;
-    const trigger = registers.trigger();
-    timer.select(ADON.value === 1 && typeof trigger === 'number' ? `T${trigger}Match` : undefined);
+    const code = source();
+    triggers.listenTo(code === undefined ? 0 : 1 << code);
   });
   control.explainWith((mask) => (mask === 0xffff && ADON.value === 1 ? undefined : whyNoResult()));
   line
@@ -169,8 +187,18 @@ export function bindSequentialAdc(
 
   return {
     unmodelledTriggers,
+    awaitsTrigger() {
+      const code = source();
+      return code !== undefined && (yieldsToTest(code) || !triggers.isModelled(code));
+    },
+    abandon() {
+      const wasConverting = conversionEnd.cycle !== undefined;
+      abort();
+      Object.assign(state.value, START);
+      if (wasConverting) startSampling();
+    },
     trigger() {
-      if (registers.trigger() === 'event' && isSampling()) endSampling();
+      if (isSampling()) endSampling();
     },
   };
 }

@@ -13,6 +13,14 @@ const selectRegisters = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^RP(I
 /** The data sheet gives no figure. This leaves room for an instruction or two. */
 const KEY_CYCLES = 4;
 
+/** The dsPIC33C has names of its own for the inputs of the QEI and the ADC's trigger. */
+const fieldOf33C = (input: string): string =>
+  input
+    .replace(/^QE(?=[AB])/, 'QEI')
+    .replace(/^INDX/, 'QEINDX')
+    .replace(/^HOME/, 'QEIHOM')
+    .replace('ADTRG31', 'ADCTRG');
+
 interface Selection {
   readonly name: string;
   readonly field: Field;
@@ -94,7 +102,9 @@ export class Remapping implements PinSelect {
 
   private findSelection(input: string): Selection | undefined {
     const fields = inputFields(this.chip.device);
-    const name = [`${input}R`, `${input}INR`].find((spelling) => fields.has(spelling));
+    const name = [`${input}R`, `${input}INR`, `${fieldOf33C(input)}R`].find((spelling) =>
+      fields.has(spelling),
+    );
     if (name === undefined) return undefined;
     const register = this.chip.register(fields.get(name)!);
     return { name: `${register.name}.${name}`, field: register.field(name) };

@@ -20,6 +20,8 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   // DS70183D 16.4.10, which is for the parts that have PCFGL.
   ['ADC?#', 'AD#(CON|CHS|CSS|PCFG[LH]).*', 'reset'],
   ['ADC1?', 'AD(CON\\d[LH]|CORE|TRIG|MOD|E?IE|LVL|CMP|FL).*', 'reset'],
+  ['ADC', 'AD(CON|STAT|BASE|CPC\\d)', 'reset'],
+  ['QEI#', 'QEI#[A-Z]+|(POS|VEL|INDX|MAX)#(CNT|HLD).?|DFLT#CON', 'reset'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
 

@@ -1,0 +1,69 @@
+import type { MachineChip } from '../../chip/machine-chip.js';
+import { findSfr } from '../../devices/sfr-lookup.js';
+import type { EdgeListener } from '../../wires/signals.js';
+import type { AnalogInputs } from './inputs.js';
+import type { SourceTable, TriggerSource } from './trigger-sources.js';
+
+const MOST_CODES = 32;
+
+/** The hardware triggers of one converter. It listens only to those that firmware has chosen. */
+export class Triggers {
+  /** By code, what starts and stops the listening. */
+  private readonly switches: (((isOn: boolean) => void) | undefined)[] = [];
+
+  /** `yieldsToTest` says which codes `mcu.adc.trigger()` stands in for. The hardware's own are then ignored. */
+  constructor(
+    private readonly chip: MachineChip,
+    private readonly module: string,
+    private readonly inputs: AnalogInputs,
+    private readonly sourceOf: SourceTable,
+    private readonly onTrigger: (code: number, cycle: number) => void,
+    readonly yieldsToTest: (code: number) => boolean = () => true,
+  ) {}
+
+  /** `codes` has a bit for each. */
+  listenTo(codes: number): void {
+    for (let code = 0; code < MOST_CODES; code++) {
+      const isOn = ((codes >> code) & 1) === 1;
+      if (isOn) this.switches[code] ??= this.connect(code);
+      this.switches[code]?.(isOn);
+    }
+  }
+
+  private connect(code: number): ((isOn: boolean) => void) | undefined {
+    const source = this.sourceOf(code);
+    if (source === undefined || this.registerOf(source) === undefined) return undefined;
+    const listener: EdgeListener = (level, cycle) => {
+      if (level === 1 && !(this.inputs.isTriggeredByTest && this.yieldsToTest(code)))
+        this.onTrigger(code, cycle);
+    };
+    if (source.isPin) {
+      const input = this.chip.input(source.wire, listener, { startsUnused: true });
+      return (isOn) => input.use(isOn);
+    }
+    const selector = this.chip.selector(listener, this.module);
+    return (isOn) => selector.select(isOn ? source.wire : undefined);
+  }
+
+  private registerOf({ registers }: TriggerSource): number | undefined {
+    return registers.map((name) => findSfr(this.chip.device, name)).find(Boolean)?.address;
+  }
+
+  isModelled(code: number): boolean {
+    const source = this.sourceOf(code);
+    const address = source && this.registerOf(source);
+    return address !== undefined && this.chip.machine.cpu.bus.port(address >> 1).behaviour !== undefined;
+  }
+
+  /** For `explainWith`: `field` holds the code. */
+  whyAwaited(code: number, field: string): string | undefined {
+    if (!this.isModelled(code)) return this.inputs.whyUntriggered([field]);
+    if (this.inputs.isTriggeredByTest && this.yieldsToTest(code))
+      return 'The test has called mcu.adc.trigger(), so the ADC converts only when it does so again.';
+    const { name, interrupt } = this.sourceOf(code)!;
+    const [cause = 'Check that the firmware has turned it on.'] = interrupt
+      ? this.chip.explainInterrupt(interrupt)
+      : [];
+    return `The ADC waits for ${name} (${field}). ${cause}`;
+  }
+}

@@ -1,0 +1,82 @@
+import { DigitalFilter } from '../../chip/digital-filter.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
+import type { ModuleInput } from '../../wires/pins/module-input.js';
+import { inputProblem } from '../../wires/pins/pin-problems.js';
+
+/** The bits of `levels`. */
+export const enum Line {
+  A = 1,
+  B = 2,
+  Index = 4,
+  Home = 8,
+}
+
+export const PHASES = Line.A | Line.B;
+
+/** Where each pair of levels comes in the forward sequence, in which A leads. */
+const PLACES = [0, 1, 3, 2];
+
+/** 1 for a step forward, -1 for one back, and 0 if neither phase changed or both did (DS70005399D table 14-1). */
+export function stepBetween(previous: number, levels: number): number {
+  const distance = (PLACES[levels & PHASES] - PLACES[previous & PHASES]) & 3;
+  return distance & 1 ? 2 - distance : 0;
+}
+
+export function withPhasesSwapped(levels: number): number {
+  return (levels & ~PHASES) | ((levels & Line.A) << 1) | ((levels & Line.B) >> 1);
+}
+
+/** The input pins of a QEI, behind their filters. */
+export class EncoderInputs {
+  private readonly inputs: readonly ModuleInput[];
+  private readonly filters: readonly DigitalFilter[];
+
+  /** `filterTicks` is the period of the filters' clock, or 0 while they are off. */
+  constructor(
+    private readonly chip: MachineChip,
+    names: readonly string[],
+    filterTicks: () => number,
+    onEdge: (cycle: number) => void,
+  ) {
+    const period = (): number => filterTicks() / chip.clock.doze;
+    this.filters = names.map(() => new DigitalFilter(chip, period, (_, cycle) => onEdge(cycle)));
+    this.inputs = names.map((name, index) => {
+      const input = chip.input(name, (level, cycle) => this.filters[index].set(level, cycle), {
+        startsUnused: true,
+      });
+      // Many boards have no index or home switch.
+      input.isAwaited = () => index < 2;
+      return input;
+    });
+  }
+
+  get levels(): number {
+    const { filters } = this;
+    let levels = 0;
+    for (let index = 0; index < filters.length; index++) levels |= filters[index].level << index;
+    return levels;
+  }
+
+  /** What the pins have now, whether in use or not. */
+  get pinLevels(): number {
+    return this.inputs.reduce((levels, { level }, index) => levels | (level << index), 0);
+  }
+
+  use(isUsed: boolean): void {
+    this.inputs.forEach((input, index) => {
+      if (input.isUsed === isUsed) return;
+      input.use(isUsed);
+      this.filters[index].preset(input.level);
+    });
+  }
+
+  /** For `explainWith`. */
+  whyStill(): string {
+    const [a, b] = this.inputs.map(({ name }) => name);
+    return (
+      inputProblem(this.chip.pins, a) ??
+      inputProblem(this.chip.pins, b) ??
+      `The QEI counts the edges on ${a} and ${b}. To turn its shaft, attach a model with mcu.attach(encoder({ counts })).`
+    );
+  }
+}
