@@ -45,6 +45,8 @@ export type {
   State,
 } from './chip/chip.js';
 export type { Adc, AdcChannel } from './mcu/handles/adc.js';
+export type { Analog } from './mcu/handles/analog.js';
+export { encoder, type ShaftEncoder, type ShaftEncoderOptions } from './plants/encoder.js';
 export type { AdcConversion, AdcSample } from './peripherals/adc/inputs.js';
 export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './mcu/handles/i2c.js';
 export type { RegisterMap, RegisterMapOptions } from './mcu/handles/register-map.js';
@@ -64,6 +66,7 @@ export type {
   Output,
   PinDrive,
   Selector,
+  SupplyOptions,
   Wire,
 } from './wires/signals.js';
 export type { Sample, Trace } from './mcu/traces/trace.js';

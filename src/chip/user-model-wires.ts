@@ -153,7 +153,11 @@ export class UserModelWires {
       get volts(): number | undefined {
         return voltage.volts;
       },
-      supply: (read) => void this.undo.push(voltage.supply(checkFunction('supply', read), Rank.UserModel)),
+      supply: (read, options = {}) => {
+        checkOptionNames('supply', options, ['isSmooth']);
+        this.undo.push(voltage.supply(checkFunction('supply', read), options, Rank.UserModel));
+      },
+      changed: () => voltage.changed(),
     };
   }
 }

@@ -2,6 +2,7 @@ import type { Device } from '../devices/device.js';
 import { Observed, type MachineSnapshot } from '../engine/machine.js';
 import type { Image } from '../image/image.js';
 import { Adc } from './handles/adc.js';
+import { Analog } from './handles/analog.js';
 import type { I2c } from './handles/i2c.js';
 import type { Spi } from './handles/spi.js';
 import type { Uart } from './handles/uart.js';
@@ -200,6 +201,11 @@ export class Mcu<Types extends Firmware = Unknown> {
   /** The analog inputs. */
   get adc(): Adc {
     return (this.#adc ??= new Adc(this.#emulator));
+  }
+
+  /** The voltage of a pin or of a signal inside the chip, such as `'CMP1A'` or `'DAC1'`. */
+  analog(name: string): Analog {
+    return new Analog(this.#emulator, name);
   }
 
   /** The SFRs that firmware has accessed in this test and that are plain storage, for want of a model. */

@@ -1,5 +1,6 @@
 // The models that every chip gets. Each binds itself to the registers that the device has, and to nothing otherwise.
 import { Converters } from './adc/converters.js';
+import { attachAnalog } from './analog/analog.js';
 import type { BoardOptions } from '../chip/board-options.js';
 import { ModuleInstances } from '../chip/module-instances.js';
 import { i2csOf, type I2cModel } from './i2c/model.js';
@@ -33,6 +34,7 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const spis = new ModuleInstances(chip, 'SPI', spisOf);
   const i2cs = new ModuleInstances(chip, 'I2C', i2csOf);
   const converters = new Converters(chip);
+  attachAnalog(chip);
   attachQeis(chip);
   obeyModuleDisables(chip);
   return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };

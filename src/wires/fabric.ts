@@ -17,6 +17,8 @@ export class Fabric {
   readonly heardFromOutside = new Map<Tap, DigitalWire>();
   /** Told after any pin has begun or ceased to float. */
   readonly floatListeners: (() => void)[] = [];
+  /** Told after any voltage has jumped or changed its course. */
+  readonly voltageListeners: (() => void)[] = [];
   private readonly resetting: StateCell<unknown>[] = [];
   private readonly named = new Map<string, DigitalWire>();
   private readonly voltages = new Map<string, Voltage>();

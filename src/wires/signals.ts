@@ -89,6 +89,12 @@ export interface BoardPin extends OnDemand {
   release(): void;
 }
 
+/** The options of `supply`. */
+export interface SupplyOptions {
+  /** Promises a call of `changed` at each jump or corner, so that a comparator need look less often in between. */
+  readonly isSmooth?: boolean;
+}
+
 /** A voltage that is worked out only when it is sampled, from `chip.analog`. */
 export interface AnalogWire {
   /** Its voltage now, or undefined if nothing supplies one. */
@@ -97,5 +103,7 @@ export interface AnalogWire {
    * Makes `read` its source. A value from the test wins over your models, and they win over the chip's own modules.
    * A source that gives undefined leaves the wire to the next.
    */
-  supply(read: () => number | undefined): void;
+  supply(read: () => number | undefined, options?: SupplyOptions): void;
+  /** Tells the comparators that it has just jumped or turned a corner, as at the edge of a switch. */
+  changed(): void;
 }

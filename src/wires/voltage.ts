@@ -3,29 +3,35 @@ import { shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { Rank, type Detach } from './digital-wire.js';
 import type { Fabric } from './fabric.js';
-import type { AnalogWire } from './signals.js';
+import type { AnalogWire, SupplyOptions } from './signals.js';
 
 type ReadVolts = () => number | undefined;
 
 interface Source {
   readonly rank: Rank;
   readonly read: ReadVolts;
-  /** Whether it stays as it is until its owner calls `changed`. */
-  readonly isSteady: () => boolean;
+  readonly pace: () => Pace;
 }
 
-const NEVER = (): boolean => false;
-const ALWAYS = (): boolean => true;
+/** For how many cycles a comparator may leave a voltage unwatched, unless it is told that it has `changed`. */
+export const enum Pace {
+  Unknown = 16,
+  Smooth = 256,
+  Steady = 1 << 30,
+}
+
+const UNKNOWN = (): Pace => Pace.Unknown;
+const SMOOTH = (): Pace => Pace.Smooth;
+export const STEADY = (): Pace => Pace.Steady;
 
 /** An analog signal. Nothing is worked out until a module samples it. */
 export class Voltage implements AnalogWire {
   /** The strongest is last. */
   private sources: readonly Source[] = [];
   private readonly applied: StateCell<Source | undefined>;
-  private readonly watchers: (() => void)[] = [];
 
   constructor(
-    fabric: Fabric,
+    private readonly fabric: Fabric,
     readonly name: string,
   ) {
     this.applied = fabric.machine.state<Source | undefined>(() => undefined);
@@ -49,16 +55,24 @@ export class Voltage implements AnalogWire {
     return false;
   }
 
-  /** Whether it can change only with a call to the watchers, so that nobody need look in between. */
-  get isSteady(): boolean {
+  get pace(): Pace {
     const { sources } = this;
-    if (this.applied.value !== undefined) return this.applied.value.isSteady();
-    for (let index = 0; index < sources.length; index++) if (!sources[index].isSteady()) return false;
-    return true;
+    if (this.applied.value !== undefined) return this.applied.value.pace();
+    let pace = Pace.Steady;
+    for (let index = 0; index < sources.length; index++) pace = Math.min(pace, sources[index].pace());
+    return pace;
   }
 
-  supply(read: ReadVolts, rank = Rank.Module, isSteady = NEVER): Detach {
-    const source = { rank, read, isSteady };
+  supply(read: ReadVolts, { isSmooth }: SupplyOptions = {}, rank = Rank.Module): Detach {
+    return this.add({ rank, read, pace: isSmooth ? SMOOTH : UNKNOWN });
+  }
+
+  /** For the chip's own sources, which know how they move. */
+  drive(read: ReadVolts, pace: () => Pace): void {
+    this.add({ rank: Rank.Module, read, pace });
+  }
+
+  private add(source: Source): Detach {
     this.sources = [...this.sources, source].sort((one, other) => one.rank - other.rank);
     this.changed();
     return () => {
@@ -69,16 +83,12 @@ export class Voltage implements AnalogWire {
 
   /** The test's own value. Like a driven pin, it is part of a snapshot and outlives a reset. */
   apply(read: ReadVolts | undefined, isSteady = false): void {
-    this.applied.value = read && { rank: Rank.Test, read, isSteady: isSteady ? ALWAYS : NEVER };
+    this.applied.value = read && { rank: Rank.Test, read, pace: isSteady ? STEADY : UNKNOWN };
     this.changed();
   }
 
-  /** `watcher` is told when a source comes or goes, or steps to another voltage. */
-  watch(watcher: () => void): void {
-    if (!this.watchers.includes(watcher)) this.watchers.push(watcher);
-  }
-
   changed(): void {
-    for (let index = 0; index < this.watchers.length; index++) this.watchers[index]();
+    const listeners = this.fabric.voltageListeners;
+    for (let index = 0; index < listeners.length; index++) listeners[index]();
   }
 }

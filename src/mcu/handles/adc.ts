@@ -4,6 +4,7 @@ import { handleClass } from '../../support/handle.js';
 import type { Converters } from '../../peripherals/adc/converters.js';
 import { type AdcConversion, type AdcSample, type AnalogInputs } from '../../peripherals/adc/inputs.js';
 import type { Emulator } from '../emulator.js';
+import { checkVolts } from './analog.js';
 
 /** An analog input: `'AN3'`, 3, or an alternate one such as `'ANA0'`. Internal sources have the number that selects them. */
 export type AdcChannel = number | `AN${number}` | `AN${'A' | 'C'}${number}` | `AN${number}ALT`;
@@ -14,11 +15,6 @@ function inputName(channel: AdcChannel): string {
   if (number === undefined)
     throw new UsageError(`${shown(channel)} is not an analog input. Write 'AN3', or 3.`);
   return `AN${checkInteger('The number of an analog input', typeof number === 'string' ? Number(number) : number, 0, 63)}`;
-}
-
-function checkVolts(what: string, volts: unknown): number {
-  if (typeof volts === 'number' && Number.isFinite(volts)) return volts;
-  throw new UsageError(`${what} must be a number of volts, not ${shown(volts)}.`);
 }
 
 /** The analog inputs of the chip. One that is not set converts to 0. */

@@ -100,10 +100,23 @@ export class AnalogInputs {
     this.set(name, { reference });
   }
 
+  release(name: string): void {
+    this.wireOf(name).apply(undefined);
+    this.unsampled.delete(name);
+    this.settings.value = this.settingsBut((other) => this.wireOf(other) === this.wireOf(name));
+  }
+
+  private settingsBut(isDropped: (name: string) => boolean): Map<string, Setting> {
+    return new Map([...this.settings.value].filter(([name]) => !isDropped(name)));
+  }
+
   private set(name: string, setting: Setting): void {
-    this.settings.value = new Map(this.settings.value).set(name, setting);
+    // A pin's other names replace what was set by its number.
+    const isReplaced = (other: string): boolean =>
+      !NAMES.includes(name) && this.wireOf(other) === this.wireOf(name);
+    this.settings.value = this.settingsBut(isReplaced).set(name, setting);
     // A run can end at any point of a signal that a callback makes step by step.
-    if (!this.chip.isRunning()) this.unsampled.add(name);
+    if (!this.chip.isRunning() && name !== 'AVDD') this.unsampled.add(name);
   }
 
   private noteSampled(name: string): void {

@@ -22,6 +22,10 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   ['ADC1?', 'AD(CON\\d[LH]|CORE|TRIG|MOD|E?IE|LVL|CMP|FL).*', 'reset'],
   ['ADC', 'AD(CON|STAT|BASE|CPC\\d)', 'reset'],
   ['QEI#', 'QEI#[A-Z]+|(POS|VEL|INDX|MAX)#(CNT|HLD).?|DFLT#CON', 'reset'],
+  ['CMP', 'CM\\d?(CON|MSKCON)', 'reset'],
+  ['CMP#', 'CMPCON#|CMP#CON|DAC#CONL', 'reset'],
+  ['PGA#', 'PGA#CON', 'PGAEN'],
+  ['OPAMP', 'AMPCON1.', 'AMPON'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
 
