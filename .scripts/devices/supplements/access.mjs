@@ -11,6 +11,12 @@ export const ACCESS = [
   { parts: /^(PIC24E|dsPIC33E)[A-Z]+\d+(?!GS)[A-Z]/, registers: /^IOCON\d+$/, access: { reset: undefined } },
   // The enables of the PWM pins start as the configuration bit PWMPIN says, and are clear where that is erased.
   { parts: /^dsPIC33FJ/, registers: /^PWM\d?CON1$/, access: { reset: undefined } },
+  // Their headers keep the layout of the GS parts, but all bits count (DS70645C registers 14-8, 14-21, 14-24 and 14-25).
+  {
+    parts: /^(PIC24E|dsPIC33E)[A-Z]+\d+(?!GS)[A-Z]/,
+    registers: /^(S?SEVTCMP|(TRIG|PWMCAP|LEBDLY)\d+)$/,
+    access: { unimplemented: undefined },
+  },
   // The data sheet at hand is an advance edition. The postscaler starts at 1:2 (DS39700C, register 6-2).
   { parts: /^PIC24FJ\d+GA0(06|08|10)$/, registers: /^CLKDIV$/, access: { reset: 0x0100 } },
   // TRSET and TRCLR are commands, and read 0.

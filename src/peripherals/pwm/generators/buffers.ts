@@ -1,0 +1,104 @@
+import type { State } from '../../../chip/chip.js';
+import type { Generator } from './generator.js';
+import { Block } from './pci.js';
+import { Mode, OutputMode } from './registers.js';
+
+export const enum Compare {
+  Rise,
+  Fall,
+  LowRise,
+  LowFall,
+  TriggerA,
+  TriggerB,
+  TriggerC,
+  Centre,
+}
+
+/** In the centre-aligned modes, this bit puts a trigger in the second half. */
+const SECOND_HALF = 0x8000;
+
+interface Values {
+  period: number;
+  duty: number;
+  adjustment: number;
+  phase: number;
+  readonly triggers: number[];
+  highDeadTime: number;
+  lowDeadTime: number;
+}
+
+/** The values that a generator has taken from its data registers, and the cycle that they make. */
+export class Buffers {
+  private readonly values: State<Values>;
+
+  constructor(private readonly generator: Generator) {
+    this.values = generator.state<Values>(() => ({
+      period: 0,
+      duty: 0,
+      adjustment: 0,
+      phase: 0,
+      triggers: [0, 0, 0],
+      highDeadTime: 0,
+      lowDeadTime: 0,
+    }));
+  }
+
+  /** In the middle of a cycle, the period stays. */
+  load(withPeriod: boolean): void {
+    const { registers, fields, module } = this.generator;
+    const values = this.values.value;
+    if (withPeriod) values.period = (fields.MPERSEL.value ? module.masterPeriod : registers.PER).value;
+    values.duty = (fields.MDCSEL.value ? module.masterDuty : registers.DC).value;
+    values.phase = (fields.MPHSEL.value ? module.masterPhase : registers.PHASE).value;
+    values.adjustment = registers.DCA.value & 0xff;
+    values.triggers[0] = registers.TRIGA.value;
+    values.triggers[1] = registers.TRIGB.value;
+    values.triggers[2] = registers.TRIGC.value;
+    values.highDeadTime = registers.DTH.value;
+    values.lowDeadTime = registers.DTL.value;
+  }
+
+  /** Fills in the offsets of the compares, and returns the length of the cycle. */
+  plan(offsets: number[]): number {
+    const { generator } = this;
+    const { fields, pcis } = generator;
+    const {
+      period,
+      duty: stated,
+      adjustment,
+      phase,
+      triggers,
+      highDeadTime,
+      lowDeadTime,
+    } = this.values.value;
+    const count = generator.clocksInCount;
+    const mode: Mode = fields.MODSEL.value;
+    const isCentred = mode >= Mode.Centred;
+    // The last clock is included, and with high resolution that is eight counts.
+    const sweep = period + (fields.HREN.value ? 8 : 1);
+    const isAdjusted =
+      adjustment !== 0 && pcis[fields.DTCMPSEL.value ? Block.FeedForward : Block.Sync].output;
+    const duty = isAdjusted ? stated + adjustment : stated;
+    const fall = mode === Mode.VariablePhase ? phase + duty : duty;
+    if (isCentred) {
+      offsets[Compare.Rise] = (sweep - (mode >= Mode.DualEdge ? phase : duty)) * count;
+      offsets[Compare.Fall] = (sweep + duty) * count;
+    } else {
+      offsets[Compare.Rise] = phase * count;
+      offsets[Compare.Fall] = fall >= period && fall > phase ? Infinity : fall * count;
+    }
+    offsets[Compare.LowRise] = mode === Mode.DualOutput ? triggers[0] * count : Infinity;
+    offsets[Compare.LowFall] = mode === Mode.DualOutput ? triggers[1] * count : Infinity;
+    offsets[Compare.Centre] = isCentred ? sweep * count : Infinity;
+    const used = generator.usedTriggers;
+    for (let index = 0; index < triggers.length; index++) {
+      const isLate = isCentred && triggers[index] >= SECOND_HALF;
+      const value = isLate ? triggers[index] - SECOND_HALF : triggers[index];
+      const matches = (used >> index) & 1 && value < sweep;
+      offsets[Compare.TriggerA + index] = matches ? (isLate ? sweep + value : value) * count : Infinity;
+    }
+    const deadCount = fields.PMOD.value === OutputMode.Independent ? 0 : count;
+    generator.pair.setDeadTimes(highDeadTime * deadCount, lowDeadTime * deadCount);
+    return (isCentred ? 2 : 1) * sweep * count;
+  }
+}
