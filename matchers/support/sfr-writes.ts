@@ -14,8 +14,10 @@ export function writeLines(sfr: Sfr, writes: readonly SfrAccess[], focus = 0): s
   if (writes.length === 0) return [`${sfr.name} was never written.`];
   const { image } = Sfr.partsOf(sfr);
   const first = Math.max(Math.min(focus - WRITES_SHOWN / 2, writes.length - WRITES_SHOWN), 0);
-  const lines = writes.slice(first, first + WRITES_SHOWN).map(({ value, cycle, pc }, index) => {
-    const place = `at cycle ${grouped(cycle)} in ${describeCode(image, pc)}`;
+  const lines = writes.slice(first, first + WRITES_SHOWN).map(({ value, cycle, pc, dmaChannel }, index) => {
+    const origin =
+      dmaChannel === undefined ? `in ${describeCode(image, pc)}` : `by DMA channel ${dmaChannel}`;
+    const place = `at cycle ${grouped(cycle)} ${origin}`;
     return `  ${first + index + 1}: ${hexAndDecimal(value, bitsOf(sfr))} ${place}`;
   });
   return [`${sfr.name} was written ${counted(writes.length, 'time')}:`, ...lines];

@@ -4,6 +4,9 @@ import type { Undo } from './bound-register.js';
 export interface InterruptSource {
   /** Each says why it has not, if it knows. */
   readonly explanations: { readonly why: () => string | undefined; readonly notModelled: boolean }[];
+  /** The address bits that go with its request for DMA. */
+  dmaAddress?: () => number | undefined;
+  onRaisedByTest?: () => void;
 }
 
 /** Which interrupts the models can raise, by request number. */
@@ -23,6 +26,10 @@ export class InterruptSources {
     this.attached.push(source);
     undo.push(() => this.attached.splice(this.attached.lastIndexOf(source), 1));
     return source;
+  }
+
+  builtIn(irq: number): InterruptSource | undefined {
+    return this.lasting.get(irq);
   }
 
   /** A user's models come first, as they may stand in for a built-in one. */

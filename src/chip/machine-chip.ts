@@ -50,10 +50,10 @@ export class MachineChip implements Chip {
   readonly pins: PinRouter;
   /** False between runs, when only the test can be looking. */
   isRunning: () => boolean = () => true;
-  private readonly interruptSources = new InterruptSources();
+  readonly interruptSources = new InterruptSources();
   private readonly resetValues = new Map<number, number>();
   private readonly bound: BoundRegister[] = [];
-  private readonly boundByUser = new WeakSet<BoundRegister>();
+  private readonly boundByUser: BoundRegister[] = [];
   /** By word index, what attaches a model that has been deferred. */
   private readonly deferred: ((() => unknown) | undefined)[] = [];
   private readonly powerListeners: PowerListener[] = [];
@@ -112,7 +112,8 @@ export class MachineChip implements Chip {
       const register = new BoundRegister(this.machine, definition, port.model(), this.resetValues, undo);
       this.bound.push(register);
       undo?.push(() => this.bound.splice(this.bound.lastIndexOf(register), 1));
-      if (undo !== undefined) this.boundByUser.add(register);
+      if (undo !== undefined) this.boundByUser.push(register);
+      undo?.push(() => this.boundByUser.splice(this.boundByUser.lastIndexOf(register), 1));
       return register;
     }
     return undefined;
@@ -194,7 +195,7 @@ export class MachineChip implements Chip {
   }
 
   hasUserModel(address: number): boolean {
-    return this.bound.some((register) => register.address === address && this.boundByUser.has(register));
+    return this.boundByUser.some((register) => register.address === address);
   }
 
   /** The models that can raise an interrupt, deferred ones included. */

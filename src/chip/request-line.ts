@@ -47,6 +47,20 @@ export class RequestLine implements InterruptLine {
     return this;
   }
 
+  /**
+   * For a DMA channel in peripheral-indirect mode: the offset in bytes of the word that was asked for, or undefined
+   * for the next one in order. It is called as the transfer is made, and changes nothing.
+   */
+  addressDmaWith(offset: () => number | undefined): this {
+    this.source.dmaAddress = offset;
+    return this;
+  }
+
+  /** At `mcu.interrupt`, with which a test stands in for the model. */
+  onRaisedByTest(listener: () => void): void {
+    this.source.onRaisedByTest = listener;
+  }
+
   private hooksIn(row: 'IFS0' | 'IEC0'): PortModel {
     const { cpu, image } = this.machine;
     return cpu.bus.port((findSfr(image.device, row)!.address >> 1) + (this.irq >> 4)).model();

@@ -8,6 +8,7 @@ export const WARNING_KINDS = [
   'not-modelled',
   'unused-stimulus',
   'lost-mock',
+  'lost-transfer',
   'null-pointer',
   'overclock',
   'no-config',

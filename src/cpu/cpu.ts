@@ -19,10 +19,22 @@ export interface CpuSnapshot {
   readonly halt: Halt | undefined;
 }
 
+/** A byte or word that DMA moves. An end that is not in RAM is undefined. */
+export interface DmaTransfer {
+  readonly channel: number;
+  readonly source: number | undefined;
+  readonly destination: number | undefined;
+  readonly size: number;
+  /** The peripheral may have no use for it. */
+  readonly isPadded: boolean;
+}
+
 /** Told of every RAM access by firmware, before a write lands and after a read. */
 export interface RamObserver {
   read(address: number, size: number): void;
   write(address: number, size: number, value: number): void;
+  /** Before DMA makes it. */
+  transfer?(transfer: DmaTransfer): void;
 }
 
 /** A jump is kept as `next * JUMP_SCALE + target`, where `next` is the address that it did not go on at. */
@@ -64,6 +76,8 @@ export class Cpu extends CoreState implements CoreArrays {
   fastRamEnd: number;
   readonly ramStart: number;
   ramObserver: RamObserver | undefined = undefined;
+  /** While DMA waits for the bus, it is told of each access to RAM, and of each write to an SFR. */
+  busRival: RamObserver | undefined = undefined;
   /** A change to RAM in these stretches ends the slice. Each is a start and an end. Replaced, never changed. */
   awaitedRam: readonly number[] = [];
   /** An address error has struck the current instruction, so its write is dropped. */
@@ -110,9 +124,21 @@ export class Cpu extends CoreState implements CoreArrays {
     this.deadline = 0;
   }
 
+  shareBus(rival: RamObserver | undefined): void {
+    if (rival === this.busRival) return;
+    this.busRival = rival;
+    if (!this.writesBlocked) this.unblockWrites();
+    this.deadline = 0;
+  }
+
+  /** Whether someone must hear of each access, which compiled code does not tell of. */
+  get isObserved(): boolean {
+    return this.ramObserver !== undefined || this.busRival !== undefined;
+  }
+
   unblockWrites(): void {
     this.writesBlocked = false;
-    const isUnobserved = this.ramObserver === undefined && this.awaitedRam.length === 0;
+    const isUnobserved = !this.isObserved && this.awaitedRam.length === 0;
     this.fastRamEnd = isUnobserved ? this.model.fastRamEnd : 0;
   }
 

@@ -100,6 +100,7 @@ function readSlowly(cpu: Cpu, unaligned: number, size: number): number {
   if (address < cpu.model.ramEnd) {
     if (address >= cpu.model.fastRamEnd) waitForEds(cpu);
     cpu.ramObserver?.read(address, size);
+    cpu.busRival?.read(address, size);
     return part(cpu.words[address >> 1], address, size);
   }
   if (address >= Paged.ProgramLow && address < Paged.Nowhere) {
@@ -125,8 +126,10 @@ function writeSlowly(cpu: Cpu, address: number, size: number, value: number): vo
   } else if (address < cpu.ramStart) {
     const shift = (address & 1) * 8;
     cpu.bus.write(cpu.bus.port(address >> 1), value << shift, size === 2 ? 0xffff : 0xff << shift);
+    cpu.busRival?.write(address, size, value);
   } else if (address < cpu.model.ramEnd) {
     cpu.ramObserver?.write(address, size, value);
+    cpu.busRival?.write(address, size, value);
     const before = cpu.words[address >> 1];
     if (size === 2) cpu.words[address >> 1] = value;
     else cpu.bytes[address] = value;

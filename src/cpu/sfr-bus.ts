@@ -1,5 +1,6 @@
 import { accessMasksAt, type AccessMasks } from '../devices/sfr-lookup.js';
 import { AccessLog } from './access-log.js';
+import { dmaOrigin, type Origin } from './access-origin.js';
 import { Reg } from './bits.js';
 import { readCoreRegister, setCoreRegister, writeCoreRegister } from './core-registers.js';
 import type { Cpu } from './cpu.js';
@@ -36,10 +37,10 @@ export class PortModel {
 /** What a test has put between the firmware and one register. */
 export interface PortMock {
   /** The value that firmware sees in place of `value`. */
-  read(value: number, mask: number): number;
+  read(value: number, mask: number, byDma?: Origin): number;
   /** The same without side effects. */
   peek(value: number): number;
-  written(value: number, mask: number): void;
+  written(value: number, mask: number, byDma?: Origin): void;
   /** Whether reads give the same value each time and run none of the test's code. */
   readonly isSteady: boolean;
 }
@@ -167,6 +168,26 @@ export class SfrBus {
     this.repeatedReads = 0;
     port.mock?.written(value, mask);
     if (this.interruptsSlices) cpu.deadline = 0;
+  }
+
+  /** With the side effects of a read by firmware. DMA runs in an event, so it gives its own cycle. */
+  readByDma(port: Port, mask: number, channel: number, cycle: number): number {
+    this.noteAccess(port);
+    const stored = this.stored(port);
+    const pc = dmaOrigin(channel);
+    const value = port.mock?.read(stored, mask, { cycle, pc }) ?? stored;
+    port.reads.add(value, mask, cycle, pc);
+    const hooks = port.behaviour?.afterRead ?? NO_HOOKS;
+    for (let index = 0; index < hooks.length; index++) hooks[index](mask);
+    return value;
+  }
+
+  writeByDma(port: Port, bits: number, mask: number, channel: number, cycle: number): void {
+    this.noteAccess(port);
+    const value = this.store(port, bits, mask, false);
+    const pc = dmaOrigin(channel);
+    port.writes.add(value, mask, cycle, pc);
+    port.mock?.written(value, mask, { cycle, pc });
   }
 
   /** Has the effect of a write, but is not logged, and sets read-only bits too. */

@@ -13,6 +13,7 @@ export interface Trap {
 
 export const LOWEST_HARD_LEVEL = 13;
 const DOOVR = 0x0010;
+const DAE = 0x0020;
 
 function inOrder(firstVector: number, traps: [TrapKind, number][]): Trap[] {
   return traps.map(([kind, flag], index) => {
@@ -59,6 +60,11 @@ export function raiseAddressError(cpu: Cpu, cause: string, dataAddress?: number)
 export function raiseMathError(cpu: Cpu, detail: number, cause: string): void {
   if (cpu.deliversTraps) cpu.words[cpu.interrupts.intcon1] |= detail;
   raiseTrap(cpu, 'math-error', cause);
+}
+
+export function raiseDmaAddressError(cpu: Cpu, cause: string): void {
+  if (cpu.deliversTraps) cpu.words[cpu.interrupts.intcon3] |= DAE;
+  raiseTrap(cpu, 'soft-trap', cause);
 }
 
 export function raiseLoopOverflow(cpu: Cpu): void {

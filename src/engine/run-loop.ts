@@ -123,7 +123,7 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
       const lastStep = cpu.cycles + (endInstructions - cpu.instructions);
       cpu.deadline = earlier(earlier(sliceEnd, cpu.nextEvent), earlier(interrupts.due, lastStep));
       // Compiled code reads and writes RAM unobserved.
-      const isSlow = !machine.compiles || cpu.ramObserver !== undefined || cpu.deadline - cpu.cycles <= 1;
+      const isSlow = !machine.compiles || cpu.isObserved || cpu.deadline - cpu.cycles <= 1;
       if (isSlow) interpret(cpu, counts);
       else dispatch(cpu, CodeCache.of(cpu, counts), machine.skipper, earlier(endCycle, lastStep), counts);
       hasMoved = true;

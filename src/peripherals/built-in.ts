@@ -3,6 +3,7 @@ import { Converters } from './adc/converters.js';
 import { attachAnalog } from './analog/analog.js';
 import type { BoardOptions } from '../chip/board-options.js';
 import { ModuleInstances } from '../chip/module-instances.js';
+import { dmaOf } from './dma/controller.js';
 import { i2csOf, type I2cModel } from './i2c/model.js';
 import { spisOf, type SpiModel } from './spi/model.js';
 import { uartsOf, type UartModel } from './uart/model.js';
@@ -36,6 +37,7 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const converters = new Converters(chip);
   attachAnalog(chip);
   attachQeis(chip);
+  new ModuleInstances(chip, 'DMA controller', dmaOf);
   obeyModuleDisables(chip);
   return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };
 }

@@ -1,4 +1,5 @@
 // Address 0 is W0, so a null pointer does not trap. A test that gives a value where a pointer is due would pass unseen.
+import { isByDma } from '../../cpu/access-origin.js';
 import { Mode } from '../../cpu/instruction.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { sfrAt } from '../../devices/sfr-lookup.js';
@@ -61,7 +62,7 @@ export function watchStray(
         log
           .entries()
           .slice(before)
-          .find(({ pc }) => isIndirect(cpu, pc, access));
+          .find(({ pc }) => !isByDma(pc) && isIndirect(cpu, pc, access));
       if (!found) continue;
       const given =
         address === 0 ? 'a null pointer' : `the pointer ${hex(address)}, which leads to no variable,`;

@@ -1,4 +1,4 @@
-import type { RamObserver } from '../../cpu/cpu.js';
+import type { DmaTransfer, RamObserver } from '../../cpu/cpu.js';
 import type { Machine } from '../../engine/machine.js';
 import { UnwrittenRam } from './unwritten-ram.js';
 
@@ -7,7 +7,7 @@ interface Watch {
   readonly start: number;
   readonly end: number;
   isActive: boolean;
-  hit(access: 'read' | 'write', address: number): void;
+  hit(access: 'read' | 'write', address: number, dmaChannel?: number): void;
 }
 
 /** Whatever looks at the firmware's RAM accesses. While there is nothing, they take the fast path. */
@@ -39,9 +39,9 @@ export class RamChecks implements RamObserver {
     if (this.watches.length > 0) this.setWatches([]);
   }
 
-  private notify(access: 'read' | 'write', address: number, size: number): void {
+  private notify(access: 'read' | 'write', address: number, size: number, dmaChannel?: number): void {
     for (const watch of this.watches)
-      if (address < watch.end && address + size > watch.start) watch.hit(access, address);
+      if (address < watch.end && address + size > watch.start) watch.hit(access, address, dmaChannel);
   }
 
   read(address: number, size: number): void {
@@ -52,5 +52,12 @@ export class RamChecks implements RamObserver {
   write(address: number, size: number): void {
     this.unwritten?.write(address, size);
     this.notify('write', address, size);
+  }
+
+  transfer(transfer: DmaTransfer): void {
+    const { channel, source, destination, size } = transfer;
+    this.unwritten?.transfer(transfer);
+    if (source !== undefined) this.notify('read', source, size, channel);
+    if (destination !== undefined) this.notify('write', destination, size, channel);
   }
 }

@@ -1,3 +1,4 @@
+import type { DmaTransfer } from '../../cpu/cpu.js';
 import type { Machine } from '../../engine/machine.js';
 import type { StateCell } from '../../engine/state-cell.js';
 import { hex } from '../../support/format.js';
@@ -30,6 +31,16 @@ export class UnwrittenRam {
 
   mark(start: number, length: number, isWritten: boolean): void {
     this.written.value.fill(Number(isWritten), start, start + length);
+  }
+
+  /** A copy within RAM passes an unwritten value on, and a peripheral uses it. */
+  transfer({ channel, source, destination, size, isPadded }: DmaTransfer): void {
+    const written = this.written.value;
+    const isWritten = source === undefined || (written[source] | written[source + size - 1]) === 1;
+    if (destination !== undefined) return this.mark(destination, size, isWritten);
+    if (isWritten || isPadded) return;
+    const cause = `DMA channel ${channel} sent the RAM at ${hex(source)}, which nothing has written`;
+    this.machine.cpu.stop('uninitialised-read', cause, source);
   }
 
   read(address: number, size: number): void {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { attributed, dmaOrigin } from '../../cpu/access-origin.js';
 import { Paged } from '../../cpu/bits.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
@@ -13,7 +14,7 @@ import { placeAt } from '../values/paths.js';
 import { copyOfPlace, type Place } from '../values/place.js';
 import { spanOf } from '../values/scalars.js';
 
-/** One instruction's access to what is watched. */
+/** One instruction's access to what is watched, or one transfer by DMA. */
 export interface WatchEvent {
   /** What the instruction did to it. */
   readonly access: 'read' | 'write';
@@ -25,9 +26,11 @@ export interface WatchEvent {
   readonly address: number;
   /** When it happened, counted from power-on. */
   readonly cycle: number;
-  /** The address of the instruction. */
+  /** The address of the instruction, or -1 for DMA. */
   readonly pc: number;
-  /** The instruction's function and line: `main+0x1C (src/main.c:12)`. */
+  /** The channel, if DMA made the access. */
+  readonly dmaChannel?: number;
+  /** The instruction's function and line: `main+0x1C (src/main.c:12)`. Or else `DMA channel 0`. */
   readonly source: string;
 }
 
@@ -66,7 +69,7 @@ export class Watch {
   isActive = true;
   private readonly place: Place;
   private readonly on: NonNullable<WatchOptions['on']>;
-  private pending: { access: WatchEvent['access']; instruction: number } | undefined = undefined;
+  private pending: { access: WatchEvent['access']; instruction: number; pc: number } | undefined = undefined;
 
   constructor(
     private readonly emulator: Emulator,
@@ -88,16 +91,17 @@ export class Watch {
     this.end = paged + spanOf(type, bits);
   }
 
-  hit(access: WatchEvent['access'], address: number): void {
+  hit(access: WatchEvent['access'], address: number, dmaChannel?: number): void {
     if (this.on !== 'access' && (this.on === 'read') !== (access === 'read')) return;
     const { emulator, place } = this;
     const { cpu, scheduler, image } = emulator.machine;
-    if (this.pending?.instruction === cpu.instructions) {
+    const pc = dmaChannel === undefined ? cpu.instructionAddress : dmaOrigin(dmaChannel);
+    if (this.pending?.instruction === cpu.instructions && this.pending.pc === pc) {
       if (access === 'write') this.pending.access = access;
       return;
     }
-    const pending = (this.pending = { access, instruction: cpu.instructions });
-    const { cycles: cycle, instructionAddress: pc } = cpu;
+    const pending = (this.pending = { access, instruction: cpu.instructions, pc });
+    const cycle = scheduler.now;
     const previous = copyOfPlace(emulator, place);
     const report = (): void => {
       this.pending = undefined;
@@ -108,9 +112,8 @@ export class Watch {
         value,
         previous,
         address,
-        cycle,
-        pc,
-        source: describeCode(image, pc),
+        ...attributed({ cycle, pc }),
+        source: dmaChannel === undefined ? describeCode(image, pc) : `DMA channel ${dmaChannel}`,
       });
     };
     scheduler.schedule(cycle, emulator.callbackErrors.guard(report), true);

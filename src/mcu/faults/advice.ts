@@ -106,6 +106,10 @@ function specificAdvice(
   if (cause.startsWith('stack overflow')) return overflowAdvice(machine, frames);
   if (cause.startsWith('stack underflow'))
     return 'More was popped than pushed. A routine that ends in RETURN must be run with mcu.call.';
+  if (kind === 'dma-error')
+    return 'Leave a channel and what it writes alone until its block is complete, or turn the channel off first.';
+  if (cause.startsWith('DMA channel'))
+    return "Check the channel's start address and count against its buffer. The call stack shows only where the CPU was.";
   if (cause === 'division by zero') return 'The divisor on this line is 0. Check it before dividing.';
   return GENERAL[kind];
 }

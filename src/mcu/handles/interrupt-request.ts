@@ -129,6 +129,7 @@ export class InterruptRequests {
     if (!this.emulator.isRunning || !this.emulator.doubts.interrupts.wasServed(irq))
       this.awaited.set(request, this.pollsOf(irq));
     cpu.interrupts.request(irq, scheduler.now);
+    this.emulator.chip.interruptSources.builtIn(irq)?.onRaisedByTest?.();
     return request;
   }
 

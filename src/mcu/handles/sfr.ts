@@ -1,4 +1,5 @@
 import { LOG_LIMIT, type AccessLog } from '../../cpu/access-log.js';
+import { attributed } from '../../cpu/access-origin.js';
 import { Reg } from '../../cpu/bits.js';
 import type { Port } from '../../cpu/sfr-bus.js';
 import type { Device, SfrDefinition } from '../../devices/device.js';
@@ -14,14 +15,16 @@ import type { Emulator } from '../emulator.js';
 import type { ReadMock, RegisterMock } from '../mocks/sfr-mocks.js';
 import { strictObject, type Accessor } from './strict-object.js';
 
-/** One read or write by firmware. After a byte or bit access, `value` is still the whole register. */
+/** One read or write by firmware or by DMA. After a byte or bit access, `value` is still the whole register. */
 export interface SfrAccess {
   /** What was read or written. */
   readonly value: number;
   /** When, counted from power-on. */
   readonly cycle: number;
-  /** The address of the instruction. */
+  /** The address of the instruction, or -1 for DMA. */
   readonly pc: number;
+  /** The channel, if DMA made the access. */
+  readonly dmaChannel?: number;
 }
 
 export function sfrDefinition(device: Device, where: string | number): SfrDefinition {
@@ -132,7 +135,7 @@ export class Sfr<Field extends string = string> {
     return this;
   }
 
-  /** Calls `listener` after each write by firmware. */
+  /** Calls `listener` after each write by firmware or by DMA. */
   onWrite(listener: (value: number, access: SfrAccess) => void): this {
     this.#mock.writeListeners.push(this.#emulator.callbackErrors.guard(checkFunction('onWrite', listener)));
     return this;
@@ -151,13 +154,13 @@ export class Sfr<Field extends string = string> {
     return this.mockClear();
   }
 
-  /** Each read by firmware, oldest first. */
+  /** Each read by firmware or by DMA, oldest first. */
   get reads(): readonly SfrAccess[] {
     this.#emulator.machine.observed |= Observed.Core;
     return this.#entries(this.#port.reads, 'read');
   }
 
-  /** Each write by firmware, oldest first. */
+  /** Each write by firmware or by DMA, oldest first. */
   get writes(): readonly SfrAccess[] {
     return this.#entries(this.#port.writes, 'written');
   }
@@ -172,7 +175,7 @@ export class Sfr<Field extends string = string> {
     return log
       .entries()
       .filter(({ mask }) => mask & this.#mask)
-      .map(({ value, cycle, pc }) => ({ value: (value & this.#mask) >> this.#shift, cycle, pc }));
+      .map((entry) => ({ value: (entry.value & this.#mask) >> this.#shift, ...attributed(entry) }));
   }
 }
 

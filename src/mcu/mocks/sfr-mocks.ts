@@ -1,3 +1,4 @@
+import { attributed, type Origin } from '../../cpu/access-origin.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import type { Port, PortMock } from '../../cpu/sfr-bus.js';
 import { checkBits } from '../../support/checks.js';
@@ -39,16 +40,17 @@ class WordMocks implements PortMock {
     return this.registers.every(({ always, once }) => once.length === 0 && typeof always !== 'function');
   }
 
-  private access(value: number): SfrAccess {
+  private access(value: number, byDma: Origin | undefined): SfrAccess {
+    if (byDma !== undefined) return { value, ...attributed(byDma) };
     return { value, cycle: this.cpu.cycles, pc: this.cpu.instructionAddress };
   }
 
-  read(stored: number, mask: number): number {
+  read(stored: number, mask: number, byDma?: Origin): number {
     let word = stored;
     for (const mock of this.registers) {
       const source = mock.mask & mask ? (mock.once.shift() ?? mock.always) : undefined;
       if (typeof source === 'number') word = mock.insert(word, source);
-      else if (source) word = mock.insert(word, source(this.access(mock.extract(word))));
+      else if (source) word = mock.insert(word, source(this.access(mock.extract(word), byDma)));
     }
     return word;
   }
@@ -60,11 +62,11 @@ class WordMocks implements PortMock {
     );
   }
 
-  written(word: number, mask: number): void {
+  written(word: number, mask: number, byDma?: Origin): void {
     for (const mock of this.registers) {
       if ((mock.mask & mask) === 0) continue;
       const value = mock.extract(word);
-      for (const listener of mock.writeListeners) listener(value, this.access(value));
+      for (const listener of mock.writeListeners) listener(value, this.access(value, byDma));
     }
   }
 }

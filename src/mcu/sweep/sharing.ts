@@ -1,4 +1,5 @@
 // What the handler and the code that it broke into have in common, from a closely watched repeat of a failing trial.
+import { isByDma } from '../../cpu/access-origin.js';
 import { Reg } from '../../cpu/bits.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { dataRegisters } from '../../cpu/register-use.js';
@@ -112,6 +113,7 @@ function sfrAccesses({ bus }: Cpu, phaseAt: (cycle: number) => Phase): DataAcces
         ...reads.entries().map((entry) => ({ ...entry, kind: 'read' as const })),
         ...writes.entries().map((entry) => ({ ...entry, kind: 'write' as const })),
       ]
+        .filter(({ pc }) => !isByDma(pc))
         .sort((a, b) => a.cycle - b.cycle)
         .map(({ kind, pc, cycle }) => ({ kind, pc, address: register * 2, phase: phaseAt(cycle) })),
     );

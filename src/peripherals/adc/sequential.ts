@@ -1,5 +1,5 @@
 // The ADC that samples, converts and fills a buffer in turn: every family but the dsPIC33C (DS70621C; DS39705B).
-import { afterTicks, isUnclocked, optionalFields } from '../../chip/register-helpers.js';
+import { afterTicks, isUnclocked, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Converter } from './converters.js';
 import type { AnalogInputs } from './inputs.js';
@@ -20,6 +20,9 @@ interface Progress {
   amplifier: number;
   scanPosition: number;
   usesMuxB: boolean;
+  /** For scatter-gather DMA: the place in each input's block, and the word of the last result. */
+  dmaPointer: number;
+  dmaWord: number;
 }
 
 const START = { sequences: 0, results: 0, amplifier: 0, scanPosition: 0, usesMuxB: false } as const;
@@ -34,9 +37,19 @@ export function bindSequentialAdc(
   const registers = found;
   const { control, sequence, buffers } = registers;
   const { ADON, ADSIDL, SIMSAM, ASAM, SAMP, DONE, SSRC, SSRCG } = optionalFields(control);
+  const fillsInOrder = optionalField(control, 'ADDMABM', 'DMABM');
+  const { DMABL } = optionalFields(chip.findRegister(`AD${unit}CON4`));
   const { BUFREGEN, CSCNA, CHPS, BUFS, SMPI, BUFM, ALTS } = optionalFields(sequence);
   const line = chip.findInterrupt(`AD${unit}`, `ADC${unit}`, ...(unit === 1 ? ['ADC'] : []));
-  const state = chip.state<Progress>(() => ({ channels: [], codes: [], held: 0, converted: 0, ...START }));
+  const state = chip.state<Progress>(() => ({
+    channels: [],
+    codes: [],
+    held: 0,
+    converted: 0,
+    dmaPointer: 0,
+    dmaWord: 0,
+    ...START,
+  }));
   const sampleEnd = chip.alarm(() => endSampling());
   const conversionEnd = chip.alarm(endConversion);
   const sources = sequentialSources(chip, unit);
@@ -97,14 +110,18 @@ export function bindSequentialAdc(
     const position = BUFREGEN.value ? channel : (half + progress.results++) % buffers.length;
     const buffer = registers.dmaBuffer() ?? buffers[position];
     if (buffer) buffer.value = registers.format(code);
+    progress.dmaWord = (channel << DMABL.value) | (progress.dmaPointer & ((1 << DMABL.value) - 1));
   }
 
   function endConversion(): void {
     const progress = state.value;
     store(progress.channels[progress.converted], progress.codes[progress.converted]);
     const hasMore = ++progress.converted < progress.held;
-    const isLast = !hasMore && ++progress.sequences > SMPI.value;
+    // With DMA, SMPI counts rounds of all the amplifiers, also where they sample in turn (DS70621C 16.5).
+    const isRoundOver = !hasMore && (progress.amplifier === 0 || registers.dmaBuffer() === undefined);
+    const isLast = isRoundOver && ++progress.sequences > SMPI.value;
     if (isLast) {
+      progress.dmaPointer = (progress.dmaPointer + 1) & 0x7f;
       Object.assign(progress, START);
       BUFS.value = BUFM.value && 1 - BUFS.value;
     }
@@ -146,12 +163,13 @@ export function bindSequentialAdc(
     return trigger === 'automatic' ? undefined : triggers.whyAwaited(trigger, `${control.name}.SSRC`);
   }
 
+  line?.addressDmaWith(() => (fillsInOrder.value === 1 ? undefined : state.value.dmaWord * 2));
   sequence.readOnly(BUFS.mask);
   control.clearOnly(DONE.mask).afterWrite((value, previous) => {
     if (ADON.value === 0) {
       abort();
       Object.assign(state.value, START);
-      BUFS.value = 0;
+      BUFS.value = state.value.dmaPointer = 0;
       return;
     }
     if (conversionEnd.cycle !== undefined) return;

@@ -26,6 +26,7 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   ['CMP#', 'CMPCON#|CMP#CON|DAC#CONL', 'reset'],
   ['PGA#', 'PGA#CON', 'PGAEN'],
   ['OPAMP', 'AMPCON1.', 'AMPON'],
+  ['DMA#', 'DMA#(CON|REQ|ST[AB][LH]?|PAD|CNT)|DMA(CH|INT|SRC|DST|CNT)#', 'CHEN'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
 
@@ -44,7 +45,15 @@ const BITS = MODULES.map(([module]) => patternOf(`${module}MD`));
 const REGISTERS = MODULES.map(([, registers]) => patternOf(registers));
 const ANY_REGISTER = new RegExp(REGISTERS.map(({ source }) => source).join('|'));
 
-const modulesOf = perDevice(({ sfrs }: Device): Module[] => {
+/** Whether the bit with one number is for the module with another. A PIC24F has a bit for each four DMA channels. */
+function covers({ family }: Device, bit: string, bitNumber?: string, number?: string): boolean {
+  if (bit === 'DMAMD') return true;
+  if (bit.startsWith('DMA') && family === 'PIC24F') return Number(number) >> 2 === Number(bitNumber);
+  return number === bitNumber;
+}
+
+const modulesOf = perDevice((device: Device): Module[] => {
+  const { sfrs } = device;
   const candidates = sfrs.filter(({ name }) => ANY_REGISTER.test(name));
   const ofKind = REGISTERS.map((pattern) =>
     candidates.flatMap((sfr) => {
@@ -59,7 +68,7 @@ const modulesOf = perDevice(({ sfrs }: Device): Module[] => {
         const match = pattern.exec(name);
         if (match === null) return;
         const registers = ofKind[kind]
-          .filter(({ number }) => number === numberIn(match))
+          .filter(({ number }) => covers(device, name, numberIn(match), number))
           .map(({ sfr }) => sfr);
         modules.push({ name, register: address >> 1, mask: 1 << bit, registers, effect: MODULES[kind][2] });
       });
