@@ -32,6 +32,10 @@ export class InterruptSources {
     return this.lasting.get(irq);
   }
 
+  hasUserModel(irq: number): boolean {
+    return this.attached.length > 0 && this.attached.some((source) => source.irq === irq);
+  }
+
   /** A user's models come first, as they may stand in for a built-in one. */
   of(irq: number): InterruptSource[] {
     const builtIn = this.lasting.get(irq);

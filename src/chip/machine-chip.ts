@@ -222,7 +222,9 @@ export class MachineChip implements Chip {
     for (const name of names) {
       const irq = (findVector(this.device, name)?.vector ?? 0) - FIRST_INTERRUPT_VECTOR;
       if (this.machine.cpu.interrupts.hasRequest(irq))
-        return new RequestLine(this, irq, this.interruptSources.add(irq, undo));
+        return new RequestLine(this, irq, this.interruptSources.add(irq, undo), () =>
+          this.interruptSources.hasUserModel(irq),
+        );
     }
     return undefined;
   }

@@ -10,11 +10,13 @@ import type { MachineChip } from './machine-chip.js';
 export class RequestLine implements InterruptLine {
   private readonly machine: Machine;
   private events: DigitalWire | undefined = undefined;
+  private hasStandIn: (() => boolean) | undefined = undefined;
 
   constructor(
     private readonly chip: MachineChip,
     private readonly irq: number,
     private readonly source: InterruptSource,
+    private readonly hasUserModel: () => boolean,
   ) {
     this.machine = chip.machine;
   }
@@ -29,7 +31,20 @@ export class RequestLine implements InterruptLine {
     return !this.isRaised || this.wire.isHeard;
   }
 
+  /** Makes it raise nothing while a user's model is a source too, or once the test has raised the interrupt itself. */
+  yieldToStandIns(): this {
+    const wasRaisedByTest = this.chip.state(() => false);
+    this.onRaisedByTest(() => (wasRaisedByTest.value = true));
+    this.hasStandIn = () => wasRaisedByTest.value || this.hasUserModel();
+    return this.explainWith(() =>
+      wasRaisedByTest.value
+        ? 'The test has raised it with mcu.interrupt, and so stands in for its module until the next reset.'
+        : undefined,
+    );
+  }
+
   raise(): void {
+    if (this.hasStandIn?.()) return;
     this.machine.cpu.interrupts.request(this.irq, this.machine.scheduler.now);
     this.wire.pulse();
   }

@@ -12,6 +12,7 @@ import { obeyModuleDisables } from './system/module-disables.js';
 import { bindNvm } from './nvm/controller.js';
 import { Pins } from './pins/pins.js';
 import { attachQeis } from './qei/qei.js';
+import { attachPwm } from './pwm/pwm.js';
 import { Stimuli } from '../chip/stimuli.js';
 import { attachSystem } from './system/system.js';
 import { attachTiming } from './timing/timing.js';
@@ -30,6 +31,7 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const config = attachSystem(chip, board);
   const pins = new Pins(chip, config, board.pins);
   attachTiming(chip);
+  attachPwm(chip, config);
   bindNvm(chip);
   const uarts = new ModuleInstances(chip, 'UART', uartsOf);
   const spis = new ModuleInstances(chip, 'SPI', spisOf);

@@ -41,15 +41,13 @@ test('an SPI slave has its data pin, whose level is not known', () => {
 test.each([
   ['dsPIC30F4011', { PWMCON1: 0x0020 }, 'RE3', 'PWM2H', 'RE2'],
   ['dsPIC33FJ128MC802', { PWM1CON1: 0x0001 }, 'RB15', 'PWM1L', 'RB14'],
-  ['dsPIC33EP256MC506', { PWMCON1: 0x00ff, IOCON3: 0x8000 }, 'RB10', 'PWM3H', 'RB11'],
+  ['dsPIC33EP256MC506', { IOCON3: 0x8000, PTCON: ON }, 'RB10', 'PWM3H', 'RB11'],
   ['dsPIC33CK256MP508', { PG4IOCONH: 0x0004 }, 'RD0', 'PWM4L', 'RD1'],
 ])('on the %s, %o takes %s for %s and leaves %s', (device, registers, taken, driver, free) => {
-  expect(chipWith(device, {}).pin(taken).level).toBe(0);
+  expect(chipWith(device, {}).pin(taken).isOutput).toBe(false);
   const mcu = chipWith(device, registers);
-  const message = `${taken} is driven by ${driver}, whose waveform is not modelled`;
-  expect(() => mcu.pin(taken).level).toThrow(message);
-  expect(() => mcu.pin(taken).edges).toThrow(message);
-  expect(mcu.pin(free).level).toBe(0);
+  expect(mcu.pin(driver).name).toBe(taken);
+  expect([mcu.pin(taken).isOutput, mcu.pin(free).isOutput]).toEqual([true, false]);
 });
 
 test('a UART that only receives leaves its transmit pin', () => {
@@ -57,13 +55,13 @@ test('a UART that only receives leaves its transmit pin', () => {
 });
 
 test('the option pins places a function that the tables lack', () => {
-  const mcu = chipWith('dsPIC33CK256MP508', { PG5IOCONH: 0x0008 }, { pins: { PWM5H: 'RC6' } });
-  expect(() => mcu.pin('RC6').level).toThrow('RC6 is driven by PWM5H');
+  const mcu = chipWith('dsPIC33CK256MP508', { PG5IOCONH: 0x000a }, { pins: { PWM5H: 'RC6' } });
+  expect(mcu.pin('RC6').level).toBe(1);
 });
 
 test('a remapped pin says so', () => {
-  expect(() => chipWith('PIC24FJ64GA002', { RPOR1: 0x0100 }).pin('RB3').level).toThrow(
-    'RB3 is remapped to C1OUT (RP3R), whose waveform is not modelled',
+  expect(() => chipWith('PIC24FJ64GA002', { RPOR1: 0x1f00 }).pin('RB3').level).toThrow(
+    'RB3 is remapped to output function 31 (RP3R), whose waveform is not modelled',
   );
 });
 

@@ -30,11 +30,6 @@ const isOnTheBus = (mode: number): boolean => mode !== 1 && mode !== 4;
 // prettier-ignore
 export const MODULE_KINDS: readonly ModuleKind[] = [
   kind('the DMA controller', 'DMA\\d+CON|DMACH\\d+', 'CHEN', 'DMA(\\d.*|CON|CS#|PWC|RQC|PPS|LCA|(INT|SRC|DST|CNT)\\d+)', 'DMA#'),
-  kind(
-    'the motor control or high-speed PWM', 'P#TCON|A?PG\\d+CONL', 'PTEN|ON',
-    'P#(TMR|TPER|SECMP|DTCON#|FLT[AB]CON|OVDCON|DC\\d+)|PWM#CON#|(IOCON|FCLCON|S?PHASE|SDC|DTR|TRIG)\\d+|MDC|MPER|A?PG\\d+.*',
-    'A?M?PWM.*|FLT[AB]#|A?PEVT.',
-  ),
   kind('the QEI module', 'QEI#CONL?', 'QEIEN|QEIM', 'QEI\\d.*|(POS|VEL|INDX)#(CNT|HLD).?|MAX#CNT|INT\\d(TMR|HLD).', 'QEI#'),
   { ...kind('the CAN module', 'C\\d(CTRL1?|CONH)', 'REQOP', 'C\\d[A-Z].*', 'C\\d([RT][Xx].*)?'), isOn: isOnTheBus },
   kind('the USB module', 'U1PWRC', 'USBPWR', 'U1(OTG.*|E?I[RE]|STAT|CON|ADDR|BDTP#|FRM.|TOK|SOF|CNFG#|EP#)', 'USB#'),

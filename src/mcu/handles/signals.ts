@@ -1,6 +1,7 @@
 import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { findPin } from '../../wires/pins/find-pin.js';
+import { functionName } from '../../wires/pins/pinout.js';
 import type { Emulator } from '../emulator.js';
 import { Pin } from './pin.js';
 import { Signal } from './signal.js';
@@ -24,13 +25,13 @@ export class Signals {
   pwm(which: number | string): Signal {
     if (!this.pwms.has(which)) {
       const { outputs } = this.emulator.chip.pins;
-      const output = outputs.get(String(which)) ?? outputs.get(`OC${which}`) ?? outputs.get(`CCP${which}`);
+      const output =
+        outputs.get(functionName(String(which))) ?? outputs.get(`OC${which}`) ?? outputs.get(`CCP${which}`);
       if (output === undefined) {
-        const names = [...outputs.keys()].filter((name) => /^(OC|CCP|PWM)/.test(name));
+        const names = [...outputs.keys()].filter((name) => /^(OC|CCP|A?PWM\d)/.test(name));
         const known = names.length === 0 ? '' : ` It has ${names.join(', ')}.`;
         throw new UsageError(
-          `The ${this.emulator.image.device.name} has no output compare or CCP module ${shown(which)}.${known} ` +
-            'The motor-control and high-speed PWM modules are not modelled.',
+          `The ${this.emulator.image.device.name} has no PWM output ${shown(which)}.${known}`,
         );
       }
       const whyUnknown = (): string | undefined => output.whyUnknown()?.concat('.');

@@ -27,6 +27,12 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   ['PGA#', 'PGA#CON', 'PGAEN'],
   ['OPAMP', 'AMPCON1.', 'AMPON'],
   ['DMA#', 'DMA#(CON|REQ|ST[AB][LH]?|PAD|CNT)|DMA(CH|INT|SRC|DST|CNT)#', 'CHEN'],
+  ['PWM#', 'P#(T(CON|MR|PER)|SECMP|DC\\d|DTCON\\d|FLT.CON|OVDCON)|PWM#CON\\d', 'PTEN'],
+  [
+    'PWM',
+    'ST(CON2?|PER)|S?SEVTCMP|MDC|DTCON\\d|FLT.CON|OVDCON|((IO|FCL|TRG)CON|S?PHASE|SDC|(ALT)?DTR|S?TRIG)\\d',
+  ],
+  ['PWM', 'PCLKCON|MPER|MPHASE|PG\\d.*', 'ON'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
 

@@ -55,6 +55,11 @@ export class TimeBase {
     return this.cycle.value.startAt !== Infinity;
   }
 
+  /** Whether its cycle has no end, as with a period of 0. */
+  get isStalled(): boolean {
+    return this.isRunning && this.length === Infinity;
+  }
+
   get position(): number {
     return this.isRunning ? this.timeline.time - this.cycle.value.startAt : 0;
   }
@@ -64,7 +69,7 @@ export class TimeBase {
   }
 
   get periods(): number[] {
-    return this.isRunning ? [this.length] : [];
+    return this.isRunning && !this.isStalled ? [this.length] : [];
   }
 
   get nextAt(): number {

@@ -1,5 +1,6 @@
 import type { Alarm, Register, State, WriteListener } from '../../../chip/chip.js';
 import type { MachineChip } from '../../../chip/machine-chip.js';
+import type { RequestLine } from '../../../chip/request-line.js';
 import type { OnDemand } from '../../../wires/signals.js';
 import type { ControlInput } from './control-input.js';
 import { skipRepeats } from './skip-repeats.js';
@@ -100,6 +101,10 @@ export class Timeline {
   serve<Signal extends Pick<OnDemand, 'onDemand'> | undefined>(signal: Signal): Signal {
     signal?.onDemand(this.watch);
     return signal;
+  }
+
+  interrupt(...names: string[]): RequestLine | undefined {
+    return this.serve(this.chip.findInterrupt(...names))?.yieldToStandIns();
   }
 
   /** For a register with bits that events change. */

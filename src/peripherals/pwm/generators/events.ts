@@ -53,7 +53,7 @@ export class Events extends Unit {
     this.bits = this.state(() => ({ followed: 0, active: 0, levels: 0 }));
     const events = EVENT_LETTERS.map((letter) => ({
       control: chip.register(`${prefix}PWMEVT${letter}`),
-      line: timeline.serve(chip.findInterrupt(`${prefix}PEVT${letter}`)),
+      line: timeline.interrupt(`${prefix}PEVT${letter}`),
       wire: timeline.serve(chip.wire(`${prefix}PWMEvent${letter}`)),
       output: this.output(`${prefix}PWME${letter}`),
       pulse: pulse(),

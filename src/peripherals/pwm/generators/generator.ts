@@ -91,7 +91,7 @@ export class Generator extends Unit implements CycleRules {
       start: wire('StartOfCycle'),
       end: wire('EndOfCycle'),
     };
-    this.line = timeline.serve(chip.findInterrupt(output))?.explainWith(() => this.whyNoInterrupt());
+    this.line = timeline.interrupt(output)?.explainWith(() => this.whyNoInterrupt());
     this.followWrites();
   }
 

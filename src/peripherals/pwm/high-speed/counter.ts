@@ -76,6 +76,7 @@ export class Counter implements CycleRules {
   /** Starts, stops or follows new settings. */
   configure(runs: boolean): void {
     const { base, generator } = this;
+    if (base.isStalled) base.stop();
     if (!base.isRunning || generator.registers.fields.IUE.value === 1) this.load();
     if (!runs) return base.stop();
     if (base.isRunning) return base.replan();
@@ -131,8 +132,12 @@ export class Counter implements CycleRules {
       offsets[Compare.Rise] = 0;
       offsets[Compare.Fall] = duty;
       if (isNegative) [high, low] = [-other, -first];
+    } else if (held.phase === 0) {
+      offsets.fill(Infinity);
+      if (duty > 0) offsets[Compare.Rise] = 0;
+      return Infinity;
     } else {
-      const half = Math.max(held.phase, 1) * prescale;
+      const half = held.phase * prescale;
       length = 2 * half;
       if (PMOD.value === OutputMode.PushPull) {
         // One side before the centre, and the other after it (figure 14-13).

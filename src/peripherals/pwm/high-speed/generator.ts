@@ -59,7 +59,7 @@ export class Generator extends Unit {
     this.pair = new OutputPair(this, [`PWM${number}H`, `PWM${number}L`], common.whyUnknown);
     this.primary = new Counter(this, PDC, PHASE, true);
     this.secondary = SDC && SPHASE && new Counter(this, SDC, SPHASE, false);
-    this.line = timeline.serve(chip.findInterrupt(`PWM${number}`))?.explainWith(() => this.whyNoInterrupt());
+    this.line = timeline.interrupt(`PWM${number}`)?.explainWith(() => this.whyNoInterrupt());
     this.fault = new Limit(this, fields.FLTSTAT, fields.FLTIEN, this.line, wire('Fault'));
     this.currentLimit = new Limit(this, fields.CLSTAT, fields.CLIEN, this.line, wire('CurrentLimit'));
     this.wires = {
@@ -96,7 +96,8 @@ export class Generator extends Unit {
       timeline.onBufferedWrite(
         register,
         bit,
-        () => fields.IUE.value === 1,
+        () =>
+          fields.IUE.value === 1 || this.primary.base.isStalled || this.secondary?.base.isStalled === true,
         () => this.runCounters(),
       );
   }

@@ -86,7 +86,7 @@ export class Master extends Unit implements CycleRules {
     this.specialEvent = timeline.serve(chip.wire(`${names.wires}SpecialEvent`));
     this.periodEnd = timeline.serve(chip.wire(`${names.wires}Sync`));
     this.syncOutput = this.output(names.sync);
-    this.line = timeline.serve(chip.findInterrupt(names.vector));
+    this.line = timeline.interrupt(names.vector);
     const whyNoEvent = (): string | undefined => {
       if (SEIEN.value === 0)
         return `${control.name}.SEIEN is clear, so the special event makes no interrupt.`;
@@ -100,7 +100,7 @@ export class Master extends Unit implements CycleRules {
     timeline.onBufferedWrite(
       this.period,
       0,
-      () => EIPU.value === 1,
+      () => EIPU.value === 1 || this.base.isStalled,
       () => timeline.configure(ALL_UNITS),
     );
   }
@@ -145,6 +145,7 @@ export class Master extends Unit implements CycleRules {
     this.syncInput.select(SYNCEN.value ? this.syncSource(SYNCSRC.value + 1) : undefined, SYNCPOL.value === 1);
     if (SYNCOEN.value) this.syncOutput.takePins();
     else this.syncOutput.releasePins();
+    if (base.isStalled) base.stop();
     if (EIPU.value === 1 || !base.isRunning) held.period = this.period.value;
     if (this.common.enable.value === 0) {
       base.stop();

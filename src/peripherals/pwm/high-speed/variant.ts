@@ -42,7 +42,7 @@ export function variantOf(chip: MachineChip): Variant {
   };
 }
 
-/** The counts in an edge-aligned cycle (DS70645C equation 14-1; DS70000323H equation 6-1). */
+/** The counts in an edge-aligned cycle (DS70645C equation 14-1; DS70000323H equation 6-1). With none, it stalls. */
 export function countsInPeriod({ isHighResolution }: Variant, period: number): number {
-  return isHighResolution ? period + 8 : Math.max(period, 2);
+  return isHighResolution ? period + 8 : period || Infinity;
 }

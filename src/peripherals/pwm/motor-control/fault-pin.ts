@@ -31,7 +31,7 @@ export class FaultPin {
       spellings.find((name) => select.inputNumber(name) !== undefined || pinout.pins.has(name)) ??
       spellings[0];
     this.condition = unit.state(() => ({ wasActive: false as boolean, isHolding: false as boolean }));
-    this.line = timeline.serve(chip.findInterrupt(...spellings));
+    this.line = timeline.interrupt(...spellings);
     this.line?.explainWith(() =>
       this.control.value & FAULT_ENABLES
         ? `${this.pin} has not gone low. Drive it with mcu.pin('${this.pin}').drive(0).`

@@ -94,7 +94,7 @@ export class MotorControlPwm extends Unit implements CycleRules {
       this.fields.PTEN.value === 0
         ? `${control.name}.PTEN is clear, so the PWM time base is off.`
         : undefined;
-    this.line = timeline.serve(chip.findInterrupt(...names.interrupts))?.explainWith(whyStill);
+    this.line = timeline.interrupt(...names.interrupts)?.explainWith(whyStill);
 
     const faultControls = this.faults.map((fault) => fault.control);
     protectWithKey(chip, config, chip.findRegister(names.key), [this.pins, ...faultControls]);
