@@ -62,7 +62,7 @@ const MODULES = [
   [/^(U\d)[A-Z]+$/, '$1MODE'],
   [/^(?:SCK|SD[IO]|SS)(\d)$/, 'SPI$1STAT SPI$1STATL SSP$1STAT'],
   [/^A?S(?:CL|DA)(\d)$/, 'I2C$1STAT I2CSTAT SSP$1STAT'],
-  [/^(C\d)[RT]X$/, '$1CTRL $1CTRL1'],
+  [/^(C\d)[RT]X$/, '$1CTRL $1CTRL1 $1CONL'],
   [/^CMP(\d)[A-D]$/, 'CMPCON$1 CMP$1CON DAC$1CONL'],
   [/^C(\d)IN.*$/, 'CMCON CM$1CON'],
   [/^OA(\d)\D+$/, 'CM$1CON AMPCON1L'],

@@ -14,6 +14,26 @@ export interface Wave {
   readonly steps: readonly (readonly [cycle: number, state: WaveState])[];
 }
 
+/** A frame on a bus. Its cycles count from the start of the picture. */
+export interface FrameMark {
+  readonly start: number;
+  readonly end: number;
+  readonly sender: 'firmware' | 'test' | 'loopback';
+  readonly id: string;
+  readonly contents: string;
+  /** What went wrong with it. */
+  readonly error?: string;
+  /** Whether the chip put it in no buffer. */
+  readonly isDropped: boolean;
+}
+
+export interface BusFrames {
+  readonly name: string;
+  readonly count: number;
+  /** The first of them. */
+  readonly frames: readonly FrameMark[];
+}
+
 /** The signals of one chip that changed during a test. */
 export interface Waveforms {
   readonly device: string;
@@ -21,6 +41,8 @@ export interface Waveforms {
   /** Absent where the clock is not known. */
   readonly seconds?: number;
   readonly waves: readonly Wave[];
+  /** Absent in the results of an earlier version. */
+  readonly buses?: readonly BusFrames[];
   /** Why some signal is not among them. */
   readonly notes: readonly string[];
 }

@@ -17,9 +17,12 @@ export interface Reasons {
 /** Stands for a wait whose bits are not known. */
 const ANY_BITS = 0xffff;
 
-export function explainAwaited({ line, bits }: Awaited, { fault, wait }: Reasons): void {
-  const why = (): string | undefined => fault() ?? wait();
-  line?.explainWith(why);
-  for (const [register, mask] of bits)
-    register.explainWith((awaited) => (awaited === ANY_BITS ? fault() : awaited & mask ? why() : undefined));
+/** For a wait on the bits `awaited` of a register, in which `mask` are those that the reasons are for. */
+export function reasonFor({ fault, wait }: Reasons, awaited: number, mask: number): string | undefined {
+  return awaited === ANY_BITS ? fault() : awaited & mask ? (fault() ?? wait()) : undefined;
+}
+
+export function explainAwaited({ line, bits }: Awaited, reasons: Reasons): void {
+  line?.explainWith(() => reasons.fault() ?? reasons.wait());
+  for (const [register, mask] of bits) register.explainWith((awaited) => reasonFor(reasons, awaited, mask));
 }

@@ -6,11 +6,11 @@ import { UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import type { Field, Register, State, WriteListener } from './chip.js';
 
-class BoundField implements Field {
+export class BoundField implements Field {
   readonly mask: number;
 
   constructor(
-    private readonly register: Register,
+    private readonly register: { value: number },
     private readonly shift: number,
     width: number,
   ) {

@@ -1,6 +1,7 @@
 // What the models of the serial ports and converters share in binding themselves to a device.
 import type { Device } from '../devices/device.js';
 import { hasSfr } from '../devices/sfr-lookup.js';
+import { BoundField } from './bound-register.js';
 import type { Chip, Field, Register } from './chip.js';
 
 /** Stands for a field that this variant lacks: it reads 0, and writes have no effect. */
@@ -20,6 +21,11 @@ export function optionalField(register: Register | undefined, ...names: string[]
 /** For destructuring: each name gives that field of the register, or the stand-in. */
 export function optionalFields(register: Register | undefined): Readonly<Record<string, Field>> {
   return new Proxy({}, { get: (_, name: string) => optionalField(register, name) });
+}
+
+/** Bits by their place, where the headers of the parts do not agree on a name or give none. */
+export function bitsOf(word: { value: number }, lowest: number, width = 1): Field {
+  return new BoundField(word, lowest, width);
 }
 
 export function maskOf(...fields: Field[]): number {

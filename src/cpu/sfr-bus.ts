@@ -25,6 +25,8 @@ export class PortModel {
   disable: DisableBit | undefined = undefined;
   /** Whether `refresh` can give another value as time passes, with no event and no access in between. */
   followsTime = false;
+  /** Where registers take turns at the address: the value of the one with that name, while it is not its turn. */
+  outOfView: ((name: string) => { value: number } | undefined) | undefined = undefined;
   /** Bring the stored value up to date before anyone looks at it. They have no other effect. */
   readonly refresh: (() => void)[] = [];
   readonly afterRead: ((mask: number) => void)[] = [];
@@ -93,6 +95,8 @@ export class SfrBus {
   catchUp: () => void = () => {};
   /** Whether the engine wants to look up after each access that could have had an effect. */
   interruptsSlices = false;
+  /** Whether the write that the models are being told of is a test's or the hardware's, and not the firmware's. */
+  isForcing = false;
   /** The last read, for explaining a timeout and for skipping a poll. */
   readonly lastRead = { register: 0, value: 0, mask: 0, cycle: -1, pc: 0 };
 
@@ -192,8 +196,14 @@ export class SfrBus {
 
   /** Has the effect of a write, but is not logged, and sets read-only bits too. */
   force(register: number, bits: number, mask: number): void {
-    if (register < Reg.FirstPeripheral) this.poke(register, bits, mask);
-    else this.store(this.port(register), bits, mask, true);
+    if (register < Reg.FirstPeripheral) return this.poke(register, bits, mask);
+    const { isForcing } = this;
+    this.isForcing = true;
+    try {
+      this.store(this.port(register), bits, mask, true);
+    } finally {
+      this.isForcing = isForcing;
+    }
   }
 
   /** The PMD bit that has its module off at present, if any. */

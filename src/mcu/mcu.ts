@@ -3,6 +3,7 @@ import { Observed, type MachineSnapshot } from '../engine/machine.js';
 import type { Image } from '../image/image.js';
 import { Adc } from './handles/adc.js';
 import { Analog } from './handles/analog.js';
+import type { Can } from './handles/can.js';
 import type { I2c } from './handles/i2c.js';
 import type { Spi } from './handles/spi.js';
 import type { Uart } from './handles/uart.js';
@@ -196,6 +197,11 @@ export class Mcu<Types extends Firmware = Unknown> {
   /** The bus of an I2C module. */
   i2c(unit: number): I2c {
     return this.#buses.i2c(unit);
+  }
+
+  /** The rest of the bus of a CAN module. */
+  can(unit: number): Can {
+    return this.#buses.can(unit);
   }
 
   /** The analog inputs. */

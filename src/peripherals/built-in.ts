@@ -4,6 +4,7 @@ import { attachAnalog } from './analog/analog.js';
 import type { BoardOptions } from '../chip/board-options.js';
 import { ModuleInstances } from '../chip/module-instances.js';
 import { dmaOf } from './dma/controller.js';
+import { cansOf, type CanModel } from './can/model.js';
 import { i2csOf, type I2cModel } from './i2c/model.js';
 import { spisOf, type SpiModel } from './spi/model.js';
 import { uartsOf, type UartModel } from './uart/model.js';
@@ -24,6 +25,7 @@ export interface BuiltIns {
   readonly uarts: ModuleInstances<UartModel>;
   readonly spis: ModuleInstances<SpiModel>;
   readonly i2cs: ModuleInstances<I2cModel>;
+  readonly cans: ModuleInstances<CanModel>;
   readonly converters: Converters;
 }
 
@@ -36,10 +38,11 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const uarts = new ModuleInstances(chip, 'UART', uartsOf);
   const spis = new ModuleInstances(chip, 'SPI', spisOf);
   const i2cs = new ModuleInstances(chip, 'I2C', i2csOf);
+  const cans = new ModuleInstances(chip, 'CAN module', cansOf);
   const converters = new Converters(chip);
   attachAnalog(chip);
   attachQeis(chip);
   new ModuleInstances(chip, 'DMA controller', dmaOf);
   obeyModuleDisables(chip);
-  return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, converters };
+  return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, cans, converters };
 }

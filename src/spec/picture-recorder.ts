@@ -7,6 +7,7 @@ import { loggedSignalNames, signalTrace } from '../mcu/handles/waveforms.js';
 import type { Measured } from '../mcu/runs/measured.js';
 import { Trace, type TraceSource } from '../mcu/traces/trace.js';
 import { UsageError } from '../support/errors.js';
+import { framesOn } from './can-pictures.js';
 import type { Pictures } from './records.js';
 
 // A test may make a million calls, on as many chips.
@@ -36,6 +37,12 @@ function waveformsOf(mcu: Mcu, start: number): Waveforms {
     ),
   );
   if (waves.length > MOST_SIGNALS) notes.push(`${waves.length - MOST_SIGNALS} more signals changed.`);
+  const buses = [...emulator.builtIns.cans.attached.values()].flatMap((can) =>
+    unlessRefused(
+      () => framesOn(can, start, end),
+      (reason) => (notes.push(reason), []),
+    ),
+  );
   const seconds = unlessRefused<number | undefined>(
     () => emulator.chip.clock.era.secondsBetween(start, end),
     () => undefined,
@@ -45,6 +52,7 @@ function waveformsOf(mcu: Mcu, start: number): Waveforms {
     cycles: end - start,
     seconds,
     waves: waves.slice(0, MOST_SIGNALS),
+    buses,
     notes,
   };
 }
@@ -130,7 +138,7 @@ export class PictureRecorder {
       waveforms: [...this.startCycles]
         .filter(([mcu, start]) => mcu.cycles > start)
         .map(([mcu, start]) => waveformsOf(mcu, start))
-        .filter(({ waves, notes }) => waves.length + notes.length > 0),
+        .filter(({ waves, buses = [], notes }) => waves.length + buses.length + notes.length > 0),
     };
   }
 }

@@ -7,8 +7,6 @@ export interface ModuleKind {
   /** The registers that turn it on, and the fields that do. Where the fields are unknown, bit 15 does. */
   readonly control: RegExp;
   readonly enable: RegExp;
-  /** Whether that field turns it on, where any value but 0 does not say so. */
-  readonly isOn?: (field: number) => boolean;
   readonly interrupts?: RegExp;
 }
 
@@ -23,15 +21,11 @@ function kind(name: string, control: string, enable: string, others = '', interr
   };
 }
 
-/** REQOP: 1 turns CAN off, and 4 is the mode in which it is set up. */
-const isOnTheBus = (mode: number): boolean => mode !== 1 && mode !== 4;
-
 // `#` stands for a number, or for none.
 // prettier-ignore
 export const MODULE_KINDS: readonly ModuleKind[] = [
   kind('the DMA controller', 'DMA\\d+CON|DMACH\\d+', 'CHEN', 'DMA(\\d.*|CON|CS#|PWC|RQC|PPS|LCA|(INT|SRC|DST|CNT)\\d+)', 'DMA#'),
   kind('the QEI module', 'QEI#CONL?', 'QEIEN|QEIM', 'QEI\\d.*|(POS|VEL|INDX)#(CNT|HLD).?|MAX#CNT|INT\\d(TMR|HLD).', 'QEI#'),
-  { ...kind('the CAN module', 'C\\d(CTRL1?|CONH)', 'REQOP', 'C\\d[A-Z].*', 'C\\d([RT][Xx].*)?'), isOn: isOnTheBus },
   kind('the USB module', 'U1PWRC', 'USBPWR', 'U1(OTG.*|E?I[RE]|STAT|CON|ADDR|BDTP#|FRM.|TOK|SOF|CNFG#|EP#)', 'USB#'),
   kind('the second core', 'MSI1CON', 'SLVEN', 'MSI1.*|M[RW]S[RW]FDATA', 'MSI.*|S1(BRK|RST|CLKF)'),
   kind('the comparators', 'CM#CON|CMPCON#|CMP\\dCON', 'CON|CEN|C\\dEN|CMPON', 'CMSTAT|CMPDAC#|CMP\\dDAC', 'CM#|CMP#|Comp'),

@@ -22,16 +22,16 @@ const switchesOf = perDevice(({ sfrs }) =>
     .flatMap((control): Switch[] => {
       const kind = MODULE_KINDS.find((candidate) => candidate.control.test(control.name))!;
       const fields = Object.keys(control.fields);
-      if (fields.length === 0) return kind.isOn ? [] : [{ kind, control, field: undefined }];
+      if (fields.length === 0) return [{ kind, control, field: undefined }];
       return fields.filter((field) => kind.enable.test(field)).map((field) => ({ kind, control, field }));
     }),
 );
 
 /** Whether firmware has it on now, or has had it on during the test. */
-function wasOn({ kind, control, field }: Switch, port: Port, present: number): boolean {
+function wasOn({ control, field }: Switch, port: Port, present: number): boolean {
   const [lowest, width] = field === undefined ? USUAL_ENABLE : control.fields[field];
   const settingOf = (value: number): number => (value >> lowest) & ((1 << width) - 1);
-  const isOn = (value: number): boolean => kind.isOn?.(settingOf(value)) ?? settingOf(value) !== 0;
+  const isOn = (value: number): boolean => settingOf(value) !== 0;
   if (present !== (control.reset ?? 0) && isOn(present)) return true;
   return port.writes.entries().some(({ value }) => isOn(value));
 }

@@ -1,3 +1,4 @@
+import { channelName } from '../../cpu/access-origin.js';
 import type { DmaTransfer } from '../../cpu/cpu.js';
 import type { Machine } from '../../engine/machine.js';
 import type { StateCell } from '../../engine/state-cell.js';
@@ -39,7 +40,7 @@ export class UnwrittenRam {
     const isWritten = source === undefined || (written[source] | written[source + size - 1]) === 1;
     if (destination !== undefined) return this.mark(destination, size, isWritten);
     if (isWritten || isPadded) return;
-    const cause = `DMA channel ${channel} sent the RAM at ${hex(source)}, which nothing has written`;
+    const cause = `${channelName(channel)} sent the RAM at ${hex(source)}, which nothing has written`;
     this.machine.cpu.stop('uninitialised-read', cause, source);
   }
 

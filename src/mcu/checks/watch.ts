@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { attributed, dmaOrigin } from '../../cpu/access-origin.js';
+import { attributed, channelName, dmaOrigin } from '../../cpu/access-origin.js';
 import { Paged } from '../../cpu/bits.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
@@ -113,7 +113,7 @@ export class Watch {
         previous,
         address,
         ...attributed({ cycle, pc }),
-        source: dmaChannel === undefined ? describeCode(image, pc) : `DMA channel ${dmaChannel}`,
+        source: dmaChannel === undefined ? describeCode(image, pc) : channelName(dmaChannel),
       });
     };
     scheduler.schedule(cycle, emulator.callbackErrors.guard(report), true);

@@ -6,6 +6,7 @@ import { cpuLevel } from '../../cpu/interrupts.js';
 import { TRAP_LAYOUTS } from '../../cpu/traps.js';
 import type { Machine } from '../../engine/machine.js';
 import { ERASED_WORD } from '../../image/program-words.js';
+import { busFaults } from '../../peripherals/can/explanations.js';
 import { counted } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 import type { FirmwareFault } from './firmware-fault.js';
@@ -145,5 +146,11 @@ export function timeoutFault(
 ): FirmwareFault {
   const { cpu } = emulator.machine;
   const address = cpu.power === Power.Running ? cpu.pc : cpu.instructionAddress;
-  return faultOf(emulator.machine, { kind: 'timeout', cause, address }, diagnose(emulator, run, goal));
+  const diagnosis = diagnose(emulator, run, goal);
+  // A frame can go astray with no trace in the firmware's loop, as when the test waits for its answer.
+  const untold = [...emulator.builtIns.cans.attached.values()]
+    .flatMap(busFaults)
+    .filter((fault) => !diagnosis.advice.some((line) => line.includes(fault)));
+  const advice = [...diagnosis.advice, ...untold];
+  return faultOf(emulator.machine, { kind: 'timeout', cause, address }, { ...diagnosis, advice });
 }

@@ -1,6 +1,7 @@
 import type { Warn } from '../../chip/warnings.js';
 import { hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
+import { Can } from './can.js';
 import { I2c } from './i2c.js';
 import { RegisterMapStore } from './register-map.js';
 import { Spi } from './spi.js';
@@ -11,11 +12,12 @@ function kept<Handle>(handles: Map<number, Handle>, unit: number, make: () => Ha
   return handles.get(unit)!;
 }
 
-/** The UARTs, SPI buses and I2C buses that a test has asked for. */
+/** The UARTs and the SPI, I2C and CAN buses that a test has asked for. */
 export class Buses {
   private readonly uarts = new Map<number, Uart>();
   private readonly spis = new Map<number, Spi>();
   private readonly i2cs = new Map<number, I2c>();
+  private readonly cans = new Map<number, Can>();
   private readonly maps: RegisterMapStore;
 
   constructor(private readonly emulator: Emulator) {
@@ -35,9 +37,14 @@ export class Buses {
     return kept(this.i2cs, unit, () => new I2c(this.emulator.builtIns.i2cs.get(unit), this.maps));
   }
 
+  can(unit: number): Can {
+    return kept(this.cans, unit, () => new Can(this.emulator.builtIns.cans.get(unit)));
+  }
+
   /** Removes the test's listeners and devices. */
   disconnect(): void {
     for (const uart of this.emulator.builtIns.uarts.attached.values()) uart.farEnd.listeners = [];
+    for (const can of this.emulator.builtIns.cans.attached.values()) can.farEnd.listeners = [];
     for (const spi of this.spis.values()) spi.detachAll();
     for (const i2c of this.i2cs.values()) i2c.detachAll();
   }

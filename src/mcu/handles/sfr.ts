@@ -79,11 +79,16 @@ export class Sfr<Field extends string = string> {
   get value(): number {
     const { machine } = this.#emulator;
     if (this.#port.register < Reg.FirstPeripheral) machine.observed |= Observed.Core;
-    return (machine.cpu.bus.peek(this.#port.register) & this.#mask) >> this.#shift;
+    const word = this.#outOfView?.value ?? machine.cpu.bus.peek(this.#port.register);
+    return (word & this.#mask) >> this.#shift;
   }
 
   set value(value: number) {
     this.#force(checkBits(this.name, value, this.#definition.bytes * 8) << this.#shift, this.#mask);
+  }
+
+  get #outOfView(): { value: number } | undefined {
+    return this.#port.behaviour?.outOfView?.(this.name);
   }
 
   #force(bits: number, mask: number): void {
@@ -91,7 +96,9 @@ export class Sfr<Field extends string = string> {
     doubts.noteSetByTest(this.#port);
     const { register } = this.#port;
     const write = (): void => machine.cpu.bus.force(register, bits, mask);
-    if (register < Reg.FirstPeripheral) suspension.edit(write);
+    const hidden = this.#outOfView;
+    if (hidden !== undefined) hidden.value = (hidden.value & ~mask) | (bits & mask);
+    else if (register < Reg.FirstPeripheral) suspension.edit(write);
     else write();
   }
 

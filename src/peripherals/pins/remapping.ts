@@ -13,12 +13,13 @@ const selectRegisters = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^RP(I
 /** The data sheet gives no figure. This leaves room for an instruction or two. */
 const KEY_CYCLES = 4;
 
-/** The dsPIC33C has names of its own for the inputs of the QEI and the ADC's trigger. */
+/** The dsPIC33C has names of its own for the inputs of the QEI, of CAN and of the ADC's trigger. */
 const fieldOf33C = (input: string): string =>
   input
     .replace(/^QE(?=[AB])/, 'QEI')
     .replace(/^INDX/, 'QEINDX')
     .replace(/^HOME/, 'QEIHOM')
+    .replace(/^C(?=\dRX)/, 'CAN')
     .replace('ADTRG31', 'ADCTRG');
 
 interface Selection {

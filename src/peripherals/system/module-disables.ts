@@ -17,6 +17,7 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   ['U#', 'U#(MODEH?|STAH?|[TR]XREG|BRGH?|ADMD|P\\dH?|INT)', 'UARTEN'],
   ['SPI#', 'SPI#[A-Z].*', 'SPIEN'],
   ['I2C#', 'I2C#[A-Z].*', 'I2CEN'],
+  ['C#', 'C#(CTRL|CON|CFG|INT|EC|VEC|FCTRL|FIFO|FEN|[RT]X|TR).*', 'reset'],
   // DS70183D 16.4.10, which is for the parts that have PCFGL.
   ['ADC?#', 'AD#(CON|CHS|CSS|PCFG[LH]).*', 'reset'],
   ['ADC1?', 'AD(CON\\d[LH]|CORE|TRIG|MOD|E?IE|LVL|CMP|FL).*', 'reset'],

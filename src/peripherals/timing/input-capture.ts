@@ -2,6 +2,7 @@
 import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import type { Level } from '../../wires/signals.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
 import { DedicatedTimer, type TimeBases } from './dedicated-timer.js';
 import { Reconfiguration } from './reconfiguration.js';
@@ -31,21 +32,22 @@ function attachInputCapture(chip: MachineChip, name: string, bases: TimeBases): 
   reconfiguration.after(control, control2);
   control.afterWrite(() => mode.value === 0 && buffer.clear());
 
-  const input = chip.input(
-    name,
-    (level) => {
-      if (mode.value === WAKE_UP_MODE && level === 1 && chip.power !== 'run') line?.raise();
-      const edges = EDGES[mode.value];
-      if (edges === undefined || !reconfiguration.isClocked()) return;
-      const count = dedicated?.counter.value ?? bases.timers.get(clock?.value ? 2 : 3)?.value ?? 0;
-      buffer.edge(level, edges, count, edges === 'both' ? 1 : (perInterrupt?.value ?? 0) + 1);
-    },
-    { startsUnused: true },
-  );
+  function hear(level: Level): void {
+    if (mode.value === WAKE_UP_MODE && level === 1 && chip.power !== 'run') line?.raise();
+    const edges = EDGES[mode.value];
+    if (edges === undefined || !reconfiguration.isClocked()) return;
+    const count = dedicated?.counter.value ?? bases.timers.get(clock?.value ? 2 : 3)?.value ?? 0;
+    buffer.edge(level, edges, count, edges === 'both' ? 1 : (perInterrupt?.value ?? 0) + 1);
+  }
+  // With CANCAP, a CAN module takes the place of IC2's pin (DS70353C 21.13).
+  const takenByCan = name === 'IC2' ? chip.wire('CANCaptureOn') : undefined;
+  const fromCan = takenByCan && chip.selector(hear, name);
+  const input = chip.input(name, (level) => takenByCan?.level === 1 || hear(level), { startsUnused: true });
 
   function apply(): void {
     const { isPowered } = reconfiguration;
     input.use(isPowered && mode.value !== 0);
+    fromCan?.select(input.isUsed ? 'CANCapture' : undefined);
     const isOn = isPowered && EDGES[mode.value] !== undefined;
     dedicated?.apply(isOn, reconfiguration.isClocked(), CLOCKS[clock?.value ?? 0], 0x10000);
   }

@@ -13,6 +13,7 @@ export interface Pinout {
 const SPELLINGS: readonly (readonly [RegExp, string])[] = [
   [/^RPI(\d+)$/, 'RP$1'],
   [/^(SCK\d|SS\d)(?:OUT|IN)$/, '$1'],
+  [/^CAN(\d[RT]X)$/, 'C$1'],
   [/^OCM(\d+)A?$/, 'CCP$1'],
   [/^PWM1([HL])(\d)$/, 'PWM$2$1'],
 ];
@@ -38,7 +39,7 @@ export const pinoutOf = perDevice(({ pins = {}, remapOutputs = {} }: Device): Pi
 });
 
 const PIN_FUNCTION =
-  /^((ANA?|CN|RP|INT|OC|IC|ICM|CCP|TCKI|SD[IO]|SCK|SS|A?SCL|A?SDA|FLT|PCI|SYNC[IO])\d+|T\d+CK|U\dA?(TX|RX|RTS|CTS)|PWM\d+[HL]\d?|(QE[AB]|INDX|HOME|FLT[AB]|DACOUT)\d?|OCF[A-D]|C(AN)?\d(TX|RX)|C\d(OUT|IN\w?[+-]?)|CMP\d[A-D]|OA\d(OUT|IN[+-])|TMS|TCK|TD[IO])$/;
+  /^((ANA?|CN|RP|INT|OC|IC|ICM|CCP|TCKI|SD[IO]|SCK|SS|A?SCL|A?SDA|FLT|PCI|SYNC[IO])\d+|T\d+CK|U\dA?(TX|RX|RTS|CTS)|PWM\d+[HL]\d?|(QE[AB]|INDX|HOME|FLT[AB]|DACOUT)\d?|OCF[A-D]|C\d(TX|RX)|C\d(OUT|IN\w?[+-]?)|CMP\d[A-D]|OA\d(OUT|IN[+-])|TMS|TCK|TD[IO])$/;
 
 /** Whether some part has a function of that name. */
 export function isPinFunction(name: string): boolean {

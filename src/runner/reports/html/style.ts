@@ -108,6 +108,15 @@ figcaption code { font-weight: inherit; }
 .sheet path { vector-effect: non-scaling-stroke; }
 .level { fill: none; stroke: var(--accent); stroke-width: 1.25; }
 .busy { fill: var(--accent); fill-opacity: .45; stroke: var(--accent); }
+.bus { position: relative; height: 30px; }
+.bus span { position: absolute; top: 4px; height: 22px; min-width: 2px; overflow: hidden; font-size: 11px; line-height: 22px; text-align: center; white-space: nowrap; border-radius: 3px; background: var(--good-fill); box-shadow: inset 0 0 0 1px var(--good); }
+.bus .test { background: var(--well); box-shadow: inset 0 0 0 1px var(--muted); }
+.bus .spoilt { background: var(--bad-fill); box-shadow: inset 0 0 0 1px var(--bad); }
+.traffic { margin-top: .6rem; }
+.traffic .scrolls { max-height: 22rem; overflow-y: auto; }
+.traffic table { font-size: 13px; }
+.traffic td { padding-block: .15rem; }
+.traffic .spoilt { color: var(--bad); }
 .unknown { fill: var(--rule); }
 .axis { position: relative; height: 22px; font-size: 11px; white-space: nowrap; border-top: 1px solid var(--rule); }
 .axis span { position: absolute; padding: 3px 0 0 3px; border-left: 1px solid var(--muted); }

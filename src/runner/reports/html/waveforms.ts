@@ -1,5 +1,6 @@
 import type { Wave, WaveState, Waveforms } from '../../../analysis/waves.js';
 import { counted, grouped } from '../../../support/format.js';
+import { frameRow, frameTable } from './frames.js';
 import { type Markup, markup, percentOf } from './markup.js';
 
 // Browsers draw in single precision, so the picture has a width of its own and not that of its cycles.
@@ -45,7 +46,7 @@ function axis(cycles: number): Markup {
 }
 
 /** The signals of one chip, over the cycles of the test. */
-export function waveformFigure({ device, cycles, seconds, waves, notes }: Waveforms): Markup {
+export function waveformFigure({ device, cycles, seconds, waves, buses = [], notes }: Waveforms): Markup {
   const has = (wanted: WaveState): boolean =>
     waves.some(({ steps }) => steps.some(([, state]) => state === wanted));
   const legend = [
@@ -54,10 +55,12 @@ export function waveformFigure({ device, cycles, seconds, waves, notes }: Wavefo
     ...notes,
   ];
   const picture = markup`<label class="zoom">Zoom <input type="range" min="0" max="6" value="0"></label>
-    <div class="signals"><div class="names">${waves.map(({ name, edges }) => markup`<div><code>${name}</code> <small>${counted(edges, 'edge')}</small></div>`)}</div>
-    <div class="scrolls" tabindex="0" role="group" aria-label="Waveforms"><div class="sheet">${waves.map((wave) => waveRow(wave, cycles))}${axis(cycles)}</div></div></div>
+    <div class="signals"><div class="names">${waves.map(({ name, edges }) => markup`<div><code>${name}</code> <small>${counted(edges, 'edge')}</small></div>`)}
+    ${buses.map(({ name, count }) => markup`<div><code>${name}</code> <small>${counted(count, 'frame')}</small></div>`)}</div>
+    <div class="scrolls" tabindex="0" role="group" aria-label="Waveforms"><div class="sheet">${waves.map((wave) => waveRow(wave, cycles))}${buses.map((bus) => frameRow(bus, cycles))}${axis(cycles)}</div></div></div>
     <p class="readout" aria-hidden="true"></p>`;
   return markup`<figure class="waves" data-cycles="${cycles}">
     <figcaption>Pins of the ${device} over ${counted(cycles, 'cycle')}${seconds !== undefined && ` (${timeText(seconds)})`}</figcaption>
-    ${waves.length > 0 && picture}${legend.map((note) => note && markup`<p class="note">${note}</p>`)}</figure>`;
+    ${waves.length + buses.length > 0 && picture}${legend.map((note) => note && markup`<p class="note">${note}</p>`)}
+    ${buses.map(frameTable)}</figure>`;
 }

@@ -1,0 +1,67 @@
+// REQOP and OPMODE: a module changes its mode only while the bus is idle (DS70353C 21.5).
+import type { Alarm } from '../../chip/chip.js';
+import { afterTicks, isUnclocked } from '../../chip/register-helpers.js';
+import { CONFIGURATION, type Mode } from './controller.js';
+import type { CanModel } from './model.js';
+
+/** So many recessive bits in a row tell a node that the bus is idle. */
+export const IDLE_BITS = 11;
+
+const isActive = (mode: Mode): boolean => mode.hears === true || mode.sends === true;
+
+export class ModeControl {
+  private readonly joining: Alarm;
+
+  constructor(private readonly can: CanModel) {
+    this.joining = can.chip.alarm(() => {
+      this.change();
+      can.bus.proceed();
+    });
+  }
+
+  /** It is read from the register, so that a test which sets OPMODE itself is believed. */
+  get present(): Mode {
+    const { modes, presentMode } = this.can.controller;
+    return modes[presentMode.value] ?? CONFIGURATION;
+  }
+
+  /** Undefined for a reserved code. */
+  get requested(): Mode | undefined {
+    const { modes, requestedMode } = this.can.controller;
+    return modes[requestedMode.value];
+  }
+
+  get isStopped(): boolean {
+    return isUnclocked(this.can.chip, this.can.controller.stopsInIdle);
+  }
+
+  /** Call it between frames. Returns false if a change waits for `freeAt`, the cycle at which the bus is idle. */
+  follow(freeAt: number): boolean {
+    const { present, requested, can } = this;
+    if (requested === undefined || requested === present || this.isStopped) this.joining.cancel();
+    else if (isActive(present) && can.chip.now < freeAt) return false;
+    else if (isActive(present) || !isActive(requested)) this.change();
+    else this.join();
+    return true;
+  }
+
+  private join(): void {
+    const timing = this.can.controller.timing();
+    if (typeof timing === 'string') return this.joining.cancel();
+    const { quanta, quantumTicks } = timing.nominal;
+    if (this.joining.cycle === undefined)
+      this.joining.set(afterTicks(this.can.chip, IDLE_BITS * quanta * quantumTicks));
+  }
+
+  private change(): void {
+    const { controller, errors, lines } = this.can;
+    const previous = this.present;
+    this.joining.cancel();
+    if (this.requested === undefined) return;
+    controller.presentMode.value = controller.requestedMode.value;
+    if (this.present === CONFIGURATION) errors.clear();
+    else lines.connect();
+    controller.enterMode(previous);
+    controller.showErrors();
+  }
+}
