@@ -2,9 +2,10 @@ import type { Alarm, Register, State, WriteListener } from '../../../chip/chip.j
 import type { MachineChip } from '../../../chip/machine-chip.js';
 import type { RequestLine } from '../../../chip/request-line.js';
 import type { OnDemand } from '../../../wires/signals.js';
+import { nextAwaited, unawaitedGroups, type Agenda } from './agenda.js';
 import type { ControlInput } from './control-input.js';
 import { skipRepeats } from './skip-repeats.js';
-import { WAITING, type Unit } from './unit.js';
+import type { Unit } from './unit.js';
 
 /** The clock of a PWM module. */
 export interface PwmClock {
@@ -13,7 +14,7 @@ export interface PwmClock {
   stopsInIdle(): boolean;
 }
 
-interface Position {
+interface Position extends Agenda {
   /** How far it has got, in clocks of the module and in cycles. */
   time: number;
   cycle: number;
@@ -22,11 +23,6 @@ interface Position {
   originCycle: number;
   /** Infinity while it has no clock. */
   cyclesPerClock: number;
-  /** By unit, its next event and the units on which it depends. */
-  readonly due: number[];
-  readonly leaders: number[];
-  /** Someone has looked, and may rely on an alarm for the very next event. */
-  isWatched: boolean;
   alarmTime: number;
 }
 
@@ -53,6 +49,8 @@ export class Timeline {
   readonly inputs: ControlInput[] = [];
   private readonly position: State<Position>;
   private readonly alarm: Alarm;
+  /** The cycle to which it is running. A change of power mode lies one cycle ahead of the chip. */
+  private horizon = 0;
   private unsettled = 0;
   private isBusy = false;
 
@@ -69,12 +67,18 @@ export class Timeline {
       due: [],
       leaders: [],
       isWatched: false,
+      heard: 0,
+      usesLeft: 0,
       alarmTime: Infinity,
     }));
     this.alarm = chip.alarm(() => this.onAlarm());
     const retime = (): void => this.retime();
-    chip.clock.onSourcesChange(() => this.isInUse && this.change(this.now, 0, retime));
-    chip.onPowerChange((_, cycle) => this.isInUse && this.change(cycle, 0, retime));
+    const followClock = (cycle: number): void => {
+      if (this.isInUse && this.presentRate !== this.position.value.cyclesPerClock)
+        this.change(cycle, 0, retime);
+    };
+    chip.clock.onSourcesChange(() => followClock(this.now));
+    chip.onPowerChange((_, cycle) => followClock(cycle));
   }
 
   /** Unlike `chip.now`, this does not tell a predicate that it depends on every cycle. */
@@ -224,11 +228,15 @@ export class Timeline {
     return Math.round((originCycle + (time - originTime) * cyclesPerClock) * 1e6) / 1e6;
   }
 
-  private retime(): void {
+  private get presentRate(): number {
     const { chip, clock } = this;
-    const position = this.position.value;
     const isStopped = chip.power === 'sleep' || (chip.power === 'idle' && clock.stopsInIdle());
-    const cyclesPerClock = isStopped ? Infinity : (clock.ticks() ?? Infinity) / chip.clock.doze;
+    return isStopped ? Infinity : (clock.ticks() ?? Infinity) / chip.clock.doze;
+  }
+
+  private retime(): void {
+    const position = this.position.value;
+    const cyclesPerClock = this.presentRate;
     if (cyclesPerClock === position.cyclesPerClock) return;
     Object.assign(position, { cyclesPerClock, originTime: this.time, originCycle: this.cycle });
     position.alarmTime = NaN;
@@ -236,13 +244,14 @@ export class Timeline {
 
   private runTo(cycle: number, time: number): void {
     const position = this.position.value;
+    this.horizon = Math.max(position.cycle, cycle);
     if (!this.runUnits(ALL_UNITS, time, FEW_STEPS)) {
       const from = this.time;
-      for (const group of this.unawaitedGroups()) skipRepeats(this, group, from, time);
+      for (const group of unawaitedGroups(this.units, position.leaders)) skipRepeats(this, group, from, time);
       this.runUnits(ALL_UNITS, time);
     }
     this.time = position.time = Math.max(position.time, time);
-    this.cycle = position.cycle = Math.max(position.cycle, cycle);
+    this.cycle = position.cycle = this.horizon;
   }
 
   /** Deals with the events of a set of units up to a time. Returns false if that takes more than so many steps. */
@@ -255,7 +264,7 @@ export class Timeline {
         if (due[index] < time && (group >> index) & 1) time = due[index];
       if (time > until) return true;
       this.time = time;
-      this.cycle = Math.min(this.cycleOf(time), this.now);
+      this.cycle = Math.min(this.cycleOf(time), this.horizon);
       for (let index = 0; index < due.length; index++) {
         if (due[index] > time || !((group >> index) & 1)) continue;
         this.unsettled |= 1 << index;
@@ -289,49 +298,12 @@ export class Timeline {
     this.unsettled = 0;
   }
 
-  /** The sets of units that depend on each other alone, and for which nobody waits. */
-  private unawaitedGroups(): number[] {
-    const { leaders } = this.position.value;
-    let groups: number[] = [];
-    this.units.forEach(({ bit }, index) => {
-      const linked = bit | leaders[index];
-      const joined = groups.reduce((all, group) => (group & linked ? all | group : all), linked);
-      groups = [...groups.filter((group) => !(group & linked)), joined];
-    });
-    return groups.filter((group) =>
-      this.units.every((unit) => !(group & unit.bit) || unit.awaitedAt === Infinity),
-    );
-  }
-
-  private nextAwaited(): number {
-    const { units } = this;
-    const { due, leaders, isWatched } = this.position.value;
-    let time = Infinity;
-    let needed = isWatched ? ALL_UNITS : 0;
-    for (let index = 0; index < due.length && !isWatched; index++) {
-      if (due[index] === Infinity && leaders[index] === 0) continue;
-      const { awaitedAt } = units[index];
-      if (awaitedAt === Infinity) continue;
-      time = Math.min(time, awaitedAt);
-      needed |= leaders[index] & ~(1 << index);
-    }
-    for (let done = 0; done !== needed;) {
-      done = needed;
-      for (let index = 0; index < due.length; index++) {
-        if (!((done >> index) & 1)) continue;
-        time = Math.min(time, due[index]);
-        needed |= leaders[index];
-      }
-    }
-    return time;
-  }
-
   private arm(): void {
     const position = this.position.value;
-    const time = position.cyclesPerClock === Infinity ? Infinity : this.nextAwaited();
+    const time = position.cyclesPerClock === Infinity ? Infinity : nextAwaited(this.units, position);
     if (time === position.alarmTime) return;
     position.alarmTime = time;
-    if (time >= WAITING) this.alarm.cancel();
+    if (time === Infinity) this.alarm.cancel();
     else this.alarm.set(this.cycleOf(time));
   }
 }

@@ -2,9 +2,6 @@ import type { State } from '../../../chip/chip.js';
 import type { ModuleOutput } from '../../../wires/pins/module-output.js';
 import type { Timeline } from './timeline.js';
 
-/** The `awaitedAt` of a unit that someone waits for, but whose next event depends on another unit. */
-export const WAITING = Number.MAX_VALUE;
-
 /** A part of a PWM module that has events of its own: a generator, a master time base. Times are in clocks of the module. */
 export abstract class Unit {
   /** Its bit in a set of units. */
@@ -37,22 +34,17 @@ export abstract class Unit {
   abstract get periods(): number[];
   /** Its next event. */
   abstract get nextAt(): number;
-  /** Its next event that must not be told late, or Infinity if nobody waits for it. */
-  get awaitedAt(): number {
-    if (this.isHeard) return Math.min(this.nextAt, WAITING);
-    return this.isAwaited ? Math.min(this.nextSignalAt, WAITING) : Infinity;
-  }
 
   /** Whether someone needs each of its edges on time. */
-  protected get isHeard(): boolean {
+  get isHeard(): boolean {
     const { outputs } = this;
     for (let index = 0; index < outputs.length; index++) if (outputs[index].isHeard) return true;
     return false;
   }
 
   /** Whether someone waits for its triggers or interrupts, and the next event that can make one. */
-  protected abstract get isAwaited(): boolean;
-  protected abstract get nextSignalAt(): number;
+  abstract get isAwaited(): boolean;
+  abstract get nextSignalAt(): number;
   /** Follows its control registers. Returns the set of units on which it depends. */
   abstract configure(): number;
   /** Deals with the matches that are due. All units do so before any settles, so that no pulse of no width shows. */

@@ -17,6 +17,10 @@ export const enum Compare {
 /** In the centre-aligned modes, this bit puts a trigger in the second half. */
 const SECOND_HALF = 0x8000;
 
+/** The bits of UPDMOD. */
+const IMMEDIATE = 1;
+const CLIENT = 2;
+
 interface Values {
   period: number;
   duty: number;
@@ -41,6 +45,48 @@ export class Buffers {
       highDeadTime: 0,
       lowDeadTime: 0,
     }));
+    const { timeline, fields } = generator;
+    const { PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL } = generator.registers;
+    for (const register of [PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL])
+      register.beforeWrite(timeline.catchUp);
+    const request = (): void => this.requestUpdate();
+    [DC, PHASE, TRIGA].forEach((register, index) =>
+      register.afterWrite(() => {
+        if (fields.UPDTRG.value !== index + 1) return;
+        // A request that only waits for the next cycle changes nothing now.
+        if (fields.UPDMOD.value === 0 && fields.MSTEN.value === 0) request();
+        else timeline.change(timeline.now, 0, request);
+      }),
+    );
+  }
+
+  get isImmediate(): boolean {
+    return (this.generator.fields.UPDMOD.value & IMMEDIATE) !== 0;
+  }
+
+  /** A client follows only the requests of a master (DS70005399D register 11-13). */
+  requestUpdate(): void {
+    const { fields, module } = this.generator;
+    if (!(fields.UPDMOD.value & CLIENT)) this.update();
+    if (fields.MSTEN.value === 0) return;
+    for (const other of module.generators) if (other.fields.UPDMOD.value & CLIENT) other.buffers.update();
+  }
+
+  private update(): void {
+    const { isOn, fields, base, timeline, bit } = this.generator;
+    if (!isOn) return;
+    if (!this.isImmediate) return void (fields.UPDATE.value = 1);
+    this.load(true);
+    base.replan();
+    timeline.touch(bit);
+  }
+
+  /** At the start or the centre of a cycle. */
+  takeUpdate(withPeriod: boolean): void {
+    const { UPDATE } = this.generator.fields;
+    if (UPDATE.value === 0) return;
+    UPDATE.value = 0;
+    this.load(withPeriod);
   }
 
   /** In the middle of a cycle, the period stays. */
@@ -90,7 +136,7 @@ export class Buffers {
     offsets[Compare.LowRise] = mode === Mode.DualOutput ? triggers[0] * count : Infinity;
     offsets[Compare.LowFall] = mode === Mode.DualOutput ? triggers[1] * count : Infinity;
     offsets[Compare.Centre] = isCentred ? sweep * count : Infinity;
-    const used = generator.usedTriggers;
+    const used = generator.signals.usedTriggers;
     for (let index = 0; index < triggers.length; index++) {
       const isLate = isCentred && triggers[index] >= SECOND_HALF;
       const value = isLate ? triggers[index] - SECOND_HALF : triggers[index];

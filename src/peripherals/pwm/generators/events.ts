@@ -84,15 +84,15 @@ export class Events extends Unit {
     return time;
   }
 
-  protected get nextSignalAt(): number {
+  get nextSignalAt(): number {
     return this.nextAt;
   }
 
-  protected override get isHeard(): boolean {
+  override get isHeard(): boolean {
     return this.bits.value.followed !== 0 && super.isHeard;
   }
 
-  protected get isAwaited(): boolean {
+  get isAwaited(): boolean {
     const { followed } = this.bits.value;
     return (
       followed !== 0 &&

@@ -1,13 +1,9 @@
 import type { State } from '../../../chip/chip.js';
-import type { RequestLine } from '../../../chip/request-line.js';
-import type { DigitalWire } from '../../../wires/digital-wire.js';
 import { OutputPair } from '../core/output-pair.js';
-import { Postscaler } from '../core/postscaler.js';
 import { TimeBase, type CycleRules } from '../core/time-base.js';
 import { ALL_UNITS } from '../core/timeline.js';
 import { Unit } from '../core/unit.js';
 import { Buffers, Compare } from './buffers.js';
-import { EventSource } from './events.js';
 import type { GeneratorModule } from './module.js';
 import { OutputStage } from './output-stage.js';
 import { Block, Pci, PCI_BLOCKS } from './pci.js';
@@ -18,17 +14,8 @@ import {
   type GeneratorFields,
   type GeneratorRegisters,
 } from './registers.js';
+import { Signals } from './signals.js';
 
-const enum Interrupt {
-  EndOfCycle,
-  TriggerA,
-  AdcTrigger1,
-  None,
-}
-
-/** The bits of UPDMOD. */
-const IMMEDIATE = 1;
-const CLIENT = 2;
 /** SOCS, where it names no generator. */
 const SELF_TRIGGERED = 0;
 const SOFTWARE_TRIGGERED = 15;
@@ -38,11 +25,9 @@ interface Progress {
   /** Of those that one trigger makes, after the present one. */
   cyclesLeft: number;
   isSteered: boolean;
-  /** A bit for each of PGxTRIGA to C whose match has an effect. */
-  usedTriggers: number;
   hasInputs: boolean;
   /** The signals that other units can follow. */
-  signals: number;
+  shown: number;
 }
 
 /** One PWM generator of the dsPIC33C (DS70005399D chapter 11). */
@@ -54,12 +39,10 @@ export class Generator extends Unit implements CycleRules {
   readonly base = new TimeBase(this, this, Compare.TriggerA, Compare.Centre + 1);
   readonly pair: OutputPair;
   readonly pcis: readonly Pci[];
-  private readonly buffers = new Buffers(this);
+  readonly buffers: Buffers;
+  readonly signals: Signals;
   private readonly stage = new OutputStage(this);
-  private readonly postscaler = new Postscaler(this);
   private readonly progress: State<Progress>;
-  private readonly line: RequestLine | undefined;
-  private readonly wires: Record<'trigger1' | 'trigger2' | 'start' | 'end', DigitalWire>;
 
   /** `index` is 0 for the first. */
   constructor(
@@ -70,7 +53,6 @@ export class Generator extends Unit implements CycleRules {
     const { timeline } = this;
     const { chip } = timeline;
     const output = `${module.prefix}PWM${index + 1}`;
-    const wire = (name: string): DigitalWire => timeline.serve(chip.wire(output + name));
     this.name = `${module.prefix}PG${index + 1}`;
     ({ registers: this.registers, fields: this.fields } = bindGenerator(chip, this.name));
     this.pair = new OutputPair(this, [`${output}H`, `${output}L`], () =>
@@ -81,17 +63,11 @@ export class Generator extends Unit implements CycleRules {
       isOn: false,
       cyclesLeft: 0,
       isSteered: false,
-      usedTriggers: 0,
       hasInputs: false,
-      signals: 0,
+      shown: 0,
     }));
-    this.wires = {
-      trigger1: wire('Trigger1'),
-      trigger2: wire('Trigger2'),
-      start: wire('StartOfCycle'),
-      end: wire('EndOfCycle'),
-    };
-    this.line = timeline.interrupt(output)?.explainWith(() => this.whyNoInterrupt());
+    this.buffers = new Buffers(this);
+    this.signals = new Signals(this, output);
     this.followWrites();
   }
 
@@ -117,23 +93,6 @@ export class Generator extends Unit implements CycleRules {
       .showsStatus(registers.CAP)
       .readOnly(0xffff)
       .afterRead(() => (fields.CAP.value = 0));
-    for (const register of [
-      registers.PER,
-      registers.DCA,
-      registers.TRIGB,
-      registers.TRIGC,
-      registers.DTH,
-      registers.DTL,
-    ])
-      register.beforeWrite(timeline.catchUp);
-    [registers.DC, registers.PHASE, registers.TRIGA].forEach((register, index) =>
-      timeline.onBufferedWrite(
-        register,
-        0,
-        () => fields.UPDTRG.value === index + 1,
-        () => this.requestUpdate(),
-      ),
-    );
   }
 
   get isOn(): boolean {
@@ -144,12 +103,12 @@ export class Generator extends Unit implements CycleRules {
     return this.base.isInPulse(Compare.Rise);
   }
 
-  get isSteered(): boolean {
-    return this.progress.value.isSteered;
+  get hasInputs(): boolean {
+    return this.progress.value.hasInputs;
   }
 
-  get usedTriggers(): number {
-    return this.progress.value.usedTriggers;
+  get isSteered(): boolean {
+    return this.progress.value.isSteered;
   }
 
   get clocksInCount(): number {
@@ -175,36 +134,24 @@ export class Generator extends Unit implements CycleRules {
     return Math.min(this.base.nextAt, pair.nextAt, this.isStirred ? pair.blankingEndsAt : Infinity);
   }
 
-  private get isStirred(): boolean {
+  get isStirred(): boolean {
     return this.progress.value.hasInputs && this.pcis.some(isStirred);
   }
 
-  protected get nextSignalAt(): number {
+  get nextSignalAt(): number {
     return this.isStirred ? this.nextAt : this.base.nextSignalAt;
   }
 
-  protected get isAwaited(): boolean {
-    const { trigger1, trigger2, start, end } = this.wires;
-    if (trigger1.isHeard || trigger2.isHeard || start.isHeard || end.isHeard) return true;
-    const interrupts =
-      this.fields.IEVTSEL.value !== Interrupt.None || (this.isStirred && this.pcis.some(interrupting));
-    return interrupts && this.line?.isWanted === true;
+  get isAwaited(): boolean {
+    return this.signals.isAwaited;
   }
 
-  private whyStill(): string | undefined {
+  whyStill(): string | undefined {
     const { name, fields, starter } = this;
     if (fields.ON.value === 0) return `${name}CONL.ON is clear, so that generator is off.`;
     if (fields.CLKSEL.value === 0) return `${name}CONL.CLKSEL is 0, which gives that generator no clock.`;
     if (this.base.isRunning) return this.module.whyNoClock()?.concat('.');
     return `${name} waits for ${starter ? `a trigger from ${starter.name}` : 'TRSET or its sync input'} to start a cycle (${name}CONH.SOCS).`;
-  }
-
-  private whyNoInterrupt(): string | undefined {
-    const isSilent = this.fields.IEVTSEL.value === Interrupt.None;
-    return (
-      this.whyStill() ??
-      (isSilent ? `${this.name}EVTH.IEVTSEL is 3, so its time base makes no interrupt.` : undefined)
-    );
   }
 
   warnNotModelled(field: string, value: number): void {
@@ -221,13 +168,11 @@ export class Generator extends Unit implements CycleRules {
     const isOn = (progress.isOn = fields.ON.value === 1 && this.clocksInCount !== Infinity);
     for (const pci of pcis) pci.configure(isOn);
     progress.hasInputs = pcis.some((pci) => pci.isUsed);
-    progress.usedTriggers = progress.hasInputs ? 7 : this.triggersInUse();
     const leaders = pcis.reduce(
       (all, pci) => all | pci.leaders,
       this.stage.configure() | (starter?.bit ?? 0),
     );
-    const isImmediate =
-      fields.OSYNC.value === 1 || (fields.OSYNC.value === 2 && fields.UPDMOD.value & IMMEDIATE);
+    const isImmediate = fields.OSYNC.value === 1 || (fields.OSYNC.value === 2 && this.buffers.isImmediate);
     if (!wasOn || !isOn || isImmediate) this.stage.takeOverrides();
     if (!isOn) {
       if (wasOn) this.halt();
@@ -241,7 +186,7 @@ export class Generator extends Unit implements CycleRules {
     this.pair.setBlanking(registers.LEBH.value & 15, ((registers.LEBL.value & ~7) + 8) * this.clocksInCount);
     if (!wasOn) {
       this.buffers.load(true);
-      this.postscaler.clear();
+      this.signals.restart();
       progress.isSteered = false;
     }
     if (base.isRunning) base.replan();
@@ -251,30 +196,12 @@ export class Generator extends Unit implements CycleRules {
     return leaders;
   }
 
-  private get firstAdcSources(): number {
-    return (this.registers.EVTL.value / this.fields.ADTR1EN1.mask) & 7;
-  }
-
-  private get secondAdcSources(): number {
-    return (this.registers.EVTH.value / this.fields.ADTR2EN1.mask) & 7;
-  }
-
-  private triggersInUse(): number {
-    const { IEVTSEL, PGTRGSEL } = this.fields;
-    return (
-      this.firstAdcSources |
-      this.secondAdcSources |
-      Number(IEVTSEL.value === Interrupt.TriggerA) |
-      ((1 << PGTRGSEL.value) >> 1)
-    );
-  }
-
   /** The bits of PGxSTAT that are commands. */
   private obey(value: number, previous: number): void {
     const { TRSET, TRCLR, UPDREQ, CAP } = this.fields;
     this.registers.STAT.value &= ~(TRSET.mask | TRCLR.mask | UPDREQ.mask);
     if (CAP.of(value & ~previous)) this.capture();
-    if (UPDREQ.of(value)) this.requestUpdate();
+    if (UPDREQ.of(value)) this.buffers.requestUpdate();
     if (TRCLR.of(value)) this.halt();
     if (TRSET.of(value)) this.trigger();
   }
@@ -286,26 +213,6 @@ export class Generator extends Unit implements CycleRules {
       ? ((base.position % sweep) / this.clocksInCount) & (fields.HREN.value ? ~31 : ~3)
       : 0;
     fields.CAP.value = 1;
-  }
-
-  private requestUpdate(): void {
-    if (!(this.fields.UPDMOD.value & CLIENT)) this.update();
-    if (this.fields.MSTEN.value === 0) return;
-    for (const other of this.module.generators) if (other.fields.UPDMOD.value & CLIENT) other.update();
-  }
-
-  private update(): void {
-    if (!this.isOn) return;
-    if (!(this.fields.UPDMOD.value & IMMEDIATE)) return void (this.fields.UPDATE.value = 1);
-    this.buffers.load(true);
-    this.base.replan();
-    this.timeline.touch(this.bit);
-  }
-
-  private takeUpdate(withPeriod: boolean): void {
-    if (this.fields.UPDATE.value === 0) return;
-    this.fields.UPDATE.value = 0;
-    this.buffers.load(withPeriod);
   }
 
   /** A start-of-cycle trigger. During a cycle it is lost, unless the generator is retriggerable. */
@@ -325,10 +232,10 @@ export class Generator extends Unit implements CycleRules {
 
   private beginCycle(): void {
     const { TRIG, CAHALF } = this.fields;
-    this.takeUpdate(true);
+    this.buffers.takeUpdate(true);
     this.stage.takeOverrides();
     this.registers.STAT.value = (this.registers.STAT.value | TRIG.mask) & ~CAHALF.mask;
-    this.wires.start.pulse(this.timeline.cycle);
+    this.signals.onStart();
     this.base.start();
   }
 
@@ -343,12 +250,7 @@ export class Generator extends Unit implements CycleRules {
     if (fields.PMOD.value === OutputMode.PushPull)
       fields.STEER.value = Number((progress.isSteered = !progress.isSteered));
     if (progress.hasInputs) for (const pci of this.pcis) if (pci.isUsed) pci.onEndOfCycle();
-    this.wires.end.pulse(this.timeline.cycle);
-    this.interrupt(Interrupt.EndOfCycle);
-  }
-
-  private interrupt(cause: Interrupt): void {
-    if (this.fields.IEVTSEL.value === cause && this.line?.isWanted) this.line.raise();
+    this.signals.onEnd();
   }
 
   plan(offsets: number[]): number {
@@ -371,39 +273,24 @@ export class Generator extends Unit implements CycleRules {
 
   onMatch(compare: Compare): void {
     if (compare === Compare.Centre) return this.onCentre();
-    const { fields, wires, module } = this;
-    const { cycle } = this.timeline;
     const trigger = compare - Compare.TriggerA;
     if (this.progress.value.hasInputs) for (const pci of this.pcis) pci.onTrigger(trigger);
-    if (trigger === 0) this.interrupt(Interrupt.TriggerA);
-    if (
-      (this.firstAdcSources >> trigger) & 1 &&
-      this.postscaler.passes(fields.ADTR1PS.value + 1, fields.ADTR1OFS.value)
-    ) {
-      wires.trigger1.pulse(cycle);
-      this.interrupt(Interrupt.AdcTrigger1);
-      module.events.pulse(this, EventSource.AdcTrigger1);
-    }
-    if ((this.secondAdcSources >> trigger) & 1) {
-      wires.trigger2.pulse(cycle);
-      module.events.pulse(this, EventSource.AdcTrigger2);
-    }
-    if (fields.PGTRGSEL.value === trigger + 1) module.onTriggerOutput(this);
+    this.signals.onTrigger(trigger);
   }
 
   private onCentre(): void {
     const { MODSEL, CAHALF } = this.fields;
     CAHALF.value = 1;
     if (MODSEL.value !== Mode.CentredDoubleUpdate && MODSEL.value !== Mode.DualEdgeDoubleUpdate) return;
-    this.takeUpdate(false);
+    this.buffers.takeUpdate(false);
     this.base.replan();
-    this.interrupt(Interrupt.EndOfCycle);
+    this.signals.onSecondUpdate();
   }
 
   onPciEvent(block: Block): void {
     const { CAPSRC, CAP } = this.fields;
     if (CAPSRC.value === block + 1 && CAP.value === 0) this.capture();
-    if (interrupting(this.pcis[block])) this.line?.raise();
+    this.signals.onPciEvent(this.pcis[block]);
     if (block === Block.Sync) this.trigger();
   }
 
@@ -424,15 +311,14 @@ export class Generator extends Unit implements CycleRules {
       // An edge can begin the blanking of an input.
       if (this.isStirred) this.timeline.touch(this.bit);
     }
-    const signals =
+    const shown =
       Number(this.isInPulse) |
       (Number(this.base.hasMatched(Compare.Centre)) << 1) |
       (Number(progress.isSteered) << 2);
-    hasChanged ||= signals !== progress.signals;
-    progress.signals = signals;
+    hasChanged ||= shown !== progress.shown;
+    progress.shown = shown;
     return hasChanged;
   }
 }
 
 const isStirred = (pci: Pci): boolean => pci.isStirred;
-const interrupting = (pci: Pci): boolean => pci.interruptEnable.value === 1;

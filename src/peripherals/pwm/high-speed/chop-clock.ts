@@ -6,8 +6,8 @@ import type { Common, Master } from './master.js';
 
 /** The square wave that chops outputs for a gate transformer (DS70645C 14.11.3). */
 export class ChopClock extends Unit implements CycleRules {
-  protected readonly isAwaited = false;
-  protected readonly nextSignalAt = Infinity;
+  readonly isAwaited = false;
+  readonly nextSignalAt = Infinity;
   private readonly base = new TimeBase(this, this, 2, 2);
   private readonly enable: Field;
   private readonly divider: Field;

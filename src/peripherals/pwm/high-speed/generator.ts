@@ -122,12 +122,12 @@ export class Generator extends Unit {
     return Math.min(this.primary.base.nextAt, this.secondary?.base.nextAt ?? Infinity, pair.nextAt, blanking);
   }
 
-  protected get nextSignalAt(): number {
+  get nextSignalAt(): number {
     if (this.hasActiveInput) return this.nextAt;
     return Math.min(this.primary.base.nextSignalAt, this.secondary?.base.nextSignalAt ?? Infinity);
   }
 
-  protected get isAwaited(): boolean {
+  get isAwaited(): boolean {
     const { TRGIEN, TRGSTAT } = this.registers.fields;
     const { trigger, secondaryTrigger, start, end } = this.wires;
     if (TRGIEN.value === 1 && (TRGSTAT.value === 0 || this.line?.isWanted)) return true;

@@ -126,11 +126,11 @@ export class Master extends Unit implements CycleRules {
     return this.base.nextAt;
   }
 
-  protected get nextSignalAt(): number {
+  get nextSignalAt(): number {
     return this.base.nextSignalAt;
   }
 
-  protected get isAwaited(): boolean {
+  get isAwaited(): boolean {
     const { SEIEN, SESTAT } = this.fields;
     const interrupts = SEIEN.value === 1 && (SESTAT.value === 0 || this.line?.isWanted === true);
     return interrupts || this.specialEvent.isHeard || this.periodEnd.isHeard;

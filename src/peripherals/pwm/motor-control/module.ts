@@ -139,11 +139,11 @@ export class MotorControlPwm extends Unit implements CycleRules {
     return time;
   }
 
-  protected get nextSignalAt(): number {
+  get nextSignalAt(): number {
     return this.base.nextSignalAt;
   }
 
-  protected get isAwaited(): boolean {
+  get isAwaited(): boolean {
     return this.line?.isWanted === true || this.specialEvent.isHeard || this.periodEnd.isHeard;
   }
 
