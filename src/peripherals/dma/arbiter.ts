@@ -90,6 +90,7 @@ export class Arbiter {
     if (!this.isWaiting(channel)) return;
     const queue = this.queue.value;
     queue.waiting &= ~(1 << channel);
+    queue.heldBack &= ~(1 << channel);
     if (queue.stalled === channel) queue.stalled = -1;
     this.plan();
   }

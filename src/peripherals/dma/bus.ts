@@ -75,10 +75,12 @@ export class DmaBus implements RamObserver {
     return wroteAt === this.chip.now - 1 && address < writtenEnd && address + size > writtenStart;
   }
 
-  /** Returns what was moved. With `isPadded`, the peripheral fetches a whole buffer whether it uses this part or not. */
-  move(channel: number, from: number, to: number, size: number, isPadded = false): number {
+  /** Returns what was moved. A peripheral that fetches a whole buffer may have no use for this part of it. */
+  move(channel: number, from: number, to: number, size: number, fetchesWholeBuffer = false): number {
     const source = this.isRam(from) ? from : undefined;
     const destination = this.isRam(to) ? to : undefined;
+    // What goes nowhere is not used either.
+    const isPadded = fetchesWholeBuffer || !this.isPeripheral(to);
     this.cpu.ramObserver?.transfer?.({ channel, source, destination, size, isPadded });
     const value = this.load(channel, from, size);
     this.store(channel, to, size, value);

@@ -1,6 +1,12 @@
 import type { Register, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 
+/**
+ * The bits that are taken to be decoded. The vendor's examples write a buffer's address to DMAxSTAH as well as to DMAxSTAL
+ * (DS70353C example 21-1), and firmware copies them, so the higher bits can have no effect.
+ */
+const ADDRESS_BITS = 0x1ffff;
+
 /** DMAxSTA or DMAxSTB, in one word or two. It keeps what was written, but reads as the latest transfer's address. */
 export class StartAddress {
   private readonly low: Register;
@@ -19,6 +25,10 @@ export class StartAddress {
   }
 
   get start(): number {
+    return this.written & ADDRESS_BITS;
+  }
+
+  private get written(): number {
     return this.hidden.value ?? ((this.high?.value ?? 0) << 16) | this.low.value;
   }
 
@@ -28,12 +38,12 @@ export class StartAddress {
   }
 
   showLatest(address: number): void {
-    this.hidden.value = this.start;
+    this.hidden.value = this.written;
     this.show(address);
   }
 
   showStart(): void {
-    this.show(this.start);
+    this.show(this.written);
     this.hidden.value = undefined;
   }
 }

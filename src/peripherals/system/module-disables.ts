@@ -55,7 +55,8 @@ const ANY_REGISTER = new RegExp(REGISTERS.map(({ source }) => source).join('|'))
 /** Whether the bit with one number is for the module with another. A PIC24F has a bit for each four DMA channels. */
 function covers({ family }: Device, bit: string, bitNumber?: string, number?: string): boolean {
   if (bit === 'DMAMD') return true;
-  if (bit.startsWith('DMA') && family === 'PIC24F') return Number(number) >> 2 === Number(bitNumber);
+  if (bit.startsWith('DMA') && family === 'PIC24F')
+    return number !== '' && Number(number) >> 2 === Number(bitNumber);
   return number === bitNumber;
 }
 

@@ -222,3 +222,8 @@ test('a busy CPU and a block above it in priority replay from any cycle, on both
   expect(ends).toEqual(Array(12).fill(ends[0]));
   expect(ends[0].at(-1)).toBeGreaterThan(ends[0][2]);
 });
+
+test('the PMD bit of the first four channels leaves the controller to the others', () => {
+  const mcu = configured(PIC24F_GA7, { PMD7: 0x0010, DMACON: 0x8000 });
+  expect(values(mcu, 'DMACON')).toEqual([0x8000]);
+});

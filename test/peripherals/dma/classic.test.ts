@@ -362,6 +362,13 @@ test('a dsPIC33F loses what would go beyond its DMA RAM, and says so', () => {
   ]);
 });
 
+test('the address may be written to DMAxSTAH too, as in DS70353C example 21-1', () => {
+  const mcu = configured(DSPIC33E, receiver({ DMA0STAH: 0x20a0, DMA0STAL: 0x20a0 }));
+  counting(mcu, 'IC1BUF');
+  requester(mcu, 'T2')(2);
+  expect(words(mcu, 0x20a0, 2)).toEqual([101, 102]);
+});
+
 test('a dsPIC33E traps on an address with no memory (22.5.3)', () => {
   const registers = receiver({ DMA0STAH: 1, DMA0STAL: 0x2000 });
   expect(faultOf(requester(configured(DSPIC33E, registers), 'T2'))).toMatchObject({
