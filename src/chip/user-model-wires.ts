@@ -155,7 +155,9 @@ export class UserModelWires {
       },
       supply: (read, options = {}) => {
         checkOptionNames('supply', options, ['isSmooth']);
-        this.undo.push(voltage.supply(checkFunction('supply', read), options, Rank.UserModel));
+        this.undo.push(
+          voltage.supply(checkFunction('supply', read), options, Rank.UserModel, name.toUpperCase()),
+        );
       },
       changed: () => voltage.changed(),
     };

@@ -41,7 +41,7 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   const cans = new ModuleInstances(chip, 'CAN module', cansOf);
   const converters = new Converters(chip);
   attachAnalog(chip);
-  attachQeis(chip);
+  attachQeis(chip, config);
   new ModuleInstances(chip, 'DMA controller', dmaOf);
   obeyModuleDisables(chip);
   return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, cans, converters };

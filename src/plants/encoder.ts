@@ -9,8 +9,9 @@ import { checkDistinct, checkPinName, checkQuantity } from './options.js';
 export interface ShaftEncoderOptions {
   /** The counts in one turn: four for each line. */
   readonly counts: number;
-  /** The pins of its phases, by any name that `mcu.pin` takes. The defaults are `QEA1` and `QEB1`. */
+  /** The pin of phase A, by any name that `mcu.pin` takes. The default is `QEA1`. */
   readonly a?: string;
+  /** The pin of phase B. The default is `QEB1`. */
   readonly b?: string;
   /** The pin of its index, if it has one. That is high for the first four counts of each turn. */
   readonly index?: string;

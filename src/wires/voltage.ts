@@ -11,6 +11,8 @@ interface Source {
   readonly rank: Rank;
   readonly read: ReadVolts;
   readonly pace: () => Pace;
+  /** Which of the pin's names the test or the board gave. */
+  readonly alias?: string | undefined;
 }
 
 /** For how many cycles a comparator may leave a voltage unwatched, unless it is told that it has `changed`. */
@@ -46,13 +48,18 @@ export class Voltage implements AnalogWire {
     throw new UsageError(`The source of ${this.name} must give a number of volts, not ${shown(volts)}.`);
   }
 
-  /** Whether the test or the board has a source on it, or a module drives it now. No function of the user's is called. */
+  /** Whether the test or a model of the user's has a source on it. */
+  get isSuppliedByBoard(): boolean {
+    return this.applied.value !== undefined || (this.sources.at(-1)?.rank ?? Rank.Module) > Rank.Module;
+  }
+
+  /** Whether it has that, or a module drives it now. */
   get isSupplied(): boolean {
-    const { sources } = this;
-    if (this.applied.value !== undefined) return true;
-    for (let index = 0; index < sources.length; index++)
-      if (sources[index].rank > Rank.Module || sources[index].read() !== undefined) return true;
-    return false;
+    return this.isSuppliedByBoard || this.volts !== undefined;
+  }
+
+  isSuppliedAs(name: string): boolean {
+    return this.applied.value?.alias === name || this.sources.some(({ alias }) => alias === name);
   }
 
   get pace(): Pace {
@@ -63,8 +70,8 @@ export class Voltage implements AnalogWire {
     return pace;
   }
 
-  supply(read: ReadVolts, { isSmooth }: SupplyOptions = {}, rank = Rank.Module): Detach {
-    return this.add({ rank, read, pace: isSmooth ? SMOOTH : UNKNOWN });
+  supply(read: ReadVolts, { isSmooth }: SupplyOptions = {}, rank = Rank.Module, alias?: string): Detach {
+    return this.add({ rank, read, alias, pace: isSmooth ? SMOOTH : UNKNOWN });
   }
 
   /** For the chip's own sources, which know how they move. */
@@ -82,8 +89,8 @@ export class Voltage implements AnalogWire {
   }
 
   /** The test's own value. Like a driven pin, it is part of a snapshot and outlives a reset. */
-  apply(read: ReadVolts | undefined, isSteady = false): void {
-    this.applied.value = read && { rank: Rank.Test, read, pace: isSteady ? STEADY : UNKNOWN };
+  apply(read: ReadVolts | undefined, isSteady = false, alias?: string): void {
+    this.applied.value = read && { rank: Rank.Test, read, alias, pace: isSteady ? STEADY : UNKNOWN };
     this.changed();
   }
 

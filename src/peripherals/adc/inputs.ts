@@ -96,6 +96,7 @@ export class AnalogInputs {
         return typeof volts === 'number' ? volts : volts({ cycle: this.chip.now, bits: this.bits });
       },
       typeof volts === 'number',
+      name,
     );
     this.set(name, { reference });
   }

@@ -133,10 +133,16 @@ export function bindPairAdc(chip: MachineChip, inputs: AnalogInputs): Converter 
     state.value.held[input] ??= inputs.sample(input, BITS);
   }
 
+  /** A model of the user's on ADCON takes the place of this one, for the pairs that have nothing on their inputs. */
+  function isStoodInFor({ number }: Pair): boolean {
+    return !inputs.isSet(2 * number) && !inputs.isSet(2 * number + 1) && chip.hasUserModel(control.address);
+  }
+
   function request(requested: number, cycle: number): void {
     if (ADON.value === 0 || isUnclocked(chip, ADSIDL) || clockCycles() === undefined) return;
     for (let index = 0; index < pairs.length; index++) {
       if (((requested >> index) & 1) === 0 || pairs[index].pending.value === 1) continue;
+      if (isStoodInFor(pairs[index])) continue;
       pairs[index].pending.value = 1;
       state.value.waiting |= 1 << index;
       if ((isSmps || ASYNCSAMP.value === 1) && pairs[index].number < DEDICATED_PAIRS)

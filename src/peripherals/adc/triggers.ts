@@ -42,7 +42,7 @@ export class Triggers {
       return (isOn) => input.use(isOn);
     }
     const selector = this.chip.selector(listener, this.module);
-    return (isOn) => selector.select(isOn ? source.wire : undefined);
+    return (isOn) => selector.selectWire(isOn ? this.chip.wire(source.wire) : undefined);
   }
 
   private registerOf({ registers }: TriggerSource): number | undefined {

@@ -2,7 +2,7 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import { attachComparator, attachDualComparator, comparatorRegisters } from './general-comparators.js';
-import { attachOpAmps, attachPga } from './op-amps.js';
+import { attachOpAmps, attachPga, checkOpAmps } from './op-amps.js';
 import { attachReferences, REFERENCE_REGISTERS } from './references.js';
 import { attachSlopeDac } from './slope-dac.js';
 import { slopeRegisters } from './slope-generator.js';
@@ -47,4 +47,6 @@ export function attachAnalog(chip: MachineChip): void {
   else if (REFERENCE_REGISTERS.some((name) => chip.hasFields(name, 'CVREN'))) attachGeneralComparators(chip);
   else if (chip.hasFields('CMPCON1') || chip.hasFields('CMP1CON')) attachSmpsComparators(chip);
   if (chip.hasFields('AMPCON1L', 'AMPON')) chip.defer(['AMPCON1L', 'AMPCON1H'], () => attachOpAmps(chip));
+  if (chip.hasFields('AMPCON1L') || chip.hasFields('CM4FLTR'))
+    chip.warnings.addCheck((warn) => checkOpAmps(chip, warn));
 }

@@ -1,4 +1,4 @@
-import type { Field, State } from '../../chip/chip.js';
+import type { Field, Register, State } from '../../chip/chip.js';
 import { DigitalFilter } from '../../chip/digital-filter.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { DigitalWire } from '../../wires/digital-wire.js';
@@ -10,6 +10,7 @@ import { CrossingDetector, type Comparison } from './crossing-detector.js';
 /** What the registers of one comparator say. */
 export interface ComparatorSettings extends Comparison {
   readonly unit: number;
+  readonly control: Register;
   /** Its function on a pin, such as `C1OUT`. */
   readonly output: string;
   /** The bits that show its output. */
@@ -50,11 +51,18 @@ export class Comparator {
       chip,
       () => (chip.power === 'sleep' ? 0 : (settings.filterPeriod?.() ?? 0)),
       (level, cycle) => {
+        if (this.isStoodInFor) return;
         this.show(level, cycle);
         settings.onEdge(level);
       },
     );
     chip.onReset(() => this.wires.forEach((wire) => wire.set(0)));
+  }
+
+  /** A model of the user's on its register takes its place, unless the board gives it an input. */
+  private get isStoodInFor(): boolean {
+    const { plus, minus, control } = this.settings;
+    return !plus().isSuppliedByBoard && !minus().isSuppliedByBoard && this.chip.hasUserModel(control.address);
   }
 
   private unfiltered(): Level {
@@ -65,6 +73,8 @@ export class Comparator {
 
   private show(level: Level, cycle?: number): void {
     const { wires } = this;
+    // What a test has written to the status bits stays until the output changes.
+    if (level === wires[0].lastLevel) return;
     for (const field of this.settings.status) field.value = level;
     this.output.set(level, cycle);
     for (let index = 0; index < wires.length; index++) wires[index].set(level, cycle);
@@ -89,7 +99,7 @@ export class Comparator {
     if (isOn === on && inverted === settings.isInverted()) return this.update(this.chip.now);
     this.was.value.inverted = settings.isInverted();
     this.filter.preset(this.unfiltered());
-    this.show(this.filter.level);
+    if (!this.isStoodInFor) this.show(this.filter.level);
   }
 
   /** For `explainWith`. `enable` names what turns it on. */

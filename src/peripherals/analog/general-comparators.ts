@@ -46,6 +46,7 @@ export function attachComparator(chip: MachineChip, unit: number, references: Re
 
   const comparator: Comparator = new Comparator(chip, {
     unit,
+    control,
     output: `C${unit}OUT`,
     status: [COUT, outputCopy],
     isOn,
@@ -73,7 +74,7 @@ export function attachComparator(chip: MachineChip, unit: number, references: Re
       chip.warn('not-modelled', `Comparator ${unit} uses ${setting}, which is not modelled.`);
   }
 
-  if (isOpAmp.mask !== 0) attachOpAmp(chip, unit, () => (enable.value & isOpAmp.value) === 1);
+  if (isOpAmp.mask !== 0) attachOpAmp(chip, unit);
   summary?.readOnly(maskOf(outputCopy, eventCopy));
   filter?.afterWrite(warnOfLimits);
   control.readOnly(COUT.mask).afterWrite((_, previous) => {
@@ -115,6 +116,7 @@ export function attachDualComparator(chip: MachineChip, unit: number, references
   const line = lineOf(chip);
   const comparator = new Comparator(chip, {
     unit,
+    control,
     output: `C${unit}OUT`,
     status: [status],
     isOn: () => enable.value === 1,

@@ -1,13 +1,41 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { optionalFields } from '../../chip/register-helpers.js';
+import { optionalField, optionalFields } from '../../chip/register-helpers.js';
+import type { Warn } from '../../chip/warnings.js';
 import { supplyVolts } from '../../wires/supply.js';
 import { Pace } from '../../wires/voltage.js';
+
+const OP_AMPS = [1, 2, 3, 5];
+
+/** The bits that must all be set for an op amp to be on, and their names. */
+function switchOf(chip: MachineChip, unit: number): { readonly isOn: () => boolean; readonly bits: string } {
+  const [name, master, own] = chip.hasFields('AMPCON1L')
+    ? ['AMPCON1L', 'AMPON', `AMPEN${unit}`]
+    : [`CM${unit}CON`, 'CON', chip.hasFields('CM1CON', 'OPAEN') ? 'OPAEN' : 'OPMODE'];
+  const [first, second] = [master, own].map((field) => optionalField(chip.findRegister(name), field));
+  return { isOn: () => (first.value & second.value) === 1, bits: `${name}.${master} and ${own}` };
+}
+
+/** A voltage that is given as an op amp's output reaches the pin even with the op amp off, as it would not on a board. */
+export function checkOpAmps(chip: MachineChip, warn: Warn): void {
+  for (const unit of chip.warnings.hasTimePassed ? OP_AMPS : []) {
+    const name = `OA${unit}OUT`;
+    if (!chip.analog(name).isSuppliedAs(name)) continue;
+    const { isOn, bits } = switchOf(chip, unit);
+    if (isOn()) continue;
+    warn(
+      'unused-stimulus',
+      `There is a voltage on ${name}, but op amp ${unit} is off, so on a board there would be none. The firmware must set ${bits}. ` +
+        'If the amplifier is outside the chip, name the pin by its ANn.',
+    );
+  }
+}
 
 /**
  * The resistors that give an op amp its gain are on the board, so the test or a model supplies its output pin, and wins
  * over this. With a voltage on its input alone, all that is left to assume is a follower.
  */
-export function attachOpAmp(chip: MachineChip, unit: number, isOn: () => boolean): void {
+export function attachOpAmp(chip: MachineChip, unit: number): void {
+  const { isOn } = switchOf(chip, unit);
   const input = chip.analog(`OA${unit}IN+`);
   chip.analog(`OA${unit}OUT`).drive(
     () => {
@@ -27,13 +55,8 @@ export function attachOpAmp(chip: MachineChip, unit: number, isOn: () => boolean
 /** Those of the dsPIC33C (DS70005399D 24). */
 export function attachOpAmps(chip: MachineChip): void {
   const control = chip.register('AMPCON1L');
-  const fields = optionalFields(control);
-  const { AMPON } = fields;
   chip.findRegister('AMPCON1H');
-  for (const unit of [1, 2, 3]) {
-    const enable = fields[`AMPEN${unit}`];
-    attachOpAmp(chip, unit, () => (AMPON.value & enable.value) === 1);
-  }
+  for (const unit of OP_AMPS) attachOpAmp(chip, unit);
   control.afterWrite(() => chip.analog('OA1OUT').changed());
 }
 

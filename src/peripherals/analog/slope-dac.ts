@@ -70,6 +70,7 @@ export function attachSlopeDac(chip: MachineChip, unit: number): void {
 
   const comparator = new Comparator(chip, {
     unit,
+    control,
     output: `CMP${unit}`,
     status: [CMPSTAT],
     isOn,

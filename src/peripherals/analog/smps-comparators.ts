@@ -62,6 +62,7 @@ export function attachSmpsComparator(chip: MachineChip, unit: number): void {
 
   const comparator = new Comparator(chip, {
     unit,
+    control,
     output: `ACMP${unit}`,
     status: [CMPSTAT],
     isOn: () => CMPON.value === 1 && (chip.power !== 'idle' || CMPSIDL.value === 0),

@@ -2,6 +2,7 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { isUnclocked, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { Level } from '../../wires/signals.js';
+import type { Configuration } from '../system/configuration.js';
 import { EncoderInputs, Line, PHASES, stepBetween, withPhasesSwapped } from './encoder-inputs.js';
 import { TickSource } from './tick-source.js';
 
@@ -21,7 +22,12 @@ export function classicRegisters(number: number | ''): string[] {
   return [`QEI${number}CON`, `DFLT${number}CON`, `POS${number}CNT`, `MAX${number}CNT`];
 }
 
-export function attachClassicQei(chip: MachineChip, unit: number, names: readonly string[]): void {
+export function attachClassicQei(
+  chip: MachineChip,
+  unit: number,
+  names: readonly string[],
+  config: Configuration,
+): void {
   const [control, filter, position, maximum] = names.map((name) => chip.register(name));
   const { CNTERR, QEISIDL, UPDN, QEIM, SWPAB, PCDOUT, TQGATE, TQCKPS, POSRES, TQCS } =
     optionalFields(control);
@@ -33,13 +39,15 @@ export function attachClassicQei(chip: MachineChip, unit: number, names: readonl
   /** `pulses` are those in the prescaler of the external clock. */
   const state = chip.state(() => ({ levels: 0, pulses: 0, wasAtIndex: false }));
   const isEncoder = (): boolean => (QEIM.value & Mode.Encoder) !== 0;
+  const pins = [`QEA${unit}`, `QEB${unit}`, `INDX${unit}`];
   const inputs = new EncoderInputs(
     chip,
-    [`QEA${unit}`, `QEB${unit}`, `INDX${unit}`],
+    pins,
     () => (QEOUT.value === 1 && isEncoder() ? FILTER_DIVISORS[QECK.value] : 0),
     onEdge,
   );
   const timer = new TickSource(chip, ticksToMatch, countTicks);
+  const errorCheck = chip.alarm(checkError);
 
   const levelsNow = (): number => (SWPAB.value === 1 ? withPhasesSwapped(inputs.levels) : inputs.levels);
 
@@ -70,16 +78,18 @@ export function attachClassicQei(chip: MachineChip, unit: number, names: readonl
     if (passes) {
       if (POSRES.value === 1) position.value = UPDN.value === 1 ? 0 : maximum.value;
       line?.raise();
-    } else if (counts && CNTERR.value === 0 && isBeyondTurn(step)) {
-      CNTERR.value = 1;
-      if (CEID.value === 0) line?.raise();
-    }
+    } else if (counts && isBeyondTurn()) errorCheck.set(cycle);
   }
 
-  /** An index that comes with the edge of a phase is heard just after it, so this allows one count more (15.5.3.4). */
-  function isBeyondTurn(step: number): boolean {
-    if (step < 0) return position.value === 0xffff;
-    return position.value === ((maximum.value + ((inputs.pinLevels & Line.Index) !== 0 ? 2 : 1)) & 0xffff);
+  function isBeyondTurn(): boolean {
+    return position.value === (UPDN.value === 1 ? (maximum.value + 1) & 0xffff : 0xffff);
+  }
+
+  /** An event of its own, as an index that comes with the edge of a phase is heard just after it (15.5.3.4). */
+  function checkError(): void {
+    if (CNTERR.value === 1 || !isBeyondTurn()) return;
+    CNTERR.value = 1;
+    if (CEID.value === 0) line?.raise();
   }
 
   function countsUp(): boolean {
@@ -134,6 +144,8 @@ export function attachClassicQei(chip: MachineChip, unit: number, names: readonl
   control.readOnly(indexPin.mask).afterWrite((_, previous) => {
     const wasEncoder = (QEIM.of(previous) & Mode.Encoder) !== 0;
     if (wasEncoder && isEncoder() && chip.isRunning()) UPDN.value = UPDN.of(previous);
+    if (unit === 1 && config.read('ALTQIO', 1) === 0)
+      for (const pin of pins) chip.pins.useAlternate(pin, `A${pin}`);
     inputs.use(
       isEncoder() || (QEIM.value === TIMER && (TQCS.value | TQGATE.value | directionFromPin.value) !== 0),
     );

@@ -1,6 +1,7 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { perDevice } from '../../devices/per-device.js';
 import { hasSfr } from '../../devices/sfr-lookup.js';
+import type { Configuration } from '../system/configuration.js';
 import { attachClassicQei, classicRegisters } from './classic.js';
 import { attachWideQei, wideRegisters } from './wide.js';
 
@@ -18,10 +19,12 @@ const modulesOf = perDevice((device) =>
   }),
 );
 
-export function attachQeis(chip: MachineChip): void {
+export function attachQeis(chip: MachineChip, config: Configuration): void {
   for (const { unit, isWide, names } of modulesOf(chip.device)) {
     chip.output(isWide ? `QEICMP${unit}` : `UPDN${unit}`);
     if (!isWide) chip.register(names[3]).resetsTo(0xffff);
-    chip.defer(names, () => (isWide ? attachWideQei(chip, unit) : attachClassicQei(chip, unit, names)));
+    chip.defer(names, () =>
+      isWide ? attachWideQei(chip, unit) : attachClassicQei(chip, unit, names, config),
+    );
   }
 }
