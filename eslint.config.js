@@ -14,6 +14,7 @@ const layers = [
   'src/chip',
   'src/peripherals',
   'src/analysis',
+  'src/bounds',
   'src/mcu',
   'matchers',
   'src/spec',

@@ -30,6 +30,11 @@ export type { FlagName, Flags, RegisterName, Registers } from './mcu/handles/reg
 export type { Run, StopReason } from './mcu/runs/run.js';
 export { RaceFailure } from './mcu/sweep/race-failure.js';
 export type { SweepOptions, SweepResult } from './mcu/sweep/sweep.js';
+export type { FlowOptions } from './mcu/bounds/annotations.js';
+export type { ValueRange } from './mcu/bounds/inputs.js';
+export type { WorstCase, WorstCaseOptions } from './mcu/bounds/worst-case.js';
+export type { PathLine } from './mcu/bounds/worst-path.js';
+export type { StackLayer, WorstStack } from './mcu/bounds/worst-stack.js';
 export type { HandlerActivity } from './mcu/runs/handlers.js';
 export type { TaskActivity } from './mcu/runs/tasks.js';
 export type { Sfr, SfrAccess } from './mcu/handles/sfr.js';

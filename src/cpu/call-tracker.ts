@@ -170,6 +170,13 @@ export class CallTracker {
     handlers.begin(run, startCycle);
   }
 
+  /** Whether the function at this address is running, or has called or jumped to the one that is. */
+  isWithin(address: number): boolean {
+    let node: CallNode | undefined = this.node;
+    while (node !== undefined && node.address !== address) node = node.parent;
+    return node !== undefined;
+  }
+
   tailCall(target: number, cycle: number): void {
     this.charge(cycle);
     this.node = this.node.afterTailCall(target);

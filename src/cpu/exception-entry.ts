@@ -29,7 +29,7 @@ export function handlerAddress(cpu: Cpu, vector: number): number {
 }
 
 /** Whether the vector is empty, or leads to the linker's default handler, which only resets the chip. */
-function isUnhandled(cpu: Cpu, vectorWord: number): boolean {
+export function isUnhandled(cpu: Cpu, vectorWord: number): boolean {
   if (vectorWord === ERASED_WORD) return true;
   const first = cpu.program.at(vectorWord & PC_MASK);
   const action = first.decoded?.form.id === 'break' ? cpu.program.at(first.next) : first;

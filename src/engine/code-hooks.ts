@@ -3,7 +3,8 @@ import type { Cpu } from '../cpu/cpu.js';
 import type { Program } from '../cpu/program.js';
 
 interface Hook {
-  readonly arrival: Handover;
+  /** Undefined for any way of getting there. */
+  readonly arrival: Handover | undefined;
   readonly action: () => void;
 }
 
@@ -14,6 +15,8 @@ interface Hook {
 export class CodeHooks {
   private readonly hooks = new Map<number, Hook[]>();
   private markedProgram: Program | undefined = undefined;
+  /** The total of instructions when the CPU was last seen to reach a hook. */
+  private reachedAt = -1;
 
   /** Where the current run is to stop, if anywhere. */
   goal: number | undefined = undefined;
@@ -30,6 +33,21 @@ export class CodeHooks {
   /** When a return instruction lands on `address`. */
   onReturnTo(address: number, action: () => void): () => void {
     return this.add(address, { arrival: Handover.Returned, action });
+  }
+
+  /** Before each run of the instruction at `address`. The action only looks. */
+  onReach(address: number, action: () => void): () => void {
+    return this.add(address, { arrival: undefined, action });
+  }
+
+  /** Coming back from a handler that broke in here is not reaching it again. */
+  private noteReach(hooks: readonly Hook[]): void {
+    const { instructions, handover, program, instructionAddress } = this.cpu;
+    const isResumed =
+      handover & Handover.Returned && program.at(instructionAddress).decoded?.form.id === 'retfie';
+    if (instructions === this.reachedAt || isResumed) return;
+    this.reachedAt = instructions;
+    for (const hook of hooks) if (hook.arrival === undefined) hook.action();
   }
 
   private add(address: number, hook: Hook): () => void {
@@ -52,10 +70,12 @@ export class CodeHooks {
       this.markedProgram = cpu.program;
     }
     const arrival = cpu.handover & (Handover.Entered | Handover.Returned);
-    const hooks = arrival === 0 ? undefined : this.hooks.get(cpu.pc);
+    const hooks = this.hooks.get(cpu.pc);
     if (hooks === undefined) return false;
+    this.noteReach(hooks);
+    if (arrival === 0) return false;
     cpu.handover &= ~arrival;
-    for (const hook of hooks) if (hook.arrival & arrival) hook.action();
+    for (const hook of hooks) if ((hook.arrival ?? 0) & arrival) hook.action();
     return true;
   }
 }

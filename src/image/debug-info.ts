@@ -122,6 +122,8 @@ export interface CVariable {
   readonly address?: number;
   readonly isStatic: boolean;
   readonly isConst: boolean;
+  /** It is volatile, or a part of it is. COFF does not say. */
+  readonly isVolatile?: true;
   /** The function in which a static local is declared. */
   readonly scope?: string;
   readonly location?: SourceLocation;

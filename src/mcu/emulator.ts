@@ -8,6 +8,7 @@ import { attachBuiltIns, type BuiltIns } from '../peripherals/built-in.js';
 import { MachineChip } from '../chip/machine-chip.js';
 import { UsageError } from '../support/errors.js';
 import { counted } from '../support/format.js';
+import { LoopChecks } from './bounds/loop-checks.js';
 import { Callees, type Callee } from './call/callee.js';
 import { CallbackErrors } from './mocks/callback-errors.js';
 import { Doubts } from './checks/doubts.js';
@@ -53,6 +54,7 @@ export class Emulator {
   readonly ram: RamChecks;
   readonly preserved: PreservedRegisters;
   readonly doubts: Doubts;
+  readonly loopChecks: LoopChecks;
   /** The functions that stubs have stood in for during the current run. */
   stubsRun: Set<Callee> | undefined = undefined;
   /** How long the last run was, however it ended. */
@@ -82,6 +84,7 @@ export class Emulator {
     this.chip.isRunning = () => this.isRunning;
     this.builtIns = attachBuiltIns(this.chip, options);
     this.doubts = new Doubts(this);
+    this.loopChecks = new LoopChecks(machine);
     this.suspension = new Suspension(machine);
     this.sfrMocks = new SfrMocks(machine.cpu);
     this.stackBase = image.symbols.linked('__SP_init')[0]?.address;
@@ -209,7 +212,7 @@ export class Emulator {
     } else {
       throw faultOf(this.machine, inTask(outcome.kind === 'exit' ? cutShort(outcome, request) : outcome));
     }
-    return {
+    const facts = {
       name: request.name,
       cycles: cpu.cycles - startCycle,
       startCycle,
@@ -222,6 +225,8 @@ export class Emulator {
       stacks,
       stubs: this.stubsRun,
     };
+    this.loopChecks.noteRun(facts);
+    return facts;
   }
 }
 

@@ -15,6 +15,9 @@ import type { Duration } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
 import { counted, programAddress } from '../support/format.js';
 import { handleClass, handleKindOf } from '../support/handle.js';
+import type { FlowOptions } from './bounds/annotations.js';
+import { worstCase, type WorstCase, type WorstCaseOptions } from './bounds/worst-case.js';
+import { worstStack, type WorstStack } from './bounds/worst-stack.js';
 import { callFunction } from './call/call.js';
 import { imageCheck } from './checks/image-warnings.js';
 import { chipObserver } from './chip-observer.js';
@@ -279,6 +282,19 @@ export class Mcu<Types extends Firmware = Unknown> {
     return sweepInterrupt(this, this.#emulator, name, act, check, options);
   }
 
+  /**
+   * Works out from the code the cycles and the stack that no call of a function can exceed, or no run of the handler of
+   * an interrupt such as `'T1'`. Nothing runs. Where there is no bound, it throws a UsageError that says what to supply.
+   */
+  worstCase(target: Location, options: WorstCaseOptions = {}): WorstCase {
+    return worstCase(this, this.#emulator, target, options);
+  }
+
+  /** Works out the most stack that the whole program can use, with its handlers nested as the priorities now allow. */
+  worstStack(options: FlowOptions = {}): WorstStack {
+    return worstStack(this, this.#emulator, options);
+  }
+
   /** A fault's JavaScript stack starts at the test's own line, which is the caller of `method`. */
   #run<Value>(method: 'step' | 'runFor' | 'runUntil' | 'call', run: () => Run<Value>): Run<Value> {
     this.#emulator.assertIdle(method);
@@ -442,6 +458,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#models.detachTemporary();
     this.#buses.disconnect();
     this.#emulator.functionMocks.clear();
+    this.#emulator.loopChecks.clear();
     this.#emulator.ram.clearWatches();
     this.#emulator.machine.cpu.bus.clearLogs();
     this.#emulator.chip.warnings.clear();

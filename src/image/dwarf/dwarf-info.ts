@@ -111,7 +111,14 @@ export function openDwarf(source: DwarfSource): DebugInfo {
       attempt(() => {
         const { type, isConst } = types().ofVariable(declaration.entry);
         const { scope } = declaration;
-        return { ...common(declaration), type, isConst, ...(scope !== undefined && { scope }) };
+        const isVolatile = types().holdsVolatile(declaration.entry);
+        return {
+          ...common(declaration),
+          type,
+          isConst,
+          ...(isVolatile && { isVolatile }),
+          ...(scope !== undefined && { scope }),
+        };
       }),
   );
   const functionNames = lazy(

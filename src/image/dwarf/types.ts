@@ -116,6 +116,21 @@ export class TypeReader {
     return this.completed(() => this.referredBy(entry));
   }
 
+  /** Whether a variable is volatile, or has a member or an element that is. */
+  holdsVolatile(variable: Entry): boolean {
+    const parts = new Set([variable]);
+    for (const part of parts) {
+      if (part.tag === Tag.volatile) return true;
+      if (part.tag === Tag.pointer || part.tag === Tag.reference) continue;
+      for (const member of part.childrenTagged(Tag.member)) parts.add(member);
+      const reference = this.tree.lineage(part).find(({ type }) => type !== undefined)?.type;
+      const type =
+        reference === undefined ? undefined : this.attempt(() => this.tree.follow(part, reference));
+      if (type !== undefined) parts.add(type);
+    }
+    return false;
+  }
+
   ofFunction(entry: Entry): FunctionType {
     return this.completed(() => this.functionType(entry));
   }

@@ -17,8 +17,8 @@ function successors(program: Program, { decoded, flow, next, target }: Instructi
 }
 
 /** The instructions that can follow from an address, calls included. A call through a pointer is not followed. */
-export function reachableCode(program: Program, start: number): Instruction[] {
-  const addresses = new Set([start]);
+export function reachableCode(program: Program, ...starts: number[]): Instruction[] {
+  const addresses = new Set(starts);
   const code: Instruction[] = [];
   for (const address of addresses) {
     if (!program.canFetch(address) || program.read(address) === ERASED_WORD) continue;

@@ -196,6 +196,11 @@ export class FunctionMocks {
     return interception?.isStub ? interception.callee : undefined;
   }
 
+  stubCyclesAt(address: number): number | undefined {
+    const interception = this.byAddress.get(address);
+    return interception?.isStub ? interception.cycles : undefined;
+  }
+
   /** The calls from this stack address up will never return: the chip was restored or reset, or a call failed. */
   abandonCalls(from = 0): void {
     if (this.byAddress.size > 0) for (const each of this.byAddress.values()) each.abandonCalls(from);

@@ -1,4 +1,5 @@
 import type { Profile } from '../../analysis/profile.js';
+import type { PathLine } from '../bounds/worst-path.js';
 import type { Mcu } from '../mcu.js';
 
 /**
@@ -18,6 +19,10 @@ export interface Measured {
   /** Where `cycles` went. */
   readonly profile: Profile;
   readonly stubbed: readonly string[];
+  /** For a worst case, the lines of its path. */
+  readonly path?: readonly PathLine[];
+  /** For a worst stack, what the linker left. */
+  readonly availableBytes?: number;
   /** Lines that end a failure of a cycle or time budget, or of a stack budget. */
   readonly cycleNotes?: readonly string[];
   readonly stackNotes?: readonly string[];

@@ -1,0 +1,326 @@
+// Loads and stores, at addresses that may not be known. The stack is followed, and so are the variables that nothing
+// else can change. Everything else may hold anything at each read.
+import { Paged, Reg, Sr } from '../cpu/bits.js';
+import type { CoreModel } from '../cpu/core-model.js';
+import { findSfr } from '../devices/sfr-lookup.js';
+import { Area, nearAreaOf } from '../lowering/cycles.js';
+import { assume, Obstacle, type Assumption, type Assumptions, type Setting } from './question.js';
+import type { State } from './state.js';
+import {
+  add,
+  and,
+  anyByte,
+  anyWord,
+  bitOf,
+  highByte,
+  lookUp,
+  lowByte,
+  multiply,
+} from './values/arithmetic.js';
+import { oneOf, or, pair, shiftRight, signed, unsigned, withByte } from './values/arithmetic.js';
+import { Facts } from './values/facts.js';
+import { FLAG_MASKS, flagOf, type Flags } from './values/flags.js';
+import { isExact, range, type Range } from './values/range.js';
+import { constant, Term } from './values/term.js';
+
+const CORE_END = Reg.FirstPeripheral * 2;
+const FLASH_PAGES = Paged.ProgramLow >> 15;
+const HIGH_PAGES = Paged.ProgramHigh >> 15;
+const NVMCON_WR = 0x8000;
+const CORCON_EDT = 0x0800;
+
+export function pageRegisterOf({ eds }: CoreModel): Reg {
+  return eds ? Reg.DSRPAG : Reg.PSVPAG;
+}
+
+/** The core registers that are followed, with the bits that each has. */
+export function followedRegisters({ eds, dsp }: CoreModel): ReadonlyMap<number, number> {
+  const pages = eds
+    ? { [Reg.DSRPAG]: 0x3ff, [Reg.TBLPAG]: 0xff }
+    : { [Reg.PSVPAG]: 0xff, [Reg.ClassicTBLPAG]: 0xff };
+  const circular = {
+    [Reg.MODCON]: 0xcfff,
+    [Reg.XMODSRT]: 0xfffe,
+    [Reg.XMODEND]: 0xffff,
+    [Reg.YMODSRT]: 0xfffe,
+    [Reg.YMODEND]: 0xffff,
+    [Reg.XBREV]: 0xffff,
+  };
+  return new Map(
+    Object.entries({ ...pages, ...(dsp && circular) }).map(([key, bits]) => [Number(key), bits]),
+  );
+}
+
+export class Memory {
+  /** The address of the instruction that is running. */
+  at = 0;
+  /** The page register as the code finds it. A read through it may wait for flash, whatever it holds now. */
+  readonly firstPage = anyWord();
+  /** The words that the test has limited, as they are whenever the code has not written them. */
+  readonly given = new Map<number, Term>();
+  /** The lowest priority that the code surely gives the CPU, and where. */
+  lowestPriority = { level: Infinity, address: 0 };
+  /** The lowest address of the stack that the code stores to. */
+  lowestStore = Infinity;
+  private readonly model: CoreModel;
+  private readonly followed: ReadonlyMap<number, number>;
+  private readonly nvmcon: number | undefined;
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly assumptions: Assumptions,
+    private readonly countsCycles: boolean,
+  ) {
+    this.model = setting.program.model;
+    this.followed = followedRegisters(this.model);
+    this.nvmcon = findSfr(this.model.device, 'NVMCON')?.address;
+  }
+
+  assume(kind: Assumption, address = this.at): void {
+    assume(this.assumptions, kind, address);
+  }
+
+  pageOf(state: State): number | undefined {
+    const page = state.registers[pageRegisterOf(this.model)];
+    return page === this.firstPage ? this.setting.addressing.page : state.facts.exactValue(page);
+  }
+
+  /** What a read at an address may have to wait for. */
+  areasOf(state: State, { least, most }: Range, size: number, isUnpaged: boolean): Area[] {
+    const { model } = this;
+    if (isUnpaged && model.eds) return most + size > Paged.Window ? [Area.ExtendedRam] : [];
+    const last = most + size - 1;
+    const mayBeAnywhere = least < model.ramStart && last >= Paged.Window;
+    if (mayBeAnywhere && this.setting.pointsToRam) {
+      this.assume('ram-pointer');
+      return [Area.ExtendedRam];
+    }
+    const areas = least < model.ramStart ? [nearAreaOf(model, Math.min(last, model.ramStart - 1))] : [];
+    if (last < Paged.Window) return areas;
+    const page = state.facts.rangeOf(state.registers[pageRegisterOf(model)]);
+    if (model.eds && page.least < FLASH_PAGES) areas.push(Area.ExtendedRam);
+    if (!model.eds || page.most >= FLASH_PAGES) areas.push(Area.Flash);
+    return areas;
+  }
+
+  /** Flash that the image leaves empty, and data EEPROM, are there to be written, so they may hold anything. */
+  flashAt(
+    state: State,
+    address: Term,
+    wordOf: (address: number) => number,
+    pick: (word: number, address: number) => number,
+  ): Term | undefined {
+    const { program } = this.setting;
+    const addresses = state.facts.valuesOf(address);
+    const isFixed = (at: number): boolean =>
+      program.canFetch(wordOf(at)) && program.image.words.get(wordOf(at) & ~1) !== undefined;
+    if (addresses === undefined || addresses.length === 0 || !addresses.every(isFixed)) return undefined;
+    this.assume('flash');
+    return lookUp(address, new Map(addresses.map((at) => [at, pick(program.read(wordOf(at)), at)])));
+  }
+
+  private throughWindow(state: State, address: Term, size: number): Term | undefined {
+    const page = this.pageOf(state);
+    if (page === undefined || (this.model.eds && page < FLASH_PAGES)) return undefined;
+    if (state.registers[pageRegisterOf(this.model)] === this.firstPage) this.assume('page');
+    const shift = this.model.eds && page >= HIGH_PAGES ? 16 : 0;
+    return this.flashAt(
+      state,
+      address,
+      (at) => ((page & 0xff) << 15) | (at & Paged.Offset),
+      (word, at) => (size === 2 ? (word >> shift) & 0xffff : (word >> (shift + (at & 1) * 8)) & 0xff),
+    );
+  }
+
+  /** `isUnpaged` is for W15 and the frame pointer. */
+  load(state: State, address: Term, size: number, isUnpaged: boolean): Term {
+    const { facts } = state;
+    if (size === 4) {
+      const second = unsigned(facts, add(facts, address, constant(2)), 16);
+      const [low, high] = [address, second].map((at) => this.load(state, at, 2, isUnpaged));
+      return pair(facts, low, signed(facts, high, 16), 16);
+    }
+    const any = size === 1 ? anyByte : anyWord;
+    const { least, most } = facts.rangeOf(address);
+    if (least >= Paged.Window && !isUnpaged && address.frames === 0)
+      return this.throughWindow(state, address, size) ?? any();
+    if (least === most && (least < Paged.Window || isUnpaged)) {
+      const word = this.wordAt(state, least & ~1, address.frames);
+      return size === 2 ? word : (least & 1 ? highByte : lowByte)(facts, word);
+    }
+    let frames = 0;
+    for (const [at, { value, isGuarded }] of state.cells) {
+      if (!isGuarded && at + 1 >= least && at <= most) frames |= value.frames;
+    }
+    state.escaped |= frames;
+    return any();
+  }
+
+  private isOnStack(state: State, address: number, frames: number): boolean {
+    return frames !== 0 && address >= this.setting.stackBase && address < state.stackPointer;
+  }
+
+  private wordAt(state: State, address: number, frames: number): Term {
+    if (address < CORE_END) return this.coreRegister(state, address >> 1);
+    const cell = state.cells.get(address);
+    const isOnStack = this.isOnStack(state, address, frames);
+    // The stack is not really where the analysis puts it, so a fixed address does not lead there.
+    if (cell !== undefined && isOnStack !== (cell.frames !== 0)) return anyWord(cell.value.frames);
+    if (isOnStack) {
+      if (cell?.isGuarded) return cell.value;
+      if ((frames | (cell?.frames ?? 0)) & state.published) return anyWord(cell?.value.frames);
+      if (cell !== undefined) return cell.value;
+    } else if (!this.isPrivate(address)) {
+      const given = this.given.get(address);
+      return given && cell ? this.afresh(state.facts, given, cell.value) : anyWord();
+    } else if (cell !== undefined) {
+      if (cell.value !== this.given.get(address)) this.assume('private-variable', address);
+      return cell.value;
+    }
+    const value = anyWord();
+    state.ownCells().set(address, { value, frames: isOnStack ? frames : 0, isGuarded: false });
+    return value;
+  }
+
+  private isPrivate(address: number): boolean {
+    return address >= this.model.ramStart && this.setting.isPrivate(address);
+  }
+
+  /** A word that others may have changed within the range that the test gave, or that is as this code wrote it. */
+  private afresh(facts: Facts, given: Term, written: Term): Term {
+    const either = (part: (facts: Facts, word: Term) => Term): Term =>
+      oneOf(Facts.NONE, part(Facts.NONE, given), facts, part(facts, written));
+    if (given.width === 8) return pair(facts, either(lowByte), either(highByte), 8);
+    const hasSign = given.a !== undefined && given.a.range.least < 0;
+    return unsigned(
+      facts,
+      either((known, word) => (hasSign ? signed(known, word, 16) : word)),
+      16,
+    );
+  }
+
+  coreRegister(state: State, register: number): Term {
+    const { facts, flags, registers } = state;
+    if (register <= Reg.StackPointer || this.followed.has(register)) return registers[register];
+    if (register === Reg.CORCON) return new Term(range(0, 0xffff, CORCON_EDT, 0));
+    if (register !== Reg.SR) return anyWord();
+    return FLAG_MASKS.reduce(
+      (sr, mask) => or(facts, sr, multiply(facts, flagOf(facts, flags, mask), constant(mask))),
+      new Term(range(0, 0xffff, Sr.C | Sr.Z | Sr.OV | Sr.N, 0)),
+    );
+  }
+
+  setCoreRegister(state: State, register: number, value: Term): void {
+    const { facts } = state;
+    const bits = register <= Reg.StackPointer ? 0xffff : this.followed.get(register);
+    if (bits !== undefined) {
+      const isEnd = register === Reg.XMODEND || register === Reg.YMODEND;
+      const kept =
+        value === this.firstPage && register === pageRegisterOf(this.model)
+          ? value
+          : and(facts, value, constant(bits));
+      state.registers[register] = isEnd ? or(facts, kept, constant(1)) : kept;
+    } else state.escaped |= value.frames;
+  }
+
+  private storeInCore(state: State, address: number, size: number, value: Term): void {
+    const { facts } = state;
+    const register = address >> 1;
+    const word = size === 2 ? value : withByte(facts, this.coreRegister(state, register), address, value);
+    this.setCoreRegister(state, register, word);
+    if (register <= Reg.StackPointer) state.written |= 1 << register;
+    else if (register === Reg.SR && address === Reg.SR * 2) {
+      state.flags = FLAG_MASKS.map((_, bit) => bitOf(facts, word, bit)) as unknown as Flags;
+      const level = facts.rangeOf(unsigned(facts, shiftRight(facts, word, constant(5)), 3));
+      if (!isExact(level)) this.assume('priority');
+      else if (level.least < this.lowestPriority.level)
+        this.lowestPriority = { level: level.least, address: this.at };
+    } else if (state.doLoops.length > 0 && register >= Reg.DCOUNT && register <= Reg.DOENDH) {
+      throw new Obstacle('hardware-loop', this.at);
+    } else if (state.doLoops.length > 0 && register === Reg.CORCON) {
+      const ends = facts.exactValue(and(facts, word, constant(CORCON_EDT)));
+      const isLate = [0, 2].includes(state.doLoops.at(-1)!.end - this.at);
+      if (ends === undefined || (ends && isLate)) throw new Obstacle('hardware-loop', this.at);
+      if (ends) state.doLoops = state.doLoops.slice(0, -1);
+    }
+  }
+
+  store(state: State, address: Term, size: number, value: Term, isPush: boolean, isUnpaged: boolean): void {
+    const { facts } = state;
+    if (size === 4) {
+      const second = unsigned(facts, add(facts, address, constant(2)), 16);
+      this.store(state, address, 2, value, isPush, isUnpaged);
+      return this.store(state, second, 2, shiftRight(facts, value, constant(16)), isPush, isUnpaged);
+    }
+    const stored = unsigned(facts, value, size * 8);
+    const { least, most } = facts.rangeOf(address);
+    if (address.frames !== 0) this.lowestStore = Math.min(this.lowestStore, isUnpaged ? least : Infinity);
+    if (least !== most || (least >= Paged.Window && !isUnpaged))
+      return this.storeSomewhere(state, address, stored);
+    if (least < CORE_END) return this.storeInCore(state, least, size, stored);
+
+    const at = least & ~1;
+    const before = state.cells.get(at);
+    const word = (): Term =>
+      size === 2 ? stored : withByte(facts, before?.value ?? anyWord(), least, stored);
+    if (this.isOnStack(state, at, address.frames)) {
+      if (before?.frames === 0) state.forget(at);
+      const isHalfKnown = size === 1 && before?.frames === 0;
+      state
+        .ownCells()
+        .set(at, {
+          value: isHalfKnown ? anyWord(stored.frames) : word(),
+          frames: address.frames,
+          isGuarded: isPush,
+        });
+      return;
+    }
+    // Above W15 is where a comparison puts the result that it does not need.
+    if (isUnpaged && at >= state.stackPointer) return;
+    this.publish(state, stored);
+    if (at === this.nvmcon && this.countsCycles) this.refuseFlashWrite(facts, word());
+    if (before?.frames) state.forget(at);
+    else if (this.given.has(at) || this.isPrivate(at))
+      state.ownCells().set(at, { value: word(), frames: 0, isGuarded: this.given.has(at) });
+  }
+
+  private refuseFlashWrite(facts: Facts, nvmcon: Term): void {
+    if (facts.rangeOf(nvmcon).bits & NVMCON_WR) throw new Obstacle('flash-write', this.at);
+  }
+
+  private publish(state: State, { frames }: Term): void {
+    state.escaped |= frames;
+    state.published |= frames;
+  }
+
+  private storeSomewhere(state: State, address: Term, value: Term): void {
+    const { least, most } = state.facts.rangeOf(address);
+    if (least < CORE_END && most < this.model.ramStart) throw new Obstacle('core-register', this.at);
+    const reaches = address.frames | state.escaped;
+    if (address.frames === 0) this.publish(state, value);
+    else state.escaped |= value.frames;
+    let isAssumed = least < CORE_END;
+    for (const [at, cell] of state.cells) {
+      // Where the stack really is, is not known, unless the pointer was worked out from it.
+      const isInRange =
+        (at + 1 >= least && at <= most) ||
+        (cell.frames !== 0 && address.frames === 0 && most - least > 0x7ff);
+      if (!isInRange) continue;
+      if (cell.isGuarded || (cell.frames !== 0 && (cell.frames & reaches) === 0)) isAssumed = true;
+      else state.forget(at);
+    }
+    if (isAssumed) this.assume('stray-store');
+  }
+
+  /** After code that was not followed: whatever it could reach may have changed. */
+  forgetReachable(state: State): void {
+    let frames = state.escaped;
+    for (let register = 0; register < Reg.FramePointer; register++)
+      frames |= state.registers[register].frames;
+    for (const { value } of state.cells.values()) frames |= value.frames;
+    state.escaped = frames;
+    for (const [at, cell] of state.cells) {
+      if (!cell.isGuarded && (cell.frames === 0 || cell.frames & frames)) state.forget(at);
+    }
+  }
+}

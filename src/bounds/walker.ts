@@ -1,0 +1,483 @@
+// Follows every path of a call at once: block by block in the order of the flow, loops pass by pass, and into each
+// function that it calls. What it does at a loop and at a call is left to the search for cycles or for stack.
+import { Reg } from '../cpu/bits.js';
+import { Arrival } from '../cpu/call-node.js';
+import { Mode } from '../cpu/instruction.js';
+import { isTailCall } from '../cpu/instructions/flow.js';
+import { doProblem, repeatProblem } from '../cpu/loops.js';
+import { Pass } from '../lowering/cycles.js';
+import { Op, type Expression } from '../lowering/expressions.js';
+import { ControlKind, type Jump, type Lowered, type Stop } from '../lowering/lowered.js';
+import { entryState, frameBit, pushReturnAddress, type Call } from './entry.js';
+import {
+  isErased,
+  isLoop,
+  onlyTakesStack,
+  type Block,
+  type Graph,
+  type Graphs,
+  type Loop,
+  type Step,
+} from './graph.js';
+import { Memory } from './memory.js';
+import { Obstacle, type Assumptions, type Question, type Setting, type StackChain } from './question.js';
+import { thinned, type State } from './state.js';
+import { Stepper } from './stepper.js';
+import { anyWord, subtract } from './values/arithmetic.js';
+import { anyFlags } from './values/flags.js';
+import { exactly, range } from './values/range.js';
+import { constant, type Term } from './values/term.js';
+
+const DEEPEST_CALLS = 300;
+const ZERO = exactly(0);
+const NOT_ZERO = range(1, 0xffff);
+const WORK_OF_MERGE = 4;
+
+/** A path that leaves a block. With no `to` it has returned. */
+export interface Exit {
+  readonly from: Block;
+  readonly to: Block | undefined;
+  readonly state: State;
+}
+
+/** What came of one pass of a loop, or of a whole call. */
+export interface Outcome {
+  readonly loop: Loop | undefined;
+  again: State[];
+  readonly exits: Exit[];
+}
+
+/** A call that is being followed. */
+export interface Visit extends Call {
+  readonly graph: Graph;
+  /** The paths that have got to each block and wait for its turn. */
+  readonly waiting: Map<Block, State[]>;
+}
+
+/** Thrown when a computed jump has added to a graph. */
+const START_AGAIN = Symbol('start again');
+
+export abstract class Walker {
+  /** In instructions followed, with a few for each merge. */
+  work = 0;
+  hasMerged = false;
+  readonly assumptions: Assumptions = new Map();
+  readonly memory: Memory;
+  stackBytes = 0;
+  chain: StackChain = [];
+  protected readonly visits: Visit[] = [];
+  private readonly stepper: Stepper;
+  private floor = 0;
+  private mayLoadStack = false;
+
+  constructor(
+    protected readonly setting: Setting,
+    protected readonly graphs: Graphs,
+    /** How many paths are kept apart at each block. */
+    private readonly width: number,
+    private readonly mostWork: number,
+    private readonly splitsLoops: boolean,
+    private readonly countsCycles: boolean,
+  ) {
+    this.memory = new Memory(setting, this.assumptions, countsCycles);
+    this.stepper = new Stepper(setting.program.model, this.memory);
+  }
+
+  /** Runs a loop from the paths that wait at its blocks, and gives `leave` each that comes out. */
+  protected abstract runLoop(loop: Loop, leave: (exit: Exit) => void): void;
+  protected abstract outOfWork(address: number): Obstacle;
+
+  /** The state at the start, and those in which the call returns. */
+  protected walk(question: Question): [State, State[]] {
+    for (;;) {
+      const [state, call] = entryState(this.setting, this.memory, question);
+      this.floor = call.slot + (question.arrival === 'reset' ? 0 : 4);
+      this.mayLoadStack = question.arrival === 'reset';
+      this.chain = [{ address: question.entry, depth: (this.stackBytes = 0) }];
+      this.visits.length = 0;
+      try {
+        return [state.fork(), this.follow(call, [state])];
+      } catch (thrown) {
+        if (thrown instanceof Obstacle) thrown.calls = this.visits.map(({ address }) => address);
+        if (thrown !== START_AGAIN) throw thrown;
+      }
+    }
+  }
+
+  protected get visit(): Visit {
+    return this.visits[this.visits.length - 1];
+  }
+
+  thin(states: State[], width = this.width): State[] {
+    return thinned(states, width, ({ cells }) => {
+      this.work += WORK_OF_MERGE + (cells.size >> 4);
+      this.hasMerged = true;
+    });
+  }
+
+  private follow(call: Call, states: State[]): State[] {
+    const stubCycles = this.setting.stubCyclesAt(call.address);
+    if (stubCycles !== undefined)
+      return states.map((state) => this.runStub(state, call, call.address, stubCycles));
+    const graph = this.graphs.from(call.address, this.splitsLoops);
+    this.visits.push({ ...call, graph, waiting: new Map([[graph.blocks.get(call.address)!, states]]) });
+    const { exits } = this.runParts(graph.order, undefined);
+    this.visits.pop();
+    return this.thin(exits.map(({ state }) => state));
+  }
+
+  /** One pass of a loop, from these paths at its head. */
+  runPass(loop: Loop, states: State[]): Outcome {
+    if (states.length > 0) this.visit.waiting.set(loop.head, states);
+    const outcome = this.runParts(loop.body, loop);
+    outcome.again = this.thin(outcome.again);
+    return outcome;
+  }
+
+  private runParts(parts: readonly (Block | Loop)[], loop: Loop | undefined): Outcome {
+    const { waiting } = this.visit;
+    const outcome: Outcome = { loop, again: [], exits: [] };
+    const send = (exit: Exit): void => {
+      const { from, to, state } = exit;
+      const rounds = to && from.rounds.get(to.address);
+      if (rounds !== undefined && rounds === loop) outcome.again.push(state);
+      else if (to === undefined || rounds !== undefined || loop?.blocks.has(to) === false)
+        outcome.exits.push(exit);
+      else if ((waiting.get(to)?.push(state) ?? 0) === 0) waiting.set(to, [state]);
+    };
+    for (const part of parts) {
+      if (isLoop(part)) {
+        if ([...waiting.keys()].some((block) => part.blocks.has(block))) this.runLoop(part, send);
+        continue;
+      }
+      const states = waiting.get(part);
+      if (waiting.delete(part)) this.runBlock(part, this.thin(states!), send);
+    }
+    return outcome;
+  }
+
+  private runBlock(block: Block, states: State[], send: (exit: Exit) => void): void {
+    const { steps, address, successors } = block;
+    const go = (state: State, to: number | undefined): void => {
+      const next = to === undefined ? undefined : successors.find((each) => each.address === to);
+      send({ from: block, to: next, state });
+    };
+    if ((this.work += states.length * Math.max(steps.length, 1)) > this.mostWork)
+      throw this.outOfWork(address & ~1);
+    if (address & 1) return states.forEach((state) => this.endDoPass(state, block, go));
+    if (isErased(this.setting.program, address)) throw new Obstacle('no-code', address);
+
+    const last = steps[steps.length - 1];
+    for (let index = 0; index < steps.length - 1; index++) {
+      const { lowered, source } = steps[index];
+      const endsLine =
+        source?.line !== steps[index + 1].source?.line || source?.file !== steps[index + 1].source?.file;
+      const count = states.length;
+      for (let each = 0; each < count; each++) {
+        this.runStep(states[each], lowered, states);
+      }
+      if (endsLine) for (const state of states) state.endStretch(lowered.instruction.address);
+    }
+    const calls = new Map<number, State[]>();
+    for (const state of states) {
+      const variants = [state];
+      this.runStep(state, last.lowered, variants);
+      for (const variant of variants) this.leaveBlock(variant, block, last, go, calls);
+    }
+    for (const [target, callers] of calls) {
+      for (const state of this.call(last, target, callers)) go(state, successors[0].address);
+    }
+  }
+
+  /** W15 must be known, so a step that leaves it with several values adds a path to `variants` for each. */
+  private runStep(state: State, lowered: Lowered, variants: State[], pass = Pass.Alone): void {
+    const before = state.registers[Reg.StackPointer];
+    this.stepper.run(state, lowered, pass);
+    const after = state.registers[Reg.StackPointer];
+    if (after === before) return;
+    const { address } = lowered.instruction;
+    const values = state.facts.valuesOf(after);
+    const isOnOurStack = after.frames !== 0 || (this.mayLoadStack && values?.[0] === this.floor);
+    if (!values?.length || !isOnOurStack) throw new Obstacle('stack-pointer', address);
+    for (const value of values.slice(1)) {
+      const variant = state.fork();
+      if (variant.suppose(after, exactly(value)))
+        variants.push(this.moveStack(variant, before.range.least, value, address));
+    }
+    state.suppose(after, exactly(values[0]));
+    this.moveStack(state, before.range.least, values[0], address);
+  }
+
+  private moveStack(state: State, from: number, to: number, address: number): State {
+    to &= 0xfffe;
+    if (to < this.setting.stackBase || Math.abs(to - from) >= 0x8000)
+      throw new Obstacle('stack-overflow', address);
+    state.registers[Reg.StackPointer] = constant(to, frameBit(this.visits.length - 1));
+    // An interrupt may overwrite what is above W15.
+    for (let at = to; at < from; at += 2) if (state.cells.get(at)?.frames) state.ownCells().delete(at);
+    this.noteDepth(to, []);
+    return state;
+  }
+
+  protected noteDepth(stackPointer: number, deeper: StackChain): void {
+    if (stackPointer - this.floor <= this.stackBytes) return;
+    this.stackBytes = stackPointer - this.floor;
+    const open = this.visits.map(({ address, slot }, level) => ({
+      address,
+      depth: level && slot - this.floor,
+    }));
+    this.chain = [...open, ...deeper.map(({ address, depth }) => ({ address, depth: depth - this.floor }))];
+  }
+
+  /** The paths on which a value is 0, and on which it is not. */
+  private split(state: State, term: Term): [State | undefined, State | undefined] {
+    const { least, most } = state.facts.rangeOf(term);
+    if (least > 0 || least === most) return least === 0 ? [state, undefined] : [undefined, state];
+    const twin = state.fork();
+    return [
+      twin.suppose(term, ZERO) ? twin : undefined,
+      least < 0 || state.suppose(term, NOT_ZERO) ? state : undefined,
+    ];
+  }
+
+  /** A path for each address that a call or a jump can lead to. */
+  private targetsOf(
+    state: State,
+    target: Expression,
+    address: number,
+    kind: 'unknown-call' | 'unknown-jump',
+  ): [number, State][] {
+    if (target.op === Op.Constant) return [[target.value, state]];
+    const term = this.stepper.valueOf(target);
+    const found = state.facts.valuesOf(term);
+    const given = this.setting.targetsAt(address);
+    const { program } = this.setting;
+    const isCode = (at: number): boolean => program.canFetch(at) && !isErased(program, at);
+    if (found === undefined || !found.every(isCode)) {
+      if (given === undefined) throw new Obstacle(kind, address);
+      return given.map((at) => [at, state.fork()]);
+    }
+    return found.flatMap((at): [number, State][] => {
+      const twin = state.fork();
+      return twin.suppose(term, exactly(at)) ? [[at, twin]] : [];
+    });
+  }
+
+  private leaveBlock(
+    state: State,
+    block: Block,
+    step: Step,
+    go: (state: State, to: number | undefined) => void,
+    calls: Map<number, State[]>,
+  ): void {
+    const { instruction, control } = step.lowered;
+    const { address } = instruction;
+    const onward = block.successors[0]?.address;
+    if (control.kind === ControlKind.Jump) return this.jump(state, block, step, control, go);
+    if (control.kind === ControlKind.Repeat)
+      return this.repeat(state, step, this.stepper.valueOf(control.count)).forEach((each) =>
+        go(each, onward),
+      );
+    state.endStretch(address);
+    switch (control.kind) {
+      case ControlKind.Call:
+        if (onlyTakesStack(instruction))
+          return go(this.moveStack(state, state.stackPointer, state.stackPointer + 4, address), onward);
+        for (const [target, caller] of this.targetsOf(state, control.target, address, 'unknown-call'))
+          calls.set(target, [...(calls.get(target) ?? []), caller]);
+        return;
+      case ControlKind.Return:
+        return go(this.returnFrom(state, this.visit, address), undefined);
+      case ControlKind.Do: {
+        const { program } = this.setting;
+        const deepest = program.model.enhanced ? 4 : 2;
+        if (doProblem(program, instruction) || state.doLoops.length >= deepest)
+          throw new Obstacle('hardware-loop', address);
+        state.doLoops = [...state.doLoops, { end: control.end, count: this.stepper.valueOf(control.count) }];
+        return go(state, onward);
+      }
+      case ControlKind.Stop:
+        return this.goesOnAfter(control.why, address) ? go(state, onward) : undefined;
+      default:
+        return go(state, onward);
+    }
+  }
+
+  private goesOnAfter(why: Stop['why'], address: number): boolean {
+    if (why === 'power-save' && this.countsCycles) throw new Obstacle('sleep', address);
+    if (why === 'power-save' || why === 'break') return true;
+    if (why !== 'reset') throw new Obstacle('no-code', address);
+    if (this.countsCycles) this.memory.assume('no-reset', address);
+    return false;
+  }
+
+  private jump(
+    state: State,
+    block: Block,
+    { instruction }: Step,
+    jump: Jump,
+    go: (state: State, to: number | undefined) => void,
+  ): void {
+    const { address } = instruction;
+    const { successors } = block;
+    const [staying, taken] = jump.condition
+      ? this.split(state, this.stepper.valueOf(jump.condition))
+      : [undefined, state];
+    staying?.endStretch(address);
+    if (staying) go(staying, successors[0].address);
+    if (taken === undefined) return;
+    taken.cycles += jump.takenCycles;
+    taken.endStretch(address);
+    if (jump.isSkip) {
+      taken.written = 0;
+      return go(taken, successors.at(-1)!.address);
+    }
+    const targets = this.targetsOf(taken, jump.target, address, 'unknown-jump');
+    const { program, stubCyclesAt } = this.setting;
+    const entersFunction = (target: number): boolean =>
+      instruction.isTailCall || (jump.target.op !== Op.Constant && isTailCall(program, address, target));
+    const stubbed = (target: number): number | undefined =>
+      entersFunction(target) ? stubCyclesAt(target) : undefined;
+    const unseen = targets
+      .map(([at]) => at)
+      .filter((at) => stubbed(at) === undefined && !successors.some((each) => each.address === at));
+    if (unseen.length > 0) {
+      this.graphs.addTargets(address, unseen);
+      throw START_AGAIN;
+    }
+    for (const [target, each] of targets) {
+      if (entersFunction(target)) [each.call, each.isAtEntry] = [each.call.afterTailCall(target), true];
+      const cycles = stubbed(target);
+      go(
+        cycles === undefined ? each : this.runStub(each, this.visit, target, cycles),
+        cycles === undefined ? target : undefined,
+      );
+    }
+  }
+
+  private endDoPass(
+    state: State,
+    { address, successors }: Block,
+    go: (state: State, to: number) => void,
+  ): void {
+    const loop = state.doLoops.at(-1);
+    const outer = state.doLoops.slice(0, -1);
+    const [start, after] = successors.map((block) => block.address);
+    if (loop?.end !== address - 1) return go(state, after);
+    const [leaving, staying] = this.split(state, loop.count);
+    if (leaving) leaving.doLoops = outer;
+    if (leaving) go(leaving, after);
+    if (staying === undefined) return;
+    staying.doLoops = [...outer, { end: loop.end, count: subtract(staying.facts, loop.count, constant(1)) }];
+    go(staying, start);
+  }
+
+  private repeat(state: State, { instruction }: Step, count: Term): State[] {
+    const { program } = this.setting;
+    const { lowered, instruction: target } = this.graphs.stepAt(instruction.next);
+    const { least, most } = state.facts.rangeOf(count);
+    const refusal = new Obstacle('hardware-loop', instruction.address);
+    if (
+      lowered.control.kind !== ControlKind.Next ||
+      [least, most].some((each) => repeatProblem(program, target, each))
+    )
+      throw refusal;
+    const changesCount = [target.sourceMode, target.destinationMode].some(
+      (mode, index) => mode === Mode.File && [target.source, target.destination][index] >> 1 === Reg.RCOUNT,
+    );
+    if (changesCount) throw refusal;
+
+    let ends: State[] = [];
+    // The passes of a NOP, and all but the last of a divide, only take time.
+    const isIdle = lowered.effects.length === 0 && lowered.accesses.length === 0;
+    const skipped = isIdle || target.isDivide ? most : 0;
+    state.cycles += skipped * target.cycles;
+    for (let pass = skipped; pass <= most; pass++) {
+      if (++this.work > this.mostWork) throw this.outOfWork(instruction.address);
+      const last = pass === most ? state : pass >= least ? state.fork() : undefined;
+      if (last !== undefined && (skipped > 0 || last.suppose(count, exactly(pass)))) {
+        ends.push(last);
+        this.runStep(
+          last,
+          lowered,
+          ends,
+          pass === 0 ? Pass.Alone : pass === 1 ? Pass.SecondAndLast : Pass.Last,
+        );
+        if (ends.length > 2 * this.width) ends = this.thin(ends);
+      }
+      if (pass === most) break;
+      const variants: State[] = [];
+      this.runStep(
+        state,
+        lowered,
+        variants,
+        pass === 0 ? Pass.First : pass === 1 ? Pass.Second : Pass.Middle,
+      );
+      if (variants.length > 0) throw new Obstacle('stack-pointer', target.address);
+    }
+    for (const end of ends) end.endStretch(target.address);
+    return ends;
+  }
+
+  private call({ instruction }: Step, target: number, callers: State[]): State[] {
+    const open = this.visits.filter(({ address }) => address === target).length;
+    if (open >= (this.setting.depthOf(target) ?? Infinity)) return [];
+    if (this.visits.length >= DEEPEST_CALLS) throw new Obstacle('recursion', target);
+    const returned: State[] = [];
+    for (let rest = callers; rest.length > 0;) {
+      const [first] = rest;
+      const alike = rest.filter((state) => state.isLike(first) && state.call === first.call);
+      rest = rest.filter((state) => !alike.includes(state));
+      returned.push(...this.enter(target, instruction.address, alike));
+    }
+    return returned;
+  }
+
+  /** Makes a call from states whose stacks are as deep. */
+  protected enter(target: number, from: number, callers: State[]): State[] {
+    const [{ stackPointer: slot, call: caller, doLoops }] = callers;
+    const call: Call = {
+      address: target,
+      slot,
+      returnAddress: [anyWord(), anyWord()],
+      doLevel: doLoops.length,
+    };
+    const level = this.visits.length;
+    for (const state of callers) {
+      pushReturnAddress(state, call, level);
+      [state.call, state.isAtEntry] = [caller.child(target, Arrival.Call), true];
+    }
+    if (slot + 4 > 0xfffe) throw new Obstacle('stack-overflow', from);
+    this.noteDepth(slot + 4, [{ address: target, depth: slot }]);
+    const returned = this.follow(call, callers);
+    for (const state of returned) {
+      state.call = caller;
+      state.registers[Reg.StackPointer] = constant(slot, frameBit(level - 1));
+      if (frameBit(level) === frameBit(level - 1)) continue;
+      state.escaped &= frameBit(level) - 1;
+      state.published &= frameBit(level) - 1;
+    }
+    return returned;
+  }
+
+  private returnFrom(state: State, { slot, returnAddress, doLevel }: Call, address: number): State {
+    const isIntact = returnAddress.every((word, index) => state.cells.get(slot + 2 * index)?.value === word);
+    if (state.stackPointer !== slot + 4 || !isIntact) throw new Obstacle('return-address', address);
+    if (state.doLoops.length !== doLevel) throw new Obstacle('hardware-loop', address);
+    state.registers[Reg.StackPointer] = constant(slot, 1);
+    for (const at of [slot, slot + 2]) state.ownCells().delete(at);
+    return state;
+  }
+
+  /** A stub may return anything, and write through any pointer that it is given. */
+  private runStub(state: State, call: Call, address: number, cycles: number): State {
+    this.memory.assume('stub', address);
+    this.memory.forgetReachable(state);
+    for (let register = 0; register < 8; register++) state.registers[register] = anyWord();
+    state.flags = anyFlags();
+    state.written = 0;
+    state.cycles += cycles;
+    state.endStretch(address);
+    return this.returnFrom(state, call, address);
+  }
+}

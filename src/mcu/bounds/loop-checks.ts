@@ -1,0 +1,110 @@
+// Holds the runs of a test to the limits that it gave for loops.
+import type { Graphs, Loop } from '../../bounds/graph.js';
+import { Handover } from '../../cpu/bits.js';
+import type { CallNode } from '../../cpu/call-node.js';
+import type { Activity } from '../../cpu/call-tracker.js';
+import type { Machine } from '../../engine/machine.js';
+import { UsageError } from '../../support/errors.js';
+import { counted, grouped } from '../../support/format.js';
+
+/** A test may call a million times. */
+const MOST_RUNS_KEPT = 200;
+
+interface Bound {
+  readonly name: string;
+  readonly entry: number;
+  /** What no run may exceed. */
+  readonly cycles: number;
+}
+
+type Limit = readonly [name: string, passes: number];
+type PastRun = Pick<Activity, 'calls' | 'handlers'> & { readonly name: string; readonly cycles: number };
+
+/** The cycles that a call of a function took in a run: the mean where the profile has only their sum. */
+function longestCall({ calls, handlers }: PastRun, entry: number): number {
+  const nodes = [calls, ...[...handlers.values()].flatMap(({ longestCalls }) => longestCalls ?? [])];
+  for (const node of nodes) nodes.push(...node.children);
+  const totals = new Map<CallNode, number>();
+  for (const node of nodes.toReversed())
+    totals.set(
+      node,
+      node.children.reduce((sum, child) => sum + totals.get(child)!, node.selfCycles),
+    );
+  const own = nodes.filter((node) => node.address === entry && node.calls > 0);
+  return own.reduce((most, node) => Math.max(most, Math.floor(totals.get(node)! / node.calls)), 0);
+}
+
+export class LoopChecks {
+  /** The longest of each name. Their passes were not counted, so they are judged by their cycles. */
+  private readonly earlierRuns = new Map<string, PastRun>();
+  private unhooks: (() => void)[] = [];
+
+  constructor(private readonly machine: Machine) {}
+
+  noteRun(run: PastRun): void {
+    const kept = this.earlierRuns.get(run.name);
+    if (kept === undefined ? this.earlierRuns.size < MOST_RUNS_KEPT : run.cycles > kept.cycles)
+      this.earlierRuns.set(run.name, run);
+  }
+
+  add(bound: Bound, limits: ReadonlyMap<Loop, Limit | undefined>, graphs: Graphs): void {
+    const limited = [...limits].filter((entry): entry is [Loop, Limit] => entry[1] !== undefined);
+    const longest = Math.max(
+      0,
+      ...[...this.earlierRuns.values()].map((run) => longestCall(run, bound.entry)),
+    );
+    if (longest > bound.cycles) {
+      const given = new Set(
+        limited.map(([, [name, passes]]) => `${grouped(passes)} for the loop at ${name}`),
+      );
+      throw new UsageError(
+        `${bound.name} has already taken ${counted(longest, 'cycle')} in this test, and the option loops bounds it at ` +
+          `${grouped(bound.cycles)}. So a limit is too low: ${[...given].join(', ')}.`,
+      );
+    }
+    const current = graphs.loops;
+    for (const [loop, limit] of limited) if (current.includes(loop)) this.watch(bound, loop, limit, graphs);
+  }
+
+  /** A pass is a return to the loop's head with no instruction from outside the loop in between, in that same call. */
+  private watch({ name: subject, entry }: Bound, loop: Loop, [name, most]: Limit, graphs: Graphs): void {
+    const { cpu, hooks } = this.machine;
+    const { head, blocks, latches } = loop;
+    const passes = new Map<number, number>();
+    const restart = (): void => void passes.delete(cpu.frame);
+    const comesFromOutside = graphs
+      .blocksAround(loop)
+      .filter((block) => !blocks.has(block) && block.successors.some((next) => blocks.has(next)));
+    for (const { steps, address } of comesFromOutside)
+      this.unhooks.push(hooks.onReach(steps.at(-1)?.instruction.address ?? address - 1, restart));
+    // A loop inside it may share its head, so there the passes are counted where it goes round.
+    const sharesHead = loop.body[0] !== head;
+    const armed = new Set<number>();
+    for (const { steps } of sharesHead ? latches : [])
+      this.unhooks.push(hooks.onReach(steps.at(-1)!.instruction.address, () => armed.add(cpu.frame)));
+    let lastSeen = 0;
+    const arrive = (): void => {
+      const isRestored = cpu.instructions < lastSeen;
+      lastSeen = cpu.instructions;
+      if (isRestored) passes.clear();
+      if (cpu.handover & Handover.Entered) restart();
+      const before = passes.get(cpu.frame);
+      const isRound = armed.delete(cpu.frame) || !sharesHead;
+      const count = before === undefined ? 0 : before + Number(isRound);
+      passes.set(cpu.frame, count);
+      if (count <= most || !cpu.calls.isWithin(entry)) return;
+      restart();
+      throw new UsageError(
+        `The loop at ${name} has gone round more than ${counted(most, 'time')}, which the option loops gave as its most. ` +
+          `So the worst case of ${subject} does not hold. Raise the limit.`,
+      );
+    };
+    this.unhooks.push(hooks.onReach(head.address, arrive));
+  }
+
+  clear(): void {
+    for (const unhook of this.unhooks) unhook();
+    this.unhooks = [];
+    if (this.earlierRuns.size > 0) this.earlierRuns.clear();
+  }
+}
