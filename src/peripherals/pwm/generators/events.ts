@@ -94,18 +94,17 @@ export class Events extends Unit {
 
   get isAwaited(): boolean {
     const { followed } = this.bits.value;
-    return (
-      followed !== 0 &&
-      this.channels.some((channel, index) => (followed >> index) & 1 && this.isWanted(channel))
-    );
+    for (let index = 0; followed >> index !== 0; index++)
+      if ((followed >> index) & 1 && this.isWanted(index)) return true;
+    return false;
   }
 
-  private isWanted({ control, line, wire }: Channel): boolean {
-    return (
-      wire !== undefined &&
-      this.generatorOf(control)?.isOn === true &&
-      (line?.isWanted === true || wire.isHeard)
-    );
+  private isWanted(index: number): boolean {
+    const { control, line, wire } = this.channels[index];
+    if (wire === undefined || this.generatorOf(control)?.isOn !== true) return false;
+    // A postscaled trigger that shapes a waveform must not be skipped, as its periods are not all the same.
+    const feedsBack = sourceOf(control) === EventSource.AdcTrigger1 && this.feedsPci(1 << index);
+    return line?.isWanted === true || wire.isHeard || feedsBack;
   }
 
   private generatorOf(control: Register): Generator | undefined {
@@ -161,8 +160,7 @@ export class Events extends Unit {
     for (let index = 0; bits.followed >> index !== 0; index++) {
       const bit = 1 << index;
       if (!(bits.followed & bit)) continue;
-      const channel = this.channels[index];
-      const { control, output, wire, line, pulse } = channel;
+      const { control, output, wire, line, pulse } = this.channels[index];
       const isActive = time < pulse.value.endsAt || (output !== undefined && this.levelOf(control));
       const isHigh = isActive !== (output !== undefined && (control.value & ACTIVE_LOW) !== 0);
       if (isActive && !(bits.active & bit)) line?.raise();
@@ -171,7 +169,7 @@ export class Events extends Unit {
       wire?.set(isHigh ? 1 : 0, cycle);
       output?.set(isHigh && control.value & OUTPUT_ENABLE ? 1 : 0, cycle);
       // As it is after a reset, every event follows the first generator.
-      if (!isActive && control.value === 0 && !this.isWanted(channel) && !this.feedsPci(bit))
+      if (!isActive && control.value === 0 && !this.isWanted(index) && !this.feedsPci(bit))
         bits.followed &= ~bit;
     }
     return bits.levels !== levels;

@@ -70,6 +70,7 @@ const HIGH_FIELDS = 'BPEN BPSEL ACP SWPCI SWPCIM LATMOD TQPS TQSS';
 interface Logic {
   /** Whether its settings let it become active at all. */
   isUsed: boolean;
+  hasLeaders: boolean;
   source: boolean;
   isLatched: boolean;
   /** A termination waits for the end of the cycle. */
@@ -81,6 +82,7 @@ interface Logic {
 
 const IDLE = (): Logic => ({
   isUsed: false,
+  hasLeaders: false,
   source: false,
   isLatched: false,
   isEnding: false,
@@ -142,8 +144,8 @@ export class Pci {
 
   /** Whether a change inside the module can change it. */
   get isStirred(): boolean {
-    const { isUsed, source, isLatched } = this.logic.value;
-    return isUsed && (source || isLatched || this.input.isActive || this.leaders !== 0);
+    const { isUsed, hasLeaders, source, isLatched } = this.logic.value;
+    return isUsed && (source || isLatched || this.input.isActive || hasLeaders);
   }
 
   /** The bit of the PWM event or combinational trigger that it listens to. */
@@ -178,6 +180,7 @@ export class Pci {
     const source = outsideSource(PSS.value);
     const isWired = PSS.value + PPS.value + SWPCI.value + BPEN.value !== 0;
     logic.isUsed = isOn && (isWired || logic.source || logic.isLatched || logic.output);
+    logic.hasLeaders = this.leaders !== 0;
     this.input.select(isOn ? source : undefined, PPS.value === 1);
     this.pins.forEach((pin, index) => {
       const qualifies = AQSS.value === Qualifier.Pin8 + index || TQSS.value === Qualifier.Pin8 + index;
