@@ -2,12 +2,16 @@ import { execFileSync } from 'node:child_process';
 import { assemble, Mcu } from 'fwspec/core';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { CodeCache } from '#src/engine/compiler/code-cache.js';
+import { Workspace } from '#src/engine/compiler/workspace.js';
 import { machineOf } from './twins.js';
 
 // Adds the literal at `step` into W0, W1 times. The XOR keeps the loop from being skipped.
 const SOURCE = '_sum: clr w0\nstep: add #3, w0\nmiddle: xor w2, w0, w2\ndec w1, w1\nbra nz, step\nreturn';
 const build = () => assemble(SOURCE, { device: 'PIC24F' });
 const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu).size;
+
+// The first module of a thread has to be earned with more work than these tests do.
+Workspace.get();
 
 test('cold code is never compiled, and hot code is compiled once for all chips of an image', () => {
   const image = build();
@@ -45,15 +49,15 @@ test('where there is no WebAssembly, the interpreter runs', () => {
   const script = `
     import { assemble, Mcu } from 'fwspec/core';
     delete globalThis.WebAssembly;
-    const run = new Mcu(assemble(${JSON.stringify(SOURCE)}, { device: 'PIC24F' })).call('sum', 0, 5000);
+    const run = new Mcu(assemble(${JSON.stringify(SOURCE)}, { device: 'PIC24F' })).call('sum', 0, 20_000);
     console.log(run.value, run.cycles);`;
   const flags = ['--input-type=module', '--eval', script];
   const output = execFileSync(process.execPath, flags, {
     encoding: 'utf8',
     env: { ...process.env, FORCE_COLOR: '0' },
   });
-  // CLR 1, 5000 passes of 5 less 1 for the last branch, RETURN 3.
-  expect(output).toBe(`15000 ${1 + 5000 * 5 - 1 + 3}\n`);
+  // CLR 1, 20,000 passes of 5 less 1 for the last branch, RETURN 3.
+  expect(output).toBe(`60000 ${1 + 20_000 * 5 - 1 + 3}\n`);
 });
 
 test('two hot callers do not keep taking their callee from each other', () => {

@@ -3,7 +3,8 @@ import { assemble } from 'fwspec/core';
 import { expect, test } from 'vitest';
 import { twins, useEagerEngine } from './twins.js';
 
-useEagerEngine();
+// An attempt to skip a loop runs it in the interpreter, which could be the very pass that matters.
+useEagerEngine({ skips: false });
 
 test.each(
   Object.entries({
@@ -35,6 +36,138 @@ _abandons:
           inc w2, w2
           mov #handle(1b), w0
           goto w0`,
+    'a Y prefetch that runs out of Y memory': `
+          mov #0x9100, w10
+       1: movsac A, [w10]-=2, w5
+          bra 1b`,
+    'an X prefetch that runs into Y memory': `
+          mov #0x8f00, w8
+       1: movsac A, [w8]+=2, w5
+          bra 1b`,
+    'an X prefetch that runs out of RAM': `
+          mov #0x1100, w8
+       1: movsac A, [w8]-=2, w5
+          bra 1b`,
+    'a pointer that runs off the end of its page': `
+          movpag #0x200, DSRPAG
+          mov #0xff00, w1
+       1: xor w2, [w1++], w2
+          bra 1b`,
+    'a pointer that comes down out of the window': `
+          mov #0x1100, w1
+          mov #100, w3
+       1: mov [w1-4], w2
+          dec w3, w3
+          btsc SR, #1
+          mov #0x8002, w1
+          bra 1b`,
+    'a read of flash that comes to end a DO loop': `
+          mov #0x8200, w1
+       1: do #100, 2f
+          nop
+          nop
+       2: xor w2, [w1], w2
+          movpag #0x200, DSRPAG
+          bra 1b`,
+    'a bit set in flash': `
+          mov #0x8200, w1
+          mov #100, w3
+       1: bset [w1], #0
+          dec w3, w3
+          btsc SR, #1
+          movpag #0x200, DSRPAG
+          bra 1b`,
+    'calls that overflow the stack': `
+          mov #0x1400, w0
+          mov w0, SPLIM
+    _deep: rcall _deep`,
+    'a return from above a lowered stack limit': `
+          mov #0x1200, w15
+          mov #0x1400, w3
+       1: rcall _lowers
+          bra 1b
+ _lowers: dec2 w3, w3
+          mov w3, SPLIM
+          return`,
+    'a return to an address that was pushed by hand': `
+          rcall _outer
+  _outer: rcall _jumps
+          bra _outer
+  _jumps: mov #handle(1f), w0
+          clr w1
+          push.d w0
+          return
+       1: inc w2, w2
+          xor w2, w3, w3
+          return`,
+    'modulo addressing that comes and goes for a pointer': `
+          mov #0x1100, w0
+          mov w0, XMODSRT
+          mov #0x110f, w0
+          mov w0, XMODEND
+          mov #0x8ff1, w4
+          clr w5
+       1: mov #0x1100, w1
+          mov w5, MODCON
+          btsc MODCON, #15
+          bra 3f
+       2: repeat #40
+          xor w2, [w1++], w2
+       3: inc w3, w3
+          btsc w3, #5
+          mov w4, w5
+          btsc w3, #7
+          bra 4f
+          bra 1b
+       4: clr w3
+          mov #0x1100, w1
+          bra 2b`,
+    'DO loops that come to be nested too deep': `
+          mov #100, w3
+       1: rcall _nests
+          dec w3, w3
+          bra 1b
+  _nests: do #0, 2f
+          btsc w3, #15
+          rcall _nests
+          nop
+          nop
+       2: nop
+          return`,
+    'pushes that overflow the stack': `
+          mov #0x1200, w0
+          mov w0, SPLIM
+       1: push w0
+          bra 1b`,
+    'a pointer that runs down out of RAM': `
+          mov #0x1100, w1
+       1: xor w2, [w1--], w2
+          bra 1b`,
+    'an accumulator that overflows with its trap enabled': `
+          bset INTCON1, #10
+          mov #0x1000, w4
+       1: mac w4*w4, A
+          bra 1b`,
+    'a divisor that comes to be zero': `
+          mov #100, w4
+       1: repeat #17
+          div.uw w3, w4
+          dec w4, w4
+          bra 1b`,
+    'a table read that runs off the end of the image': `
+          clr w1
+       1: tblrdl [w1++], w0
+          add w0, w2, w2
+          bra 1b`,
+    'a pointer to an SFR that becomes odd': `
+          mov #0x1000, w1
+          mov #100, w3
+       1: mov [w1], w2
+          mov #LATB, w1
+          dec w3, w3
+          btsc SR, #1
+          mov #LATB + 1, w1
+          bra 1b`,
   }),
 )('the engines agree on %s', (_, source) => {
   const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }), { ramFill: { seed: 1 } });
@@ -93,4 +226,41 @@ test('the engines agree on more chains of calls than compiled code has room to c
   _right: bra _split`;
   const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }));
   both((mcu) => mcu.runUntil('done'));
+});
+
+test('the engines agree on a predicate that waits for a return address to be pushed', () => {
+  const source = 'mov #0x1000, w15\n_deep: rcall _deep';
+  const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }));
+  both((mcu) => mcu.runUntil(() => mcu.memory.read16(0x1400) !== 0));
+});
+
+test('the engines agree on registers that a reset has left without a value', () => {
+  const source = `
+          mov #100, w3
+          mov #5, w2
+       1: mov w2, w4
+       2: dec w3, w3
+          bra z, 3f
+          btsc w3, #6
+          bra 1b
+          bra 2b
+       3: reset`;
+  const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }), { resets: 'allow' });
+  for (let turn = 0; turn < 30; turn++) both((mcu) => mcu.runFor(777));
+});
+
+test.each(['add LATB, WREG', 'bset LATB, #1'])(
+  'the engines agree on a mock that changes W0 during %s',
+  (line) => {
+    const { both } = twins(() =>
+      assemble(`1: ${line}\nxor w0, w1, w1\nbra 1b`, { device: 'PIC24FJ64GA002' }),
+    );
+    both((mcu) => (mcu.sfr('LATB').mockRead(() => (mcu.registers.W0 = mcu.cycles)), mcu.runFor(2000)));
+  },
+);
+
+test('the engines agree on a predicate that waits for a store', () => {
+  const source = 'mov #0x1000, w1\n1: setm [w1++]\nbra 1b';
+  const { both } = twins(() => assemble(source, { device: 'dsPIC33EP512MU810' }));
+  both((mcu) => mcu.runUntil(() => mcu.memory.read8(0x1401) !== 0));
 });

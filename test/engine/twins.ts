@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { FirmwareFault, Mcu } from 'fwspec/core';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { tuning } from '#src/engine/compiler/code-cache.js';
@@ -7,7 +8,7 @@ import { skipping } from '#src/engine/loop-skipper.js';
 import { recentAddresses } from '#src/mcu/faults/recent-instructions.js';
 
 /** Makes the engine compile and skip at the first chance, for the tests of one file. */
-export function useEagerEngine() {
+export function useEagerEngine({ skips = true } = {}) {
   const saved = [{ ...tuning }, { ...skipping }];
   beforeAll(() => {
     Object.assign(tuning, {
@@ -18,7 +19,7 @@ export function useEagerEngine() {
       patience: 3,
       admitAfter: 0,
     });
-    Object.assign(skipping, { soonest: 16, latest: 1024, worthwhile: 50 });
+    if (skips) Object.assign(skipping, { soonest: 16, latest: 1024, worthwhile: 50 });
   });
   afterAll(() => {
     Object.assign(tuning, saved[0]);
@@ -66,7 +67,12 @@ export function twins(makeImage, options = {}) {
   );
   function both(action) {
     const expected = outcomeOf(reference, action);
-    expect({ ...outcomeOf(fast, action), ...observe(fast) }).toEqual({ ...expected, ...observe(reference) });
+    const seen = [
+      { ...outcomeOf(fast, action), ...observe(fast) },
+      { ...expected, ...observe(reference) },
+    ];
+    // Node's comparison is much the quicker, and Vitest's shows the difference.
+    if (!isDeepStrictEqual(...seen)) expect(seen[0]).toEqual(seen[1]);
     return expected;
   }
   return { reference, fast, both };
