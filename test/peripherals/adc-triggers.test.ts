@@ -97,6 +97,13 @@ describe('the multi-core ADC', () => {
     mcu.pin('RB10').drive(1).drive(0);
     mcu.runFor(200);
     expect(channels()).toEqual([0]);
+    // A conversion takes 37 cycles, and with LVLEN they go on while the pin is high.
+    set('ADLVLTRGL', { LVLEN0: 1 });
+    mcu.pin('RB10').drive(1);
+    mcu.runFor(100);
+    mcu.pin('RB10').drive(0);
+    mcu.runFor(200);
+    expect(channels()).toHaveLength(1 + 3);
   });
 
   test('holds a dedicated input at the trigger, and a shared one after its sample time', () => {

@@ -6,6 +6,7 @@ import { attachCalibration } from './calibration.js';
 import type { Converter } from './converters.js';
 import { coreSettings, MOST_DEDICATED_CORES, type CoreSettings } from './cores.js';
 import { formatted, type AnalogInputs, type Connection } from './inputs.js';
+import { lowestOf } from './bit-sets.js';
 import { bitsOf, ResultFlags } from './result-flags.js';
 import { resultUnits } from './result-units.js';
 import { sourceClock } from './source-clock.js';
@@ -70,6 +71,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   const results = Array.from({ length: MOST_INPUTS }, (_, channel) => chip.findRegister(`ADCBUF${channel}`));
   const flags = new ResultFlags(chip, results, halves('ADSTAT'), halves('ADIE'), halves('ADEISTAT'));
   const earlyEnables = halves('ADEIE');
+  const levelEnables = halves('ADLVLTRG');
   const units = resultUnits(chip, flags.common);
   const connection: Connection = {};
   const hardware = new Triggers(chip, 'ADC1', inputs, multiCoreSources(chip), (code, cycle) =>
@@ -164,11 +166,21 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     return channels;
   }
 
+  /** Those that a level keeps triggered. */
+  function heldChannels(): number {
+    let channels = SWLCTRG.value === 1 ? channelsWith(Source.Level) : 0;
+    for (let rest = bitsOf(levelEnables); rest !== 0; rest &= rest - 1) {
+      const channel = lowestOf(rest);
+      if (results[channel] && hardware.isHigh(sourceOf(channel))) channels |= 1 << channel;
+    }
+    return channels;
+  }
+
   /** A trigger from hardware comes with its exact cycle. */
   function proceed(triggered = 0, cycle?: number): void {
     const work = state.value;
     const takesTriggers = ADON.value === 1 && SUSPEND.value === 0 && !isUnclocked(chip, ADSIDL);
-    const held = takesTriggers && SWLCTRG.value === 1 ? channelsWith(Source.Level) : 0;
+    const held = takesTriggers ? heldChannels() : 0;
     let isBusy = false;
     for (let index = 0; index < cores.length; index++) {
       const own = inputsOf(index);
@@ -177,7 +189,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
         if (takesTriggers && cycle !== undefined) work.timed |= triggered & own;
         const next = work.channels[index] === IDLE ? work.waiting & own || held & own : 0;
         work.waiting |= next;
-        if (next !== 0) start(index, 31 - Math.clz32(next & -next), cycle ?? chip.now);
+        if (next !== 0) start(index, lowestOf(next), cycle ?? chip.now);
       }
       isBusy ||= work.channels[index] !== IDLE;
     }

@@ -1,12 +1,12 @@
 import type { Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
+import { lowestOf } from './bit-sets.js';
 
 /** The low and the high register of a row with a bit for each input. */
 type Halves = readonly (Register | undefined)[];
 
 export const bitsOf = ([low, high]: Halves): number => (low?.value ?? 0) | ((high?.value ?? 0) << 16);
-const lowestOf = (bits: number): number => 31 - Math.clz32(bits & -bits);
 
 function setBit(halves: Halves, channel: number, bit: 0 | 1): void {
   const half = halves[channel >> 4];

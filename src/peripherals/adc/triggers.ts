@@ -1,15 +1,17 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
-import type { EdgeListener } from '../../wires/signals.js';
+import type { EdgeListener, Input } from '../../wires/signals.js';
 import type { AnalogInputs } from './inputs.js';
 import type { SourceTable, TriggerSource } from './trigger-sources.js';
 
 const MOST_CODES = 32;
 
+type Connection = Pick<Input, 'use' | 'level'>;
+
 /** The hardware triggers of one converter. It listens only to those that firmware has chosen. */
 export class Triggers {
-  /** By code, what starts and stops the listening. */
-  private readonly switches: (((isOn: boolean) => void) | undefined)[] = [];
+  /** By code. */
+  private readonly connections: (Connection | undefined)[] = [];
 
   /** `yieldsToTest` says which codes `mcu.adc.trigger()` stands in for. The hardware's own are then ignored. */
   constructor(
@@ -25,24 +27,31 @@ export class Triggers {
   listenTo(codes: number): void {
     for (let code = 0; code < MOST_CODES; code++) {
       const isOn = ((codes >> code) & 1) === 1;
-      if (isOn) this.switches[code] ??= this.connect(code);
-      this.switches[code]?.(isOn);
+      if (isOn) this.connections[code] ??= this.connect(code);
+      this.connections[code]?.use(isOn);
     }
   }
 
-  private connect(code: number): ((isOn: boolean) => void) | undefined {
+  /** Whether the source is a level, such as a pin, and is high. */
+  isHigh(code: number): boolean {
+    return !this.inputs.isTriggeredByTest && this.connections[code]?.level === 1;
+  }
+
+  private connect(code: number): Connection | undefined {
     const source = this.sourceOf(code);
     if (source === undefined || this.registerOf(source) === undefined) return undefined;
     const listener: EdgeListener = (level, cycle) => {
       if (level === 1 && !(this.inputs.isTriggeredByTest && this.yieldsToTest(code)))
         this.onTrigger(code, cycle);
     };
-    if (source.isPin) {
-      const input = this.chip.input(source.wire, listener, { startsUnused: true });
-      return (isOn) => input.use(isOn);
-    }
+    if (source.isPin) return this.chip.input(source.wire, listener, { startsUnused: true });
     const selector = this.chip.selector(listener, this.module);
-    return (isOn) => selector.selectWire(isOn ? this.chip.wire(source.wire) : undefined);
+    return {
+      use: (isOn) => selector.selectWire(isOn ? this.chip.wire(source.wire) : undefined),
+      get level() {
+        return selector.wire?.lastLevel ?? 0;
+      },
+    };
   }
 
   private registerOf({ registers }: TriggerSource): number | undefined {
