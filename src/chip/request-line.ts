@@ -71,9 +71,13 @@ export class RequestLine implements InterruptLine {
     return this;
   }
 
-  /** At `mcu.interrupt`, with which a test stands in for the model. */
+  /** When a test stands in for the model: with `mcu.interrupt`, or by setting the flag between runs. */
   onRaisedByTest(listener: () => void): void {
     this.source.onRaisedByTest = listener;
+    this.hooksIn('IFS0').afterWrite.push(
+      (value, previous) =>
+        ((value & ~previous) >> (this.irq & 15)) & 1 && !this.chip.isRunning() && listener(),
+    );
   }
 
   private hooksIn(row: 'IFS0' | 'IEC0'): PortModel {

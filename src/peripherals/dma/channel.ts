@@ -72,7 +72,7 @@ export abstract class Channel implements Requester {
 
   protected whyNoTransfer(): string | undefined {
     if (this.wasRaisedByTest.value)
-      return `${this.name} has moved nothing since mcu.interrupt('DMA${this.unit}'), with which a test takes over its work.`;
+      return `${this.name} has moved nothing since the test raised its interrupt, and so took over its work.`;
     if (this.hasStandIn) return undefined;
     const cause = this.whyOff();
     if (cause !== undefined) return cause;

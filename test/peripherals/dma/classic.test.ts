@@ -274,11 +274,14 @@ describe.each(PARTS)('$device', ({ device, ram, origin, low, status, last, lates
   });
 
   describe('a test that stands in for the channel', () => {
-    test('with mcu.interrupt keeps the buffer that it filled, until a restore', () => {
+    test.each([
+      ['mcu.interrupt', (mcu) => mcu.interrupt('DMA0')],
+      ['the flag', (mcu) => (mcu.sfr('IFS0').fields.DMA0IF = 1)],
+    ])('with %s keeps the buffer that it filled, until a restore', (_, raise) => {
       const { mcu, request } = rig(0, 3);
       const before = mcu.snapshot();
       putWords(mcu, ram, [7]);
-      mcu.interrupt('DMA0');
+      raise(mcu);
       request();
       expect(words(mcu, ram, 1)).toEqual([7]);
       mcu.restore(before);
@@ -404,4 +407,16 @@ test('a PMD bit turns the channels off, and their registers lose writes', () => 
     DMA4CON: ON,
   });
   expect([0, 1, 4].map((unit) => mcu.sfr(`DMA${unit}CON`).fields.CHEN)).toEqual([0, 0, 1]);
+});
+
+test('without ADDMAEN, the ADC of a dsPIC33E asks only at each interrupt, for its first result', () => {
+  const mcu = configured(DSPIC33E, {
+    ...{ DMA0STAL: 0x2000, DMA0PAD: 'ADC1BUF0', DMA0CNT: 2, DMA0REQ: 13, DMA0CON: ON | ONE_SHOT },
+    ...{ AD1CON3: 0x0101, AD1CON2: 3 << 2 },
+  });
+  let code = 1;
+  mcu.adc.set(0, () => code++);
+  mcu.sfr('AD1CON1').value = 0x80e4;
+  mcu.runFor(1000);
+  expect(words(mcu, 0x2000, 3)).toEqual([1, 5, 9]);
 });
