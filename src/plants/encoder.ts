@@ -1,9 +1,10 @@
 // A quadrature encoder on a shaft that the test turns.
-import type { Duration, Level, Peripheral } from '../core.js';
+import type { Duration, Peripheral } from '../core.js';
 import { checkInteger, checkOptionNames } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { handleObject } from '../support/handle.js';
 import { checkDistinct, checkPinName, checkQuantity } from './options.js';
+import { encoderLayout, showSector } from './sensor-layouts.js';
 
 /** The options of `encoder`. */
 export interface ShaftEncoderOptions {
@@ -38,9 +39,10 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
     checkPinName("Each of the encoder's signals", name, 'RB3'),
   );
   checkDistinct('The encoder', names);
+  const layout = encoderLayout(names, counts, 0);
 
   return (chip) => {
-    const [phaseA, phaseB, indexPin] = names.map((name) => chip.pin(name));
+    const pins = names.map((name) => chip.pin(name));
     // `period` is the cycles from one count to the next, and `taken` the counts since the cycle `start`.
     const state = chip.state(
       () => ({ position: 0, direction: 1, start: 0, period: 0, taken: 0, total: 0, seconds: 0 }),
@@ -49,16 +51,6 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
       },
     );
     const alarm = chip.alarm(step, { keepOnReset: true });
-
-    /** The index falls before a phase changes and rises after, so that it never overlaps a wrong state. */
-    function show(cycle: number): void {
-      const { position } = state.value;
-      const isAtIndex = ((position % counts) + counts) % counts < 4;
-      if (!isAtIndex) indexPin?.drive(0, cycle);
-      phaseA.drive((((position + 1) >> 1) & 1) as Level, cycle);
-      phaseB.drive(((position >> 1) & 1) as Level, cycle);
-      if (isAtIndex) indexPin?.drive(1, cycle);
-    }
 
     function arm(): void {
       const { start, period, taken, total } = state.value;
@@ -72,7 +64,7 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
       shaft.position += shaft.direction;
       const cycle = Math.min(shaft.start + ++shaft.taken * shaft.period, chip.now);
       arm();
-      show(cycle);
+      showSector(layout, pins, shaft.position - shaft.direction, shaft.position, cycle);
     }
 
     function move(direction: number, period: number, total: number, seconds: number): void {
@@ -90,7 +82,7 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
       if (total === Infinity && chip.clock.hz !== undefined)
         move(direction, seconds * chip.clock.hz, total, seconds);
     });
-    show(chip.now);
+    pins.forEach((pin, signal) => pin.drive(layout.levelOf(signal, 0), chip.now));
 
     const handle: ShaftEncoder = {
       get position() {

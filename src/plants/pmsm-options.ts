@@ -4,7 +4,7 @@ import { checkSwitchOptions, SWITCH_OPTIONS, type SwitchOptions } from './leg.js
 import { checkDistinct, checkPinName, checkQuantity } from './options.js';
 import type { MotorParts } from './pmsm-machine.js';
 import type { Pmsm } from './pmsm.js';
-import { encoderLayout, hallLayout, type SensorLayout } from './rotor-sensor.js';
+import { encoderLayout, hallLayout, type SensorLayout } from './sensor-layouts.js';
 import { checkSense, type Sense } from './stage.js';
 
 /** The gate pins of one phase, by any names that `mcu.pin` takes. */
@@ -21,7 +21,7 @@ export interface EncoderOptions {
   readonly a: string;
   /** The pin of signal B. */
   readonly b: string;
-  /** The pin of the index, which is high for one count at angle 0. */
+  /** The pin of the index, which is high for four counts, from within two counts of angle 0. */
   readonly index?: string;
   /** Counts in one turn: four for each line. */
   readonly counts: number;

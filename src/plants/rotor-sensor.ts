@@ -1,41 +1,8 @@
-// An encoder or a set of Hall sensors: pins whose levels follow from the sector that the rotor is in.
-import type { Alarm, BoardPin, Chip, Level, State } from '../core.js';
+// Finds when the rotor of a motor enters each sector of a sensor, and makes the edges.
+import type { Alarm, BoardPin, Chip, State } from '../core.js';
 import type { Machine, MotorValues } from './pmsm-machine.js';
+import { showSector, type SensorLayout } from './sensor-layouts.js';
 import type { Attachment, Stage } from './stage.js';
-
-export interface SensorLayout {
-  readonly pins: readonly string[];
-  /** Sectors in one mechanical radian. */
-  readonly scale: number;
-  /** The mechanical angle at which sector 0 begins. */
-  readonly origin: number;
-  levelOf(pin: number, sector: number): Level;
-}
-
-const wrapped = (value: number, size: number): number => ((value % size) + size) % size;
-
-/** The rotor starts in the middle of a count, with A and B low. The index is high for the count that holds angle 0. */
-export function encoderLayout(pins: readonly string[], counts: number, startAngle: number): SensorLayout {
-  const scale = counts / (2 * Math.PI);
-  const indexCount = Math.round(-startAngle * scale);
-  return {
-    pins,
-    scale,
-    origin: startAngle - 0.5 / scale,
-    levelOf: (pin, count) =>
-      pin === 2 ? (wrapped(count - indexCount, counts) === 0 ? 1 : 0) : (count + 1 - pin) & 2 ? 1 : 0,
-  };
-}
-
-/** Each sensor is high for half an electrical turn, from where a six-step drive begins to drive its phase high. */
-export function hallLayout(pins: readonly string[], polePairs: number, offset: number): SensorLayout {
-  return {
-    pins,
-    scale: (3 * polePairs) / Math.PI,
-    origin: ((7 * Math.PI) / 6 + offset) / polePairs,
-    levelOf: (pin, sector) => (wrapped(sector - 2 * pin, 6) < 3 ? 1 : 0),
-  };
-}
 
 /** When a point that moves at `speed` and `acceleration` has gone `distance`, moving the way of `direction`. */
 function secondsTo(distance: number, speed: number, acceleration: number, direction: number): number {
@@ -123,14 +90,11 @@ export class RotorSensor implements Attachment {
 
   afterLook(): void {
     if (this.untoldLength === 0 || this.isTelling) return;
-    const { untold, pins, layout } = this;
+    const { untold } = this;
     this.isTelling = true;
     try {
       for (let index = 0; index < this.untoldLength; index += 3) {
-        for (let pin = 0; pin < pins.length; pin++) {
-          const level = layout.levelOf(pin, untold[index + 1]);
-          if (level !== layout.levelOf(pin, untold[index])) pins[pin].drive(level, untold[index + 2]);
-        }
+        showSector(this.layout, this.pins, untold[index], untold[index + 1], untold[index + 2]);
       }
     } finally {
       this.untoldLength = 0;

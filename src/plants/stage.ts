@@ -1,4 +1,4 @@
-import type { Chip, State } from '../core.js';
+import type { AnalogWire, Chip, State } from '../core.js';
 import { shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { Leg, type LegListener, type SwitchOptions } from './leg.js';
@@ -40,6 +40,7 @@ export class Stage<Values> implements LegListener {
   readonly attachments: Attachment[] = [];
   /** Whether it is asking for the overdue edges of its gates. */
   isCatchingUp = false;
+  private sensed: AnalogWire | undefined = undefined;
   private readonly isConnected: State<boolean>;
 
   /** `dynamics` reads the switches from `legs`, which `addLeg` fills. */
@@ -64,13 +65,15 @@ export class Stage<Values> implements LegListener {
   supply<Handle>(sense: Sense<Handle>, handle: Handle): void {
     for (const [name, read] of Object.entries(sense)) {
       checkAnalogName(this.chip, name);
-      this.chip.analog(name).supply(() => {
+      const voltsNow = (): number => {
         const volts = read(handle);
         if (typeof volts === 'number' && Number.isFinite(volts)) return volts;
         throw new UsageError(
           `The sense function of ${name} must give a number of volts, not ${shown(volts)}.`,
         );
-      });
+      };
+      this.sensed = this.chip.analog(name);
+      this.sensed.supply(voltsNow, { isSmooth: true });
     }
   }
 
@@ -113,5 +116,6 @@ export class Stage<Values> implements LegListener {
   afterChange(): void {
     const { attachments } = this;
     for (let index = 0; index < attachments.length; index++) attachments[index].afterChange();
+    this.sensed?.changed();
   }
 }

@@ -171,12 +171,12 @@ describe('the sensors', () => {
   });
 
   test('the encoder follows a rotor that turns back, and the index marks angle 0', () => {
-    const [mcu, motor] = rig(pmsm({ ...MOTOR, startAngle: -Math.PI / 4, encoder: ENCODER }));
+    const [mcu, motor] = rig(pmsm({ ...MOTOR, startAngle: -Math.PI / 2, encoder: ENCODER }));
     Object.assign(motor, { rpm: 600, loadNm: 0.02 });
     mcu.runFor('130ms');
-    const angleAt = ({ cycle }) => -Math.PI / 4 + radians(600) * (cycle / HZ) - 500 * (cycle / HZ) ** 2;
+    const angleAt = ({ cycle }) => -Math.PI / 2 + radians(600) * (cycle / HZ) - 500 * (cycle / HZ) ** 2;
     expect(mcu.pin('RB6').edges.map(angleAt)).toEqual(
-      [-1, 1, 1, -1].map((side) => near((side * Math.PI) / 400, 1e-9)),
+      [-1, 7, 7, -1].map((side) => near((side * Math.PI) / 400, 1e-9)),
     );
   });
 

@@ -51,7 +51,7 @@ export function diagnoseShootThrough(emulator: Emulator, details: FaultDetails):
     .sort((one, other) => (other.write?.cycle ?? -1) - (one.write?.cycle ?? -1));
   const cure = isTiming
     ? 'The dead time must be longer than a switch takes to turn off.'
-    : "If the board's gate driver inverts its inputs, give the plant the option activeLow.";
+    : "If the firmware is right because the board's gate driver inverts its inputs, give the plant the option activeLow.";
   return {
     address: findings[0]?.write?.pc,
     isEarlier: findings[0]?.write !== undefined,

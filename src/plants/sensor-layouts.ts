@@ -1,0 +1,50 @@
+// An encoder and a set of Hall sensors, as pins whose levels follow from the sector that the shaft is in.
+import type { BoardPin, Level } from '../core.js';
+
+export interface SensorLayout {
+  readonly pins: readonly string[];
+  /** Sectors in one mechanical radian. */
+  readonly scale: number;
+  /** The mechanical angle at which sector 0 begins. */
+  readonly origin: number;
+  levelOf(pin: number, sector: number): Level;
+}
+
+const wrapped = (value: number, size: number): number => ((value % size) + size) % size;
+
+/** The rotor starts in the middle of a count, with A and B low. The index is high for the line nearest to angle 0. */
+export function encoderLayout(pins: readonly string[], counts: number, startAngle: number): SensorLayout {
+  const scale = counts / (2 * Math.PI);
+  const indexCount = 4 * Math.round((-startAngle * scale) / 4);
+  return {
+    pins,
+    scale,
+    origin: startAngle - 0.5 / scale,
+    levelOf: (pin, count) =>
+      pin === 2 ? (wrapped(count - indexCount, counts) < 4 ? 1 : 0) : (count + 1 - pin) & 2 ? 1 : 0,
+  };
+}
+
+/** Each sensor is high for half an electrical turn, from where a six-step drive begins to drive its phase high. */
+export function hallLayout(pins: readonly string[], polePairs: number, offset: number): SensorLayout {
+  return {
+    pins,
+    scale: (3 * polePairs) / Math.PI,
+    origin: ((7 * Math.PI) / 6 + offset) / polePairs,
+    levelOf: (pin, sector) => (wrapped(sector - 2 * pin, 6) < 3 ? 1 : 0),
+  };
+}
+
+/** An index falls before a phase changes and rises after it, so that it never overlaps a wrong state. */
+export function showSector(
+  layout: SensorLayout,
+  pins: readonly BoardPin[],
+  from: number,
+  to: number,
+  cycle: number,
+): void {
+  for (let pin = pins.length - 1; pin >= 0; pin--)
+    if (layout.levelOf(pin, to) < layout.levelOf(pin, from)) pins[pin].drive(0, cycle);
+  for (let pin = 0; pin < pins.length; pin++)
+    if (layout.levelOf(pin, to) > layout.levelOf(pin, from)) pins[pin].drive(1, cycle);
+}
