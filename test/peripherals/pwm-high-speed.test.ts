@@ -89,6 +89,13 @@ describe('triggers', () => {
     expect(bench.run(160, { 155: { PWMCON1: 0 } }).mcu.sfr('PWMCON1').value).toBe(0);
   });
 
+  test('with a period of 0, a special event at 0 keeps coming', () => {
+    const bench = pwm({ PTPER: 0, PTCON: 0x0801 }).run(50);
+    flag(bench.mcu, 'PSEM').clear();
+    expect(flag(bench.run(70).mcu, 'PSEM').isSet).toBe(true);
+    expect(bench.run(200, { 80: { PTPER: 200 } }).pulses('PWM1H')).toEqual([[2, 110]]);
+  });
+
   test('the special event has a postscaler', () => {
     const bench = pwm({ SEVTCMP: 50, PTCON: 0x0802 }, { wires: ['PWMSpecialEvent'] }).run(600);
     expect(bench.times('PWMSpecialEvent')).toEqual([225, 525]);

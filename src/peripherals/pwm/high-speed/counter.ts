@@ -130,7 +130,7 @@ export class Counter implements CycleRules {
     if (!isCentred) {
       length = ITB.value ? countsInPeriod(common.variant, held.phase) * prescale : master.length;
       offsets[Compare.Rise] = 0;
-      offsets[Compare.Fall] = duty;
+      offsets[Compare.Fall] = length === Infinity && duty > 0 ? Infinity : duty;
       if (isNegative) [high, low] = [-other, -first];
     } else if (held.phase === 0) {
       offsets.fill(Infinity);

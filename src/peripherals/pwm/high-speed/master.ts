@@ -34,6 +34,9 @@ const CONTROL_FIELDS = 'SESTAT SEIEN EIPU SYNCPOL SYNCOEN SYNCEN SYNCSRC SEVTPS'
 /** DS70645C 14.5.7. */
 const SYNC_PULSE_TICKS = 12;
 
+/** With a period of 0 the generators stall, and a compare of 0 matches all the time. This often is as good to a CPU. */
+const STALLED_COUNTS = 8;
+
 const enum Compare {
   SyncRise,
   SyncFall,
@@ -100,7 +103,7 @@ export class Master extends Unit implements CycleRules {
     timeline.onBufferedWrite(
       this.period,
       0,
-      () => EIPU.value === 1 || this.base.isStalled,
+      () => EIPU.value === 1 || this.length === Infinity,
       () => timeline.configure(ALL_UNITS),
     );
   }
@@ -145,7 +148,7 @@ export class Master extends Unit implements CycleRules {
     this.syncInput.select(SYNCEN.value ? this.syncSource(SYNCSRC.value + 1) : undefined, SYNCPOL.value === 1);
     if (SYNCOEN.value) this.syncOutput.takePins();
     else this.syncOutput.releasePins();
-    if (base.isStalled) base.stop();
+    if (this.length === Infinity) base.stop();
     if (EIPU.value === 1 || !base.isRunning) held.period = this.period.value;
     if (this.common.enable.value === 0) {
       base.stop();
@@ -168,7 +171,7 @@ export class Master extends Unit implements CycleRules {
       ? onGrid(SYNC_PULSE_TICKS / (this.common.variant.ticksInCount() ?? 1))
       : Infinity;
     offsets[Compare.SpecialEvent] = this.compare.value * this.prescale;
-    return this.length;
+    return this.length === Infinity ? STALLED_COUNTS * this.prescale : this.length;
   }
 
   onMatch(): void {
@@ -183,7 +186,7 @@ export class Master extends Unit implements CycleRules {
   onEnd(): void {
     this.held.value.period = this.period.value;
     this.base.start();
-    for (const follow of this.followers) follow();
+    if (this.length !== Infinity) for (const follow of this.followers) follow();
     this.periodEnd.pulse(this.timeline.cycle);
   }
 
