@@ -5,9 +5,33 @@ import * as arithmetic from '../cpu/instructions/arithmetic.js';
 import * as products from '../cpu/instructions/multiply.js';
 import { Dividend, Signed } from '../cpu/instructions/multiply.js';
 import type { Builder, Lowerer } from './builder.js';
-import { ACCUMULATORS, add, and, C, constant, core, DC, divide, equal, less } from './expressions.js';
-import { multiply, N, notEqual, or, OV, select, shiftLeft, signed, subtract } from './expressions.js';
-import { W, widen, xor, Z, ZERO, type Expression } from './expressions.js';
+import {
+  ACCUMULATORS,
+  add,
+  and,
+  C,
+  constant,
+  core,
+  DC,
+  divide,
+  equal,
+  less,
+  multiply,
+  N,
+  notEqual,
+  or,
+  OV,
+  select,
+  shiftLeft,
+  signed,
+  subtract,
+  W,
+  widen,
+  xor,
+  Z,
+  ZERO,
+  type Expression,
+} from './expressions.js';
 import { EffectKind } from './lowered.js';
 
 type Term = (out: Builder) => Expression;

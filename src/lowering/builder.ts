@@ -2,10 +2,33 @@ import type { CoreModel } from '../cpu/core-model.js';
 import { Mode, type Instruction } from '../cpu/instruction.js';
 import type { Program } from '../cpu/program.js';
 import { modifiesPointer } from '../cpu/register-use.js';
-import { and, constant, Op, or, shiftLeft, shiftRight, signed, temporary, W, ZERO } from './expressions.js';
-import type { Expression, Place, Temporary } from './expressions.js';
-import { ControlKind, EffectKind, Space, Use } from './lowered.js';
-import type { Access, Control, Definition, Effect, Lowered, Request } from './lowered.js';
+import {
+  and,
+  constant,
+  Op,
+  or,
+  shiftLeft,
+  shiftRight,
+  signed,
+  temporary,
+  W,
+  ZERO,
+  type Expression,
+  type Place,
+  type Temporary,
+} from './expressions.js';
+import {
+  ControlKind,
+  EffectKind,
+  Space,
+  Use,
+  type Access,
+  type Control,
+  type Definition,
+  type Effect,
+  type Lowered,
+  type Request,
+} from './lowered.js';
 
 const NEXT: Control = { kind: ControlKind.Next };
 

@@ -5,9 +5,32 @@ import * as dsp from '../cpu/instructions/dsp.js';
 import * as limits from '../cpu/instructions/limits.js';
 import { scaled } from './arithmetic.js';
 import type { Builder, Lowerer } from './builder.js';
-import { ACCUMULATORS, add, and, bitLength, bitOf, constant, core, equal, less } from './expressions.js';
-import { multiply, notEqual, or, OV, select, shiftLeft, shiftRight, signed } from './expressions.js';
-import { subtract, W, widen, xor, Z, ZERO, type Expression } from './expressions.js';
+import {
+  ACCUMULATORS,
+  add,
+  and,
+  bitLength,
+  bitOf,
+  constant,
+  core,
+  equal,
+  less,
+  multiply,
+  notEqual,
+  or,
+  OV,
+  select,
+  shiftLeft,
+  shiftRight,
+  signed,
+  subtract,
+  W,
+  widen,
+  xor,
+  Z,
+  ZERO,
+  type Expression,
+} from './expressions.js';
 import { EffectKind, Space, Use } from './lowered.js';
 
 const CORCON = core(Reg.CORCON);

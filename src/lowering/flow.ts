@@ -5,8 +5,23 @@ import * as control from '../cpu/instructions/control.js';
 import * as flow from '../cpu/instructions/flow.js';
 import { Computed, Ordering } from '../cpu/instructions/flow.js';
 import type { Builder, Lowerer } from './builder.js';
-import { add, and, Condition, condition, constant, core, equal, less, notEqual, or } from './expressions.js';
-import { shiftLeft, signed, W, ZERO, type Expression } from './expressions.js';
+import {
+  add,
+  and,
+  Condition,
+  condition,
+  constant,
+  core,
+  equal,
+  less,
+  notEqual,
+  or,
+  shiftLeft,
+  signed,
+  W,
+  ZERO,
+  type Expression,
+} from './expressions.js';
 import { ControlKind, type Stop } from './lowered.js';
 
 const CONDITIONS: Readonly<Record<string, Condition>> = {

@@ -3,8 +3,25 @@ import type { Operation } from '../cpu/instruction.js';
 import * as bit from '../cpu/instructions/bit-operations.js';
 import * as logic from '../cpu/instructions/logic.js';
 import type { Builder, Lowerer } from './builder.js';
-import { and, bitLength, bitOf, C, constant, equal, ONE, or, select, shiftLeft } from './expressions.js';
-import { shiftRight, signed, subtract, W, xor, Z, type Expression } from './expressions.js';
+import {
+  and,
+  bitLength,
+  bitOf,
+  C,
+  constant,
+  equal,
+  ONE,
+  or,
+  select,
+  shiftLeft,
+  shiftRight,
+  signed,
+  subtract,
+  W,
+  xor,
+  Z,
+  type Expression,
+} from './expressions.js';
 import { Use } from './lowered.js';
 
 /** `top` is the number of the source's highest bit. */

@@ -4,8 +4,27 @@ import { Mode, type Operation } from '../cpu/instruction.js';
 import * as moves from '../cpu/instructions/moves.js';
 import * as table from '../cpu/instructions/table.js';
 import type { Builder, Lowerer } from './builder.js';
-import { add, and, C, constant, core, DC, equal, multiply, N, notEqual, or, OV } from './expressions.js';
-import { programWord, SHADOWS, shiftLeft, shiftRight, W, Z, ZERO } from './expressions.js';
+import {
+  add,
+  and,
+  C,
+  constant,
+  core,
+  DC,
+  equal,
+  multiply,
+  N,
+  notEqual,
+  or,
+  OV,
+  programWord,
+  SHADOWS,
+  shiftLeft,
+  shiftRight,
+  W,
+  Z,
+  ZERO,
+} from './expressions.js';
 import { Space, Use } from './lowered.js';
 
 const CORCON = core(Reg.CORCON);

@@ -126,6 +126,7 @@ function branchy() {
 
 function short() {
   const requests = {
+    'many images': ['manyImages', { instructions: 100_000 }],
     ...each([1e3, 3e4, 3e5, 1e6, 3e6], (instructions) => [
       'steps',
       { image: `bench-mix/${PIC24}-O2`, instructions },

@@ -1,11 +1,12 @@
 // One measurement, in a process of its own so that V8 starts cold. It takes a JSON request and prints JSON.
 import assert from 'node:assert/strict';
 import console from 'node:console';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
-import { elfPath, selfCheckOf } from './firmware.mjs';
+import { elfPath, inProject, selfCheckOf } from './firmware.mjs';
 import { timed } from './timed.mjs';
 
 const request = JSON.parse(process.argv[2]);
@@ -39,6 +40,14 @@ async function selfCheck({ image, instructions = 1, rounds = 1, engine, coverage
 function steps({ image, instructions, engine }) {
   const mcu = new Mcu(loadImage(elfPath(image)), { engine });
   return timed(() => assert.equal(mcu.step(instructions).instructions, instructions));
+}
+
+/** A suite of many images, each run briefly, in one process. */
+function manyImages({ instructions, engine }) {
+  const folder = inProject('test/fixtures/firmware/images/compute');
+  const files = readdirSync(folder).filter((name) => name.endsWith('.elf'));
+  const chips = files.map((name) => new Mcu(loadImage(join(folder, name)), { engine }));
+  return timed(() => chips.forEach((mcu) => mcu.step(instructions)));
 }
 
 /** Bytes shifted out on a data pin and a clock pin, as C does it. */
@@ -134,5 +143,5 @@ function calls({ count }) {
 
 const avr8js = async ({ program }) => (await import('./peers.mjs')).avr8js(program);
 
-const WORKLOADS = { avr8js, bitBang, blinker, calls, census, delay, selfCheck, steps };
+const WORKLOADS = { avr8js, bitBang, blinker, calls, census, delay, manyImages, selfCheck, steps };
 console.log(JSON.stringify(await WORKLOADS[request.workload](request)));

@@ -1,8 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { assemble, Mcu } from 'fwspec/core';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { CodeCache } from '#src/engine/compiler/code-cache.js';
-import { Workspace } from '#src/engine/compiler/workspace.js';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { CodeCache, tuning } from '#src/engine/compiler/code-cache.js';
 import { machineOf } from './twins.js';
 
 // Adds the literal at `step` into W0, W1 times. The XOR keeps the loop from being skipped.
@@ -10,8 +9,10 @@ const SOURCE = '_sum: clr w0\nstep: add #3, w0\nmiddle: xor w2, w0, w2\ndec w1, 
 const build = () => assemble(SOURCE, { device: 'PIC24F' });
 const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu).size;
 
-// The first module of a thread has to be earned with more work than these tests do.
-Workspace.get();
+// What a module costs would otherwise depend on the tests that this thread has run before.
+const saved = { ...tuning };
+beforeAll(() => void Object.assign(tuning, { startCost: 0, warmingUp: Infinity, admitAfter: 0 }));
+afterAll(() => void Object.assign(tuning, saved));
 
 test('cold code is never compiled, and hot code is compiled once for all chips of an image', () => {
   const image = build();

@@ -16,6 +16,7 @@ export function useEagerEngine({ skips = true } = {}) {
       startCost: 0,
       moduleCost: 30,
       instructionCost: 1,
+      warmingUp: Infinity,
       patience: 3,
       admitAfter: 0,
     });

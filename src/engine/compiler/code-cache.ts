@@ -22,23 +22,36 @@ export const tuning = {
   startCost: 40_000,
   moduleCost: 2000,
   instructionCost: 10,
+  /** V8 makes the interpreter far quicker as it runs. So the costs grow by themselves with each so many that are paid. */
+  warmingUp: 100_000,
   /** Stops in a region after which it is first asked whether compiling it again would help. */
   patience: 64,
   /** How often a chip must have wanted compiled code before it takes the memory from another. */
-  admitAfter: 200,
+  admitAfter: 2000,
 };
 
+/** How many times quicker the interpreter gets, beside the compiler. */
+const MOST_SPEED_UP = 20;
 /** In multiples of the cost of starting. */
 const SHORT_RUN = 25;
 /** The edges of so many steps always fit. */
 const MOST_STEPS_IN_MODULE = 4000;
+
+/** What has been paid for modules in this thread, which is about how many instructions the interpreter has run. */
+let paid = 0;
+
+function charge(cost: number): number {
+  const scaled = Math.ceil(cost * Math.min(1 + paid / tuning.warmingUp, MOST_SPEED_UP));
+  paid += scaled;
+  return scaled;
+}
 
 /** Decides what to compile of one Program, and so for every chip that runs it, and when that code may run. */
 export class CodeCache {
   private compiled: CompiledProgram | undefined = undefined;
   warm: Instruction[] = [];
   /** What the interpreter has yet to spend on them before they are compiled. */
-  debt = tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost);
+  debt = charge(tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost));
   private paidFor = 0;
   private putOff = 0;
   private readonly loops = new Map<number, number>();
@@ -87,7 +100,7 @@ export class CodeCache {
 
   /** The interpreter has paid off the debt. That grows by the instructions that have become warm meanwhile. */
   settle(cpu: Cpu, endCycle: number): void {
-    this.debt += (this.warm.length - this.paidFor) * tuning.instructionCost;
+    this.debt += charge((this.warm.length - this.paidFor) * tuning.instructionCost);
     this.paidFor = this.warm.length;
     if (this.debt > 0) return;
     // Starting the compiler is in vain if the run is known to end soon, unless there have been many such runs.
@@ -121,7 +134,7 @@ export class CodeCache {
     const regions: Region[] = [];
     let steps = 0;
     this.warm = [];
-    this.debt = tuning.moduleCost;
+    this.debt = charge(tuning.moduleCost);
     this.paidFor = 0;
     for (const start of starts) {
       if (start.isCompiled || start.validAt < 0) continue;

@@ -7,7 +7,8 @@ import { Edges } from './edges.js';
 import { Area, Cell, Entry } from './layout.js';
 import type { Setting } from './region-writer.js';
 import type { Region } from './region.js';
-import { Helper, HELPER_SHAPES, SIGNATURES } from './runtime.js';
+import { HELPER_SHAPES } from './runtime.js';
+import { Helper, SIGNATURES } from './signatures.js';
 import type { Workspace } from './workspace.js';
 import { planRegion } from './write-region.js';
 

@@ -73,7 +73,7 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     cpu.instructionAddress = site & Site.Address;
   }
 
-  /** Models and a test's callbacks must see the core as the interpreter has it. */
+  /** Models and a test's callbacks must see the core as the interpreter has it. Only the call tree lags behind. */
   function takeState(site: number): void {
     const core = cpu;
     const low = ints[Cell.Meter >> 2];

@@ -17,13 +17,16 @@ import {
   long,
   set,
   storeDouble,
+  type I32,
+  type I64,
+  type Label,
+  type Local,
 } from '../wasm/code.js';
-import type { I32, I64, Label, Local } from '../wasm/code.js';
 import type { LoopStarts, Step } from './compilable.js';
 import type { Edges } from './edges.js';
 import { Cell, Edge, EdgeKind, Meter, Site } from './layout.js';
 import type { Region } from './region.js';
-import type { Helper } from './runtime.js';
+import type { Helper } from './signatures.js';
 import { countEdge, nextJump } from './state.js';
 
 export const METER = 0 as Local<I64>;

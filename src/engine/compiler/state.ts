@@ -1,8 +1,29 @@
 // Small pieces of WebAssembly for the core's state, which the runtime and the regions both use.
 import { CoreMemory, JUMPS_KEPT } from '../../cpu/core-memory.js';
-import { and, at, get, gt, i32, i64, load32, load64, long, narrow, past, select } from '../wasm/code.js';
-import { loadDouble, store32, store64, storeDouble, toDouble, toInteger } from '../wasm/code.js';
-import type { Address, I32, I64, Local } from '../wasm/code.js';
+import {
+  and,
+  at,
+  get,
+  gt,
+  i32,
+  i64,
+  load32,
+  load64,
+  loadDouble,
+  long,
+  narrow,
+  past,
+  select,
+  store32,
+  store64,
+  storeDouble,
+  toDouble,
+  toInteger,
+  type Address,
+  type I32,
+  type I64,
+  type Local,
+} from '../wasm/code.js';
 import { Area, Cell, Meter, type Edge } from './layout.js';
 
 export function cell(which: Cell | Edge): I32 {

@@ -4,19 +4,49 @@ import { Mode } from '../../cpu/instruction.js';
 import { Area as WaitArea, Pass, waitCycles } from '../../lowering/cycles.js';
 import { Op, type Expression } from '../../lowering/expressions.js';
 import { Space, Use, type Access, type Lowered } from '../../lowering/lowered.js';
-import * as w from '../wasm/code.js';
-import { add, and, end, eq, get, i32, load16, load32, or, past, set, sub, tee, when } from '../wasm/code.js';
-import type { Address, I32, Local } from '../wasm/code.js';
+import {
+  add,
+  and,
+  at,
+  call,
+  end,
+  eq,
+  get,
+  geUnsigned,
+  gt,
+  i32,
+  load16,
+  load32,
+  load8,
+  lt,
+  mul,
+  or,
+  orElse,
+  past,
+  select,
+  set,
+  shr,
+  store16,
+  store32,
+  store8,
+  sub,
+  tee,
+  when,
+  xor,
+  type Address,
+  type I32,
+  type Local,
+} from '../wasm/code.js';
 import { isRepeatTarget } from './compilable.js';
 import { Area, Cell, Edge, Half, Site, Window } from './layout.js';
 import { roomFor } from './limits.js';
 import { EDGE, HALF, IS_FLASH, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
-import { Helper } from './runtime.js';
+import { Helper } from './signatures.js';
 import { cell, registerAt } from './state.js';
 import { localOf, valueOf } from './write-expression.js';
 
-const LOADS = [w.load8, load16, load32];
-const STORES = [w.store8, w.store16, w.store32];
+const LOADS = [load8, load16, load32];
+const STORES = [store8, store16, store32];
 
 const isOffset = (mode: Mode): boolean => mode === Mode.Indexed || mode === Mode.Offset;
 const isPost = (mode: Mode): boolean => mode === Mode.PostIncrement || mode === Mode.PostDecrement;
@@ -39,7 +69,7 @@ export function mayGoRound(out: RegionWriter, { space, register }: Access): bool
 function giveUpOutside(out: RegionWriter, address: I32, size: number, start: number, room: () => I32): void {
   const offset = sub(address, i32(start));
   // The product keeps an even number as it is, and throws an odd one far out of range.
-  out.giveUpIf(w.geUnsigned(size === 1 ? offset : w.mul(offset, i32((1 << 31) | 1)), room()));
+  out.giveUpIf(geUnsigned(size === 1 ? offset : mul(offset, i32((1 << 31) | 1)), room()));
 }
 
 function giveUpUnlessWithin(
@@ -72,7 +102,7 @@ function wrapModulo(out: RegionWriter, { space, register, step }: Access, moved:
   if (step.op !== Op.Constant) return out.giveUpIf(moduloIsOn(space, register));
   const start = space === Space.Y ? Reg.YMODSRT : Reg.XMODSRT;
   const rises = step.value > 0;
-  when(rises ? w.gt(get(moved), load16(registerAt(start + 1))) : w.lt(get(moved), load16(registerAt(start))));
+  when(rises ? gt(get(moved), load16(registerAt(start + 1))) : lt(get(moved), load16(registerAt(start))));
   when(moduloIsOn(space, register));
   const direction = rises ? sub : add;
   set(
@@ -89,9 +119,9 @@ function goRound(out: RegionWriter, access: Access, moved: Local<I32>): void {
   if (use !== Use.Write || space !== Space.Data || step.value !== 2 || isOffset(mode))
     return wrapModulo(out, access, moved);
   const selected = eq(and(load16(registerAt(Reg.MODCON)), i32(0xf00)), i32(register << 8));
-  when(and(selected, w.shr(load16(registerAt(Reg.XBREV)), i32(15))));
-  set(moved, w.call<I32>(Helper.AddBitReversed, valueOf(out, pointer)));
-  w.orElse();
+  when(and(selected, shr(load16(registerAt(Reg.XBREV)), i32(15))));
+  set(moved, call<I32>(Helper.AddBitReversed, valueOf(out, pointer)));
+  orElse();
   wrapModulo(out, access, moved);
   end();
 }
@@ -115,7 +145,7 @@ function formAddress(out: RegionWriter, access: Access, far: boolean): void {
   const mayFall =
     step.op !== Op.Constant || isCircular || (step.value < 0 && model.ramEnd - step.value > Paged.Window);
   if (isPaged && (far || (mayFall && !isPost(mode)))) {
-    out.giveUpIf(and(and(valueOf(out, pointer), w.xor(get(moved), i32(-1))), i32(Paged.Window)));
+    out.giveUpIf(and(and(valueOf(out, pointer), xor(get(moved), i32(-1))), i32(Paged.Window)));
   }
   if (!isPost(mode) && moved !== address) set(address, get(moved));
 }
@@ -130,8 +160,8 @@ function flashWait(out: RegionWriter): I32 {
   }
   out.mostWaits += Math.max(wait(Pass.First), wait(Pass.Last));
   const byRa = (more: Pass, last: Pass): I32 =>
-    w.select(i32(wait(more)), i32(wait(last)), and(cell(Cell.Status), i32(Sr.RA)));
-  return w.select(
+    select(i32(wait(more)), i32(wait(last)), and(cell(Cell.Status), i32(Sr.RA)));
+  return select(
     byRa(Pass.Middle, Pass.Last),
     byRa(Pass.First, Pass.Alone),
     and(load32(past(get(EDGE), Edge.Handover)), i32(Handover.Repeating)),
@@ -143,10 +173,10 @@ function followWindow(out: RegionWriter, { space, use, size, register, address: 
   const address = localOf(temporary);
   const window = space === Space.X ? Window.XPrefetch : use === Use.Write ? Window.Write : Window.Read;
   const half = (field: Half): I32 => load32(past(get(HALF), Cell.Windows + window * 2 * Half.Size + field));
-  set(HALF, and(w.shr(get(address), i32(11)), i32(Half.Size)));
+  set(HALF, and(shr(get(address), i32(11)), i32(Half.Size)));
   // With a stack frame active, W14 is not paged.
   if (register === Reg.FramePointer && out.model.enhanced) {
-    out.giveUpIf(and(w.shr(get(HALF), i32(2)), and(cell(Cell.Corcon), i32(Corcon.SFA))));
+    out.giveUpIf(and(shr(get(HALF), i32(2)), and(cell(Cell.Corcon), i32(Corcon.SFA))));
   }
   // One test for all three: a sign bit for either bound, and bit 0 for alignment.
   const margins = or(
@@ -168,7 +198,7 @@ function followWindow(out: RegionWriter, { space, use, size, register, address: 
 }
 
 function placeOf(access: Access, area = Area.Data): Address {
-  return isNearFile(access) ? w.at(area + access.pointer.value) : past(get(localOf(access.address)), area);
+  return isNearFile(access) ? at(area + access.pointer.value) : past(get(localOf(access.address)), area);
 }
 
 function addressOf(access: Access): I32 {
@@ -180,9 +210,9 @@ function byTarget(out: RegionWriter, access: Access, toSfr: () => void, toMemory
   const { ramStart } = out.model;
   if (!out.callsOut || access.register === Reg.StackPointer) return toMemory();
   if (access.register < 0) return access.pointer.value < ramStart ? toSfr() : toMemory();
-  when(w.lt(addressOf(access), i32(ramStart)));
+  when(lt(addressOf(access), i32(ramStart)));
   toSfr();
-  w.orElse();
+  orElse();
   toMemory();
   end();
 }
@@ -263,7 +293,7 @@ export function writeLoad(out: RegionWriter, access: Access): void {
   const fromSfr = (): void => {
     out.mostWaits += out.model.timing.peripheralReadWait;
     out.callOut(Helper.ReadSfr, siteOf(access), () => addressOf(access));
-    out.giveUpIf(w.lt(tee(localOf(loaded), get(SCRATCH)), i32(0)));
+    out.giveUpIf(lt(tee(localOf(loaded), get(SCRATCH)), i32(0)));
   };
   byTarget(out, access, fromSfr, () => set(localOf(loaded), LOADS[size >> 1](placeOf(access))));
 }

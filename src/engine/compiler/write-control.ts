@@ -4,12 +4,44 @@ import { noOperation } from '../../cpu/instructions/control.js';
 import { DEEPEST_DO, DL_SHIFT } from '../../cpu/loops.js';
 import { Condition, Op, type Expression } from '../../lowering/expressions.js';
 import { ControlKind, type Control, type Jump, type SumFlags } from '../../lowering/lowered.js';
-import * as w from '../wasm/code.js';
-import { and, at, end, eq, get, i32, load16, long, set, store16, store32, sub, tee } from '../wasm/code.js';
-import { when, type I32 } from '../wasm/code.js';
+import {
+  and,
+  at,
+  call,
+  end,
+  eq,
+  extend16,
+  extend8,
+  ge,
+  get,
+  gt,
+  i32,
+  i64OfFields,
+  isZero,
+  le,
+  load16,
+  load32,
+  load64,
+  long,
+  lt,
+  ne,
+  or,
+  past,
+  select,
+  set,
+  store16,
+  store32,
+  store64,
+  sub,
+  tee,
+  when,
+  widen,
+  type I32,
+  type Operator,
+} from '../wasm/code.js';
 import { Area, Cell, EdgeKind, Node } from './layout.js';
 import { IS_FLASH, METER, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
-import { Helper } from './runtime.js';
+import { Helper } from './signatures.js';
 import { cell, cyclesLeft, registerAt } from './state.js';
 import { giveUpOutsideStack } from './write-access.js';
 import { valueOf } from './write-expression.js';
@@ -21,18 +53,16 @@ const statusHas = (flag: Sr): I32 => and(cell(Cell.Status), i32(flag));
 export function guardControl(out: RegionWriter, control: Control): void {
   if (control.kind === ControlKind.Call) {
     giveUpOutsideStack(out, tee(SCRATCH, stackPointer()), 4);
-    out.giveUpIf(w.ge(cell(Cell.Frame), get(SCRATCH)));
-    if (out.setting.awaitsRam) out.giveUpIf(w.load32(w.past(get(SCRATCH), Area.Awaited)));
+    out.giveUpIf(ge(cell(Cell.Frame), get(SCRATCH)));
+    if (out.setting.awaitsRam) out.giveUpIf(load32(past(get(SCRATCH), Area.Awaited)));
   } else if (control.kind === ControlKind.Return) {
     giveUpOutsideStack(out, tee(SCRATCH, sub(stackPointer(), i32(4))), 4);
-    out.giveUpIf(w.ne(and(cell(Cell.Frame), i32(~1)), get(SCRATCH)));
-    out.giveUpIf(w.isZero(w.load32(w.past(cell(Cell.Node), Node.Caller))));
+    out.giveUpIf(ne(and(cell(Cell.Frame), i32(~1)), get(SCRATCH)));
+    out.giveUpIf(isZero(load32(past(cell(Cell.Node), Node.Caller))));
     store16(registerAt(Reg.StackPointer), get(SCRATCH));
   } else if (control.kind === ControlKind.Do) {
     when(tee(SCRATCH, and(cell(Cell.Corcon), i32(Corcon.DL))));
-    out.giveUpIf(
-      w.or(w.ge(get(SCRATCH), i32(DEEPEST_DO << DL_SHIFT)), eq(cell(Cell.DoEnd), i32(control.end))),
-    );
+    out.giveUpIf(or(ge(get(SCRATCH), i32(DEEPEST_DO << DL_SHIFT)), eq(cell(Cell.DoEnd), i32(control.end))));
     end();
   }
 }
@@ -44,12 +74,12 @@ function targetOf(out: RegionWriter, target: Expression): number {
   return -1;
 }
 
-const COMPARISONS = new Map<Condition, [w.Operator<I32>, opposite: w.Operator<I32>, isSigned: boolean]>([
-  [Condition.Carry, [w.ge, w.lt, false]],
-  [Condition.Zero, [eq, w.ne, false]],
-  [Condition.Less, [w.lt, w.ge, true]],
-  [Condition.LessOrEqual, [w.le, w.gt, true]],
-  [Condition.LessOrEqualUnsigned, [w.le, w.gt, false]],
+const COMPARISONS = new Map<Condition, [Operator<I32>, opposite: Operator<I32>, isSigned: boolean]>([
+  [Condition.Carry, [ge, lt, false]],
+  [Condition.Zero, [eq, ne, false]],
+  [Condition.Less, [lt, ge, true]],
+  [Condition.LessOrEqual, [le, gt, true]],
+  [Condition.LessOrEqualUnsigned, [le, gt, false]],
 ]);
 
 /** Straight after a subtraction, its terms are compared, which is quicker than reading its flags back. */
@@ -58,8 +88,8 @@ function conditionOf(out: RegionWriter, condition: Expression, sum: SumFlags | u
   const comparison = isFresh ? COMPARISONS.get(condition.value & ~1) : undefined;
   if (comparison === undefined) return valueOf(out, condition);
   const { size, a, b } = sum!;
-  const compare = comparison[condition.value & 1] as w.Operator<I32>;
-  const extend = size === 1 ? w.extend8 : w.extend16;
+  const compare = comparison[condition.value & 1] as Operator<I32>;
+  const extend = size === 1 ? extend8 : extend16;
   if (comparison[2]) return compare(extend(valueOf(out, a)), extend(valueOf(out, b)));
   return compare(valueOf(out, a), valueOf(out, b));
 }
@@ -88,10 +118,10 @@ export function writeControl(out: RegionWriter, control: Control, sum: SumFlags 
       return false;
     case ControlKind.Repeat:
       store16(registerAt(Reg.RCOUNT), tee(SCRATCH, valueOf(out, control.count)));
-      store32(at(Cell.Status), w.or(cell(Cell.Status), w.select(i32(Sr.RA), i32(0), get(SCRATCH))));
+      store32(at(Cell.Status), or(cell(Cell.Status), select(i32(Sr.RA), i32(0), get(SCRATCH))));
       return true;
     case ControlKind.Do:
-      w.call(Helper.EnterDo, i32(next), i32(control.end), valueOf(out, control.count));
+      call(Helper.EnterDo, i32(next), i32(control.end), valueOf(out, control.count));
       return true;
     default:
       return true;
@@ -102,11 +132,10 @@ export function writeControl(out: RegionWriter, control: Control, sum: SumFlags 
 function skipPasses(out: RegionWriter, countedAt: number | undefined): void {
   const remaining = (): I32 => load16(registerAt(Reg.RCOUNT));
   set(WAIT, cyclesLeft(METER));
-  set(WAIT, sub(w.select(get(WAIT), remaining(), w.lt(get(WAIT), remaining())), i32(1)));
+  set(WAIT, sub(select(get(WAIT), remaining(), lt(get(WAIT), remaining())), i32(1)));
   store16(registerAt(Reg.RCOUNT), sub(remaining(), get(WAIT)));
-  set(METER, long.add(get(METER), long.mul(w.widen(get(WAIT)), w.i64OfFields(-1, 1, 0))));
-  if (countedAt !== undefined)
-    w.store64(at(countedAt), long.add(w.load64(at(countedAt)), w.widen(get(WAIT))));
+  set(METER, long.add(get(METER), long.mul(widen(get(WAIT)), i64OfFields(-1, 1, 0))));
+  if (countedAt !== undefined) store64(at(countedAt), long.add(load64(at(countedAt)), widen(get(WAIT))));
 }
 
 /** After a pass of a REPEAT, which is a block of its own. */
@@ -117,11 +146,11 @@ export function repeatAgain(out: RegionWriter, mayWait: boolean): void {
   if (operation === noOperation)
     skipPasses(out, counts ? edges.addCounter(out.region.steps.get(address)!) : undefined);
   store16(registerAt(Reg.RCOUNT), tee(SCRATCH, sub(load16(registerAt(Reg.RCOUNT)), i32(1))));
-  when(w.isZero(get(SCRATCH)));
+  when(isZero(get(SCRATCH)));
   store32(at(Cell.Status), and(cell(Cell.Status), i32(~Sr.RA)));
   end();
   if (mayWait) {
-    when(and(get(IS_FLASH), w.isZero(get(WAIT))));
+    when(and(get(IS_FLASH), isZero(get(WAIT))));
     out.goTo(EdgeKind.Straight, address, writes | Handover.Repeating | Handover.StreamedPsv);
     end();
   }
@@ -132,7 +161,7 @@ export function repeatAgain(out: RegionWriter, mayWait: boolean): void {
 /** After an instruction that has ended a DO body before, which then started at `start`. */
 export function endDoPass(out: RegionWriter, start: number): void {
   const { address, writes } = out.instruction;
-  when(w.select(statusHas(Sr.DA), i32(0), eq(cell(Cell.DoEnd), i32(address))));
+  when(select(statusHas(Sr.DA), i32(0), eq(cell(Cell.DoEnd), i32(address))));
   when(tee(SCRATCH, load16(registerAt(Reg.DCOUNT))));
   store16(registerAt(Reg.DCOUNT), sub(get(SCRATCH), i32(1)));
   when(eq(cell(Cell.DoStart), i32(start)));
@@ -141,6 +170,6 @@ export function endDoPass(out: RegionWriter, start: number): void {
   store32(at(Cell.Target), cell(Cell.DoStart));
   out.goTo(EdgeKind.Jump, -1, writes);
   end();
-  w.call(Helper.LeaveDo);
+  call(Helper.LeaveDo);
   end();
 }

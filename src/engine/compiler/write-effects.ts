@@ -7,17 +7,30 @@ import {
   type SetPlace,
   type SumFlags,
 } from '../../lowering/lowered.js';
-import * as w from '../wasm/code.js';
 import {
   and,
   at,
+  block,
+  branch,
+  branchIf,
+  call,
+  end,
+  extend16,
+  extend8,
+  ge,
   i32,
+  isZero,
   load16,
   long,
+  mul,
+  ne,
   or,
+  set,
   shl,
+  shr,
   store16,
   store32,
+  store8,
   xor,
   type I32,
   type I64,
@@ -25,7 +38,7 @@ import {
 import { NEGATIVE } from './flags.js';
 import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
-import { Helper } from './runtime.js';
+import { Helper } from './signatures.js';
 import { cell, noteStackHeight, registerAt, setAccumulator } from './state.js';
 import { writeStore } from './write-access.js';
 import { shadowAt, valueOf, wideValueOf } from './write-expression.js';
@@ -50,25 +63,25 @@ export function needsGuard(effect: Effect): boolean {
 /** No other effect of its instruction touches the accumulator or its flags, so it is done with its check. */
 function accumulate(out: RegionWriter, { accumulator, value }: Accumulate): void {
   const exact = (): I64 => wideValueOf(out, value);
-  const done = w.block();
-  const unusual = w.block();
-  w.branchIf(unusual, long.ne(exact(), long.extend32(exact())));
-  w.branchIf(unusual, and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB)));
+  const done = block();
+  const unusual = block();
+  branchIf(unusual, long.ne(exact(), long.extend32(exact())));
+  branchIf(unusual, and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB)));
   setAccumulator(() => i32(accumulator * 8), exact);
-  w.branch(done);
-  w.end();
+  branch(done);
+  end();
   out.giveUpIf(
     and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
   );
-  w.call(Helper.Accumulate, i32(accumulator), exact());
-  w.end();
+  call(Helper.Accumulate, i32(accumulator), exact());
+  end();
 }
 
 /** The last check of a step: it gives up where an effect could trap, or would change a page. */
 export function writeGuard(out: RegionWriter, effect: Effect): void {
   if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
   else if (effect.kind === EffectKind.Set && isPage(effect)) {
-    out.giveUpIf(w.ne(valueOf(out, effect.place), valueOf(out, effect.value)));
+    out.giveUpIf(ne(valueOf(out, effect.place), valueOf(out, effect.value)));
   }
 }
 
@@ -76,7 +89,7 @@ function setFlag(out: RegionWriter, { place, value }: SetPlace, live: FlagCells)
   if (place.value === Sr.C) {
     if (live & FlagCells.Carry) store32(at(Cell.Carry), valueOf(out, value));
   } else if (place.value === Sr.Z) {
-    store32(at(Cell.Result), or(and(cell(Cell.Result), i32(NEGATIVE)), w.isZero(valueOf(out, value))));
+    store32(at(Cell.Result), or(and(cell(Cell.Result), i32(NEGATIVE)), isZero(valueOf(out, value))));
   } else if (place.value === Sr.N) {
     store32(at(Cell.Result), or(load16(at(Cell.Result)), shl(valueOf(out, value), i32(31))));
   } else {
@@ -86,7 +99,7 @@ function setFlag(out: RegionWriter, { place, value }: SetPlace, live: FlagCells)
 }
 
 function setRegister(out: RegionWriter, { place: { value: register }, size, value }: SetPlace): void {
-  const store = size === 1 ? w.store8 : store16;
+  const store = size === 1 ? store8 : store16;
   if (register !== Reg.StackPointer) return store(registerAt(register), valueOf(out, value));
   store(registerAt(register), and(valueOf(out, value), i32(0xfffe)));
 }
@@ -114,21 +127,21 @@ function carriesOf(out: RegionWriter, { size, subtracts, a, b, total }: SumFlags
   if (b.op === Op.Constant) carries = xor(sum, i32(b.value ^ turned));
   else carries = subtracts ? xor(xor(sum, valueOf(out, b)), i32(turned)) : xor(sum, valueOf(out, b));
   // Bits 4, 7 and 8 of a byte's go to 8, 15 and 16.
-  return size === 1 ? w.mul(and(carries, i32(0x190)), i32(0x110)) : carries;
+  return size === 1 ? mul(and(carries, i32(0x190)), i32(0x110)) : carries;
 }
 
 function setSumFlags(out: RegionWriter, sum: SumFlags, live: FlagCells): void {
   const { size, subtracts, isChained, total } = sum;
-  const extend = size === 1 ? w.extend8 : w.extend16;
+  const extend = size === 1 ? extend8 : extend16;
   if (live & FlagCells.Result) {
     const place = at(Cell.Result);
     const result = extend(valueOf(out, total));
-    store32(place, isChained ? or(result, w.ne(load16(at(Cell.Result)), i32(0))) : result);
+    store32(place, isChained ? or(result, ne(load16(at(Cell.Result)), i32(0))) : result);
   }
   if (live & FlagCells.Carry) {
     store32(
       at(Cell.Carry),
-      subtracts ? w.ge(valueOf(out, total), i32(0)) : w.shr(valueOf(out, total), i32(size * 8)),
+      subtracts ? ge(valueOf(out, total), i32(0)) : shr(valueOf(out, total), i32(size * 8)),
     );
   }
   if (live & FlagCells.Carries) store32(at(Cell.Carries), carriesOf(out, sum));
@@ -142,7 +155,7 @@ export function writeEffect(out: RegionWriter, effect: Effect, live: FlagCells):
   else if (effect.kind === EffectKind.Store) writeStore(out, effect.access, effect.value);
   else if (effect.kind === EffectKind.Request) out.callOut(Helper.Operation, 0, () => i32(0));
   else if (effect.kind === EffectKind.SignFlags && live & FlagCells.Result) {
-    store32(at(Cell.Result), (effect.size === 1 ? w.extend8 : w.extend16)(valueOf(out, effect.value)));
+    store32(at(Cell.Result), (effect.size === 1 ? extend8 : extend16)(valueOf(out, effect.value)));
   }
 }
 
@@ -151,6 +164,6 @@ export function mayRaiseStack(effect: Effect): boolean {
 }
 
 export function noteStackPointer(): void {
-  w.set(SCRATCH, load16(registerAt(Reg.StackPointer)));
+  set(SCRATCH, load16(registerAt(Reg.StackPointer)));
   noteStackHeight(SCRATCH);
 }

@@ -3,8 +3,27 @@ import { Reg } from '../../cpu/bits.js';
 import { Mode } from '../../cpu/instruction.js';
 import { Op, type Expression } from '../../lowering/expressions.js';
 import { ControlKind, EffectKind, type Lowered, type SumFlags } from '../../lowering/lowered.js';
-import * as w from '../wasm/code.js';
-import { and, end, get, i32, long, set } from '../wasm/code.js';
+import {
+  and,
+  at,
+  block,
+  branchBy,
+  end,
+  fillIn,
+  get,
+  i32,
+  i64,
+  i64OfFields,
+  long,
+  loop,
+  position,
+  reserve,
+  set,
+  store16,
+  store32,
+  when,
+  widen,
+} from '../wasm/code.js';
 import type { FunctionPlan } from '../wasm/module.js';
 import { isRepeatTarget, type Step } from './compilable.js';
 import { Cell, EdgeKind, Meter } from './layout.js';
@@ -16,10 +35,11 @@ import {
   NARROW_TEMPORARIES,
   RegionWriter,
   WAIT,
+  WIDE_TEMPORARIES,
+  type Setting,
 } from './region-writer.js';
-import { WIDE_TEMPORARIES, type Setting } from './region-writer.js';
 import type { Region } from './region.js';
-import { Shape } from './runtime.js';
+import { Shape } from './signatures.js';
 import { cell, registerAt } from './state.js';
 import { mayGoRound, writeAddress, writeBitChange, writeLoad } from './write-access.js';
 import { endDoPass, guardControl, repeatAgain, writeControl } from './write-control.js';
@@ -74,7 +94,7 @@ function writeWork(out: RegionWriter, { lowered, passes }: Step, live: FlagCells
   // A divide's passes are all done at once, so this is its last.
   const onlyIf = passes === 0 ? lowered.onlyIf : undefined;
   let mayWait = false;
-  if (onlyIf !== undefined) w.when(valueOf(out, onlyIf));
+  if (onlyIf !== undefined) when(valueOf(out, onlyIf));
   if (trapsIf !== undefined) out.giveUpIf(valueOf(out, trapsIf));
   for (let index = 0; index < accesses.length; index++)
     mayWait = writeAddress(out, accesses[index]) || mayWait;
@@ -87,9 +107,9 @@ function writeWork(out: RegionWriter, { lowered, passes }: Step, live: FlagCells
   for (let index = 0; index < effects.length; index++) writeGuard(out, effects[index]);
   guardControl(out, control);
 
-  if (mayWait) set(METER, long.sub(get(METER), long.shl(w.widen(get(WAIT)), w.i64(Meter.CyclesLeft))));
+  if (mayWait) set(METER, long.sub(get(METER), long.shl(widen(get(WAIT)), i64(Meter.CyclesLeft))));
   for (let index = 0; index < effects.length; index++) writeEffect(out, effects[index], live);
-  if (passes > 0) w.store16(registerAt(Reg.RCOUNT), i32(0));
+  if (passes > 0) store16(registerAt(Reg.RCOUNT), i32(0));
   const onlyPops =
     instruction.sourceMode === Mode.PreDecrement && instruction.writes >> Reg.StackPointer === 0;
   if (instruction.movesStack && !onlyPops && effects.some(mayRaiseStack)) noteStackPointer();
@@ -98,10 +118,10 @@ function writeWork(out: RegionWriter, { lowered, passes }: Step, live: FlagCells
 }
 
 /** The bits of `Cell.Unusable` that the block is not compiled for. */
-function needsOf(out: RegionWriter, block: readonly Step[]): number {
+function needsOf(out: RegionWriter, steps: readonly Step[]): number {
   let needs = 0;
-  for (let index = 0; index < block.length; index++) {
-    const { instruction, accesses } = block[index].lowered;
+  for (let index = 0; index < steps.length; index++) {
+    const { instruction, accesses } = steps[index].lowered;
     out.instruction = instruction;
     needs |= (instruction.pointers | instruction.initialises) & 0x7fff;
     for (let number = 0; number < accesses.length; number++) {
@@ -113,10 +133,10 @@ function needsOf(out: RegionWriter, block: readonly Step[]): number {
   return needs;
 }
 
-function isOwnLoop({ setting }: RegionWriter, block: readonly Step[]): boolean {
-  const head = block[0].first;
+function isOwnLoop({ setting }: RegionWriter, steps: readonly Step[]): boolean {
+  const head = steps[0].first;
   if (isRepeatTarget(setting.program, head)) return true;
-  return block.some(({ lowered: { instruction, control } }) => {
+  return steps.some(({ lowered: { instruction, control } }) => {
     const isBranch = control.kind === ControlKind.Jump && control.target.value === head.address;
     return isBranch || setting.loops.get(instruction.address) === head.address;
   });
@@ -124,31 +144,31 @@ function isOwnLoop({ setting }: RegionWriter, block: readonly Step[]): boolean {
 
 function writeBlock(out: RegionWriter, number: number, needs: number): void {
   const { program, loops, guarded } = out.setting;
-  const block = out.region.blocks[number];
-  const givesUp = block.map((step) => mayGiveUp(out, step));
-  const live: FlagCells[] = new Array(block.length).fill(FlagCells.All);
-  for (let index = block.length - 1; index > 0; index--) {
-    const isSeen = givesUp[index] || loops.has(block[index - 1].lowered.instruction.address);
-    if (!isSeen) live[index - 1] = liveBefore(block[index].lowered, live[index]);
+  const steps = out.region.blocks[number];
+  const givesUp = steps.map((step) => mayGiveUp(out, step));
+  const live: FlagCells[] = new Array(steps.length).fill(FlagCells.All);
+  for (let index = steps.length - 1; index > 0; index--) {
+    const isSeen = givesUp[index] || loops.has(steps[index - 1].lowered.instruction.address);
+    if (!isSeen) live[index - 1] = liveBefore(steps[index].lowered, live[index]);
   }
 
   out.startBlock(number);
   if (needs & guarded) out.giveUpIf(and(cell(Cell.Unusable), i32(needs & guarded)));
-  out.again = isOwnLoop(out, block) ? w.loop() : undefined;
+  out.again = isOwnLoop(out, steps) ? loop() : undefined;
   // How long the block can take is known once it is written, and two bytes are kept for that.
-  const isShort = long.lt(get(METER), w.i64OfFields(0x100, 0, 0));
-  const budgetPlace = w.position() - 3;
+  const isShort = long.lt(get(METER), i64OfFields(0x100, 0, 0));
+  const budgetPlace = position() - 3;
   out.giveUpIf(isShort);
   let sum: SumFlags | undefined;
   let goesOn = true;
-  for (let index = 0; index < block.length; index++) {
-    const { lowered } = block[index];
-    w.reserve();
+  for (let index = 0; index < steps.length; index++) {
+    const { lowered } = steps[index];
+    reserve();
     out.startStep(index);
     if (givesUp[index]) out.prepareToGiveUp();
-    const mayWait = writeWork(out, block[index], live[index]);
+    const mayWait = writeWork(out, steps[index], live[index]);
     goesOn = writeControl(out, lowered.control, sum);
-    if (index === 0 && block[0].passes === 0 && isRepeatTarget(program, lowered.instruction))
+    if (index === 0 && steps[0].passes === 0 && isRepeatTarget(program, lowered.instruction))
       repeatAgain(out, mayWait);
     const loopStart = loops.get(lowered.instruction.address);
     if (loopStart !== undefined) endDoPass(out, loopStart);
@@ -157,26 +177,26 @@ function writeBlock(out: RegionWriter, number: number, needs: number): void {
   }
   if (goesOn) out.goTo(EdgeKind.Straight, out.instruction.next, out.instruction.writes, -1, true);
   if (out.again !== undefined) end();
-  block[0].first.entryCycles = out.mostCycles + out.mostWaits;
-  w.fillIn(budgetPlace, 2, block[0].first.entryCycles);
+  steps[0].first.entryCycles = out.mostCycles + out.mostWaits;
+  fillIn(budgetPlace, 2, steps[0].first.entryCycles);
 }
 
 function writeRegion(out: RegionWriter): void {
   const { region, labels } = out;
-  const needs = region.blocks.map((block) => needsOf(out, block));
+  const needs = region.blocks.map((steps) => needsOf(out, steps));
   region.needs = needs.reduce((all, some) => all | some) & ~out.setting.guarded;
-  out.exit = w.block();
+  out.exit = block();
   if (region.needs !== 0) out.giveUpIf(and(cell(Cell.Unusable), i32(region.needs)));
-  out.top = w.loop();
-  for (let number = needs.length - 1; number >= 0; number--) labels[number] = w.block();
-  w.branchBy(labels, get(BLOCK));
+  out.top = loop();
+  for (let number = needs.length - 1; number >= 0; number--) labels[number] = block();
+  branchBy(labels, get(BLOCK));
   for (let number = 0; number < needs.length; number++) {
     end();
     writeBlock(out, number, needs[number]);
   }
   end();
   end();
-  w.store32(w.at(Cell.LastEdge), get(EDGE));
+  store32(at(Cell.LastEdge), get(EDGE));
   get(METER);
 }
 

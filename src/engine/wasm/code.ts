@@ -203,7 +203,6 @@ export const long = {
 /** Both values are worked out. */
 export const select: <T extends Value>(then: T, otherwise: NoInfer<T>, test: I32) => T = operator(0x1b);
 export const orElse: () => void = operator(0x05);
-export const returnWith: (result?: Value) => void = operator(0x0f);
 
 function open(opcode: number): Label {
   bytes[length++] = opcode;
