@@ -205,6 +205,12 @@ function census() {
   );
 }
 
+function plants() {
+  const speed = (board, seconds) => ({ [board]: realTime(measure('closedLoop', { board, seconds })) });
+  row('2 s of `drive` with its motor', 'real time', speed('drive', 2), 'worst', 3);
+  row('0.5 s of `buck` with its stage', 'real time', speed('buck', 0.5), 'worst', 0.5);
+}
+
 function waiting() {
   const ratios = each(['blinker', 'delay'], (workload) => realTime(measure(workload, { seconds: 60 })));
   row('60 s of the blinker, and of a delay at 70 MHz', 'real time', ratios, 'worst', 200);
@@ -230,7 +236,7 @@ function regressions() {
   );
 }
 
-for (const group of [compute, branchy, short, pins, census, waiting, regressions]) {
+for (const group of [compute, branchy, short, pins, census, plants, waiting, regressions]) {
   if (!new RegExp(options.only).test(group.name)) continue;
   console.error(`Measuring: ${group.name}`);
   group();

@@ -6,12 +6,14 @@ import { join } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
+import { BOARDS } from './boards.mjs';
 import { elfPath, inProject, selfCheckOf } from './firmware.mjs';
 import { timed } from './timed.mjs';
 
 const request = JSON.parse(process.argv[2]);
 const load = (entry) => import(pathToFileURL(join(request.build, `dist/src/bundle/${entry}.js`)).href);
-const { assemble, FirmwareFault, FwspecError, loadImage, Mcu } = await load('core');
+const core = await load('core');
+const { assemble, FirmwareFault, FwspecError, loadImage, Mcu } = core;
 
 // The first release called it a driver.
 const machineOf = (mcu) => (Mcu.emulatorOf ?? Mcu.driverOf)(mcu).machine;
@@ -122,6 +124,14 @@ function blinker({ seconds }) {
   return { ...times, seconds, growth };
 }
 
+function closedLoop({ board, seconds }) {
+  const mcu = new Mcu(loadImage(elfPath(BOARDS[board].image)));
+  const check = BOARDS[board].attach(mcu, core);
+  const times = timed(() => mcu.runFor(`${seconds}s`));
+  check();
+  return { seconds, ...times };
+}
+
 function delay({ seconds }) {
   const loop = '1: repeat #1000\nnop\nsub #1, w0\nsubb #0, w1\nbra nz, 1b';
   const source = `top: mov #0x5000, w0\nmov #0x40, w1\n${loop}\nbtg LATB, #0\nbra top`;
@@ -143,5 +153,16 @@ function calls({ count }) {
 
 const avr8js = async ({ program }) => (await import('./peers.mjs')).avr8js(program);
 
-const WORKLOADS = { avr8js, bitBang, blinker, calls, census, delay, manyImages, selfCheck, steps };
+const WORKLOADS = {
+  avr8js,
+  bitBang,
+  blinker,
+  calls,
+  census,
+  closedLoop,
+  delay,
+  manyImages,
+  selfCheck,
+  steps,
+};
 console.log(JSON.stringify(await WORKLOADS[request.workload](request)));
