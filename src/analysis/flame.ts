@@ -28,12 +28,22 @@ export interface CutProfile {
   readonly functions: readonly FunctionCost[];
 }
 
-/** One run of a test. */
+export interface LineCost {
+  readonly function: string;
+  readonly source: string;
+  readonly cycles: number;
+  readonly times: number;
+}
+
+/** One run of a test, or one worst case. */
 export interface Flame extends CutProfile {
   readonly name: string;
   /** The label of the baseline that it was held against. */
   readonly baseline?: string;
   readonly stubbed: readonly string[];
+  /** For a worst case: the costliest lines of its path, in their order. */
+  readonly path?: readonly LineCost[];
+  readonly assumptions?: readonly string[];
 }
 
 function costOf({ name, file, line, calls, selfCycles, totalCycles }: FunctionProfile): FunctionCost {

@@ -10,7 +10,7 @@ export interface Limits {
   readonly tightening: number;
 }
 
-export const USUAL_LIMITS: Limits = { finding: 1_000_000, tightening: 200_000 };
+export const USUAL_LIMITS: Limits = { finding: 1_000_000, tightening: 100_000 };
 
 const WIDTHS = [8, 64];
 const WIDEST = 300;
@@ -18,6 +18,7 @@ const WIDEST = 300;
 const WORK_OF_WALK = 150;
 /** These may go away when more paths are kept apart. */
 const DOUBTFUL: readonly Obstacle['kind'][] = [
+  'dead-end',
   'endless-loop',
   'long-loop',
   'recursion',
@@ -81,7 +82,7 @@ class Search {
       { width: 1, mostWork, leaps: true, splitsLoops: hasLoopLimits },
       // This one names the inner of two loops that share a head.
       { width: 4, mostWork, leaps: false, splitsLoops: true },
-      { width: WIDEST, mostWork: mostWork / 4, leaps: false, splitsLoops: hasLoopLimits },
+      { width: WIDEST, mostWork: mostWork / 10, leaps: false, splitsLoops: hasLoopLimits },
     ];
     let obstacle: Obstacle | undefined;
     for (const effort of efforts) {
@@ -90,7 +91,8 @@ class Search {
       const isClearer = outcome.kind === 'endless-loop' && effort.width < WIDEST;
       if (obstacle === undefined || isClearer) obstacle = outcome;
       const isSpent = walker.work > effort.mostWork && !walker.hasLeapt;
-      if (!DOUBTFUL.includes(outcome.kind) || isSpent) break;
+      const lostNothing = !walker.hasMerged && !walker.hasLeapt && effort.splitsLoops;
+      if (!DOUBTFUL.includes(outcome.kind) || isSpent || lostNothing) break;
     }
     throw obstacle;
   }

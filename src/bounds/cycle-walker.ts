@@ -11,6 +11,8 @@ import { Walker, type Exit, type Outcome } from './walker.js';
 /** After so many passes, any bit has been shifted out of a word, and any byte has counted through its range. */
 const FIRST_LOOK = 70;
 const FIRST_LEAP = 260;
+/** From here on, loops that only count are leapt over early: they may be the inner ones of a deep nest. */
+const WORK_BEFORE_HASTE = 100_000;
 const SHORTEST_LEAP = 8;
 const MOST_TRIES = 32;
 const MOST_PASSES = 2 ** 27;
@@ -82,10 +84,15 @@ export class CycleWalker extends Walker {
 
   protected runLoop(loop: Loop, leave: (exit: Exit) => void): void {
     const limit = this.setting.passesOf(loop) ?? Infinity;
+    if (!loop.hasExit) {
+      if (limit === Infinity) throw new Obstacle('dead-end', loop.head.address, loop);
+      return this.dropPaths(loop);
+    }
     const progress = { loop, passes: 0 };
     const level = this.running.push(progress) - 1;
     const leaving = new Leaving((states) => this.thin(states));
-    let nextLook = FIRST_LOOK;
+    const isInHaste = this.effort.leaps && this.work > WORK_BEFORE_HASTE;
+    let nextLook = isInHaste ? SHORTEST_LEAP : FIRST_LOOK;
     let earlier: State | undefined;
     try {
       for (let states: State[] = []; ;) {
@@ -105,14 +112,18 @@ export class CycleWalker extends Walker {
         earlier = now;
         if (before === undefined || now === undefined) continue;
         earlier = undefined;
-        const isStill = standsStill(before, now);
+        const isStill = progress.passes >= FIRST_LOOK && standsStill(before, now);
+        const isLong = progress.passes >= FIRST_LEAP || (isInHaste && outcome.exits.length === 0);
         if (isStill && limit === Infinity) throw new Obstacle('endless-loop', loop.head.address, loop);
-        const mayLeap = this.effort.leaps && (isStill || progress.passes >= FIRST_LEAP) && now.isLike(before);
+        const mayLeap = this.effort.leaps && (isStill || isLong) && now.isLike(before);
         const room = mayLeap ? Math.min(passesInStep(before, now), limit - progress.passes, MOST_PASSES) : 0;
         const leap = this.leap(outcome, before, now, room, leaving);
         const isNearWrap = mayLeap && room < SHORTEST_LEAP;
         progress.passes += leap?.passes ?? 0;
-        nextLook = leap || isNearWrap ? progress.passes + 3 : Math.max(progress.passes * 1.25, FIRST_LEAP);
+        nextLook =
+          leap || isNearWrap
+            ? progress.passes + 3
+            : Math.max(progress.passes * 1.25, progress.passes < FIRST_LOOK ? FIRST_LOOK : FIRST_LEAP);
         if (leap !== undefined) states = leap.states;
         if (states.length === 0) break;
       }
@@ -180,6 +191,10 @@ export class CycleWalker extends Walker {
     return undefined;
   }
 
+  private dropPaths({ blocks }: Loop): void {
+    for (const block of blocks) this.visit.waiting.delete(block);
+  }
+
   /** A state that stands for many passes may be too vague to follow, where each of them is not. */
   private tryPass(loop: Loop, state: State): Outcome | undefined {
     const { visit } = this;
@@ -188,7 +203,7 @@ export class CycleWalker extends Walker {
     } catch (thrown) {
       if (!(thrown instanceof Obstacle) || this.work > this.effort.mostWork) throw thrown;
       this.visits.length = this.visits.indexOf(visit) + 1;
-      for (const block of loop.blocks) visit.waiting.delete(block);
+      this.dropPaths(loop);
       return undefined;
     }
   }

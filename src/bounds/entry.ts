@@ -3,7 +3,7 @@ import { Reg } from '../cpu/bits.js';
 import { Arrival, CallNode } from '../cpu/call-node.js';
 import { followedRegisters, pageRegisterOf, type Memory } from './memory.js';
 import type { Input, Question, Setting } from './question.js';
-import { REGISTER_COUNT, State } from './state.js';
+import { REGISTER_COUNT, STACK, State } from './state.js';
 import { anyWord, shiftRight, unsigned, withByte } from './values/arithmetic.js';
 import { Facts } from './values/facts.js';
 import { anyFlags } from './values/flags.js';
@@ -29,7 +29,7 @@ export function frameBit(level: number): number {
 export function pushReturnAddress(state: State, { slot, returnAddress }: Call, level: number): void {
   const frames = frameBit(level);
   returnAddress.forEach((value, index) =>
-    state.ownCells().set(slot + 2 * index, { value, frames, isGuarded: true }),
+    state.ownCells().set(STACK + slot + 2 * index, { value, frames, isGuarded: true }),
   );
   state.registers[Reg.StackPointer] = constant(slot + 4, frames);
 }
@@ -37,7 +37,7 @@ export function pushReturnAddress(state: State, { slot, returnAddress }: Call, l
 function place(state: State, memory: Memory, slot: number, { address, size, range: values }: Input): void {
   const { facts, registers, cells } = state;
   const value = new Term(values);
-  const start = address < 0 ? slot + address : address;
+  const start = address < 0 ? STACK + slot + address : address;
   for (let offset = 0; offset < size; offset += 2) {
     const at = (start + offset) & ~1;
     const isRegister = at < Reg.StackPointer * 2;

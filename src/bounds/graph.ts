@@ -30,6 +30,8 @@ export interface Loop {
   readonly blocks: ReadonlySet<Block>;
   /** Those from which it goes round. */
   readonly latches: readonly Block[];
+  /** Whether any branch can leave it, or go round a loop around it. */
+  readonly hasExit: boolean;
 }
 
 export interface Graph {

@@ -5,7 +5,7 @@ import type { CoreModel } from '../cpu/core-model.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import { Area, nearAreaOf } from '../lowering/cycles.js';
 import { assume, Obstacle, type Assumption, type Assumptions, type Setting } from './question.js';
-import type { State } from './state.js';
+import { STACK, type State } from './state.js';
 import {
   add,
   and,
@@ -26,6 +26,8 @@ import { constant, Term } from './values/term.js';
 const CORE_END = Reg.FirstPeripheral * 2;
 const FLASH_PAGES = Paged.ProgramLow >> 15;
 const HIGH_PAGES = Paged.ProgramHigh >> 15;
+/** A pointer that can have more values than this is not just an index into one variable. */
+const WIDEST_ARRAY = 0x7ff;
 const NVMCON_WR = 0x8000;
 const CORCON_EDT = 0x0800;
 
@@ -48,6 +50,15 @@ export function followedRegisters({ eds, dsp }: CoreModel): ReadonlyMap<number, 
   };
   return new Map(
     Object.entries({ ...pages, ...(dsp && circular) }).map(([key, bits]) => [Number(key), bits]),
+  );
+}
+
+/** Where the stack really is, is not known, so a pointer that was not worked out from it may lead anywhere in it. */
+function mayReach(pointer: Term, least: number, most: number, key: number): boolean {
+  const address = key % STACK;
+  return (
+    (address + 1 >= least && address <= most) ||
+    (key >= STACK && pointer.frames === 0 && most - least > WIDEST_ARRAY)
   );
 }
 
@@ -150,7 +161,7 @@ export class Memory {
     }
     let frames = 0;
     for (const [at, { value, isGuarded }] of state.cells) {
-      if (!isGuarded && at + 1 >= least && at <= most) frames |= value.frames;
+      if (!isGuarded && mayReach(address, least, most, at)) frames |= value.frames;
     }
     state.escaped |= frames;
     return any();
@@ -162,14 +173,16 @@ export class Memory {
 
   private wordAt(state: State, address: number, frames: number): Term {
     if (address < CORE_END) return this.coreRegister(state, address >> 1);
-    const cell = state.cells.get(address);
     const isOnStack = this.isOnStack(state, address, frames);
-    // The stack is not really where the analysis puts it, so a fixed address does not lead there.
-    if (cell !== undefined && isOnStack !== (cell.frames !== 0)) return anyWord(cell.value.frames);
+    const key = isOnStack ? address + STACK : address;
+    const cell = state.cells.get(key);
     if (isOnStack) {
       if (cell?.isGuarded) return cell.value;
       if ((frames | (cell?.frames ?? 0)) & state.published) return anyWord(cell?.value.frames);
       if (cell !== undefined) return cell.value;
+    } else if (this.setting.callbacks.has(address)) {
+      this.assume('callback', address);
+      return constant(this.setting.callbacks.get(address)!);
     } else if (!this.isPrivate(address)) {
       const given = this.given.get(address);
       return given && cell ? this.afresh(state.facts, given, cell.value) : anyWord();
@@ -178,7 +191,7 @@ export class Memory {
       return cell.value;
     }
     const value = anyWord();
-    state.ownCells().set(address, { value, frames: isOnStack ? frames : 0, isGuarded: false });
+    state.ownCells().set(key, { value, frames: isOnStack ? frames : 0, isGuarded: false });
     return value;
   }
 
@@ -260,32 +273,26 @@ export class Memory {
     if (least < CORE_END) return this.storeInCore(state, least, size, stored);
 
     const at = least & ~1;
-    const before = state.cells.get(at);
-    const word = (): Term =>
-      size === 2 ? stored : withByte(facts, before?.value ?? anyWord(), least, stored);
-    if (this.isOnStack(state, at, address.frames)) {
-      if (before?.frames === 0) state.forget(at);
-      const isHalfKnown = size === 1 && before?.frames === 0;
-      state
-        .ownCells()
-        .set(at, {
-          value: isHalfKnown ? anyWord(stored.frames) : word(),
-          frames: address.frames,
-          isGuarded: isPush,
-        });
-      return;
-    }
+    const isOnStack = this.isOnStack(state, at, address.frames);
     // Above W15 is where a comparison puts the result that it does not need.
-    if (isUnpaged && at >= state.stackPointer) return;
+    if (!isOnStack && isUnpaged && at >= state.stackPointer) return;
+    const key = isOnStack ? at + STACK : at;
+    const word =
+      size === 2 ? stored : withByte(facts, state.cells.get(key)?.value ?? anyWord(), least, stored);
+    if (isOnStack)
+      return void state.ownCells().set(key, { value: word, frames: address.frames, isGuarded: isPush });
+
     this.publish(state, stored);
-    if (at === this.nvmcon && this.countsCycles) this.refuseFlashWrite(facts, word());
-    if (before?.frames) state.forget(at);
-    else if (this.given.has(at) || this.isPrivate(at))
-      state.ownCells().set(at, { value: word(), frames: 0, isGuarded: this.given.has(at) });
+    if (this.countsCycles) this.checkStore(facts.rangeOf(word), at);
+    if (this.given.has(at) || this.isPrivate(at))
+      state.ownCells().set(at, { value: word, frames: 0, isGuarded: this.given.has(at) });
   }
 
-  private refuseFlashWrite(facts: Facts, nvmcon: Term): void {
-    if (facts.rangeOf(nvmcon).bits & NVMCON_WR) throw new Obstacle('flash-write', this.at);
+  private checkStore(word: Range, address: number): void {
+    if (address === this.nvmcon && word.bits & NVMCON_WR) throw new Obstacle('flash-write', this.at);
+    const callback = this.setting.callbacks.get(address);
+    if (callback !== undefined && !(isExact(word) && word.least === callback))
+      throw new Obstacle('callback-set', this.at);
   }
 
   private publish(state: State, { frames }: Term): void {
@@ -301,11 +308,7 @@ export class Memory {
     else state.escaped |= value.frames;
     let isAssumed = least < CORE_END;
     for (const [at, cell] of state.cells) {
-      // Where the stack really is, is not known, unless the pointer was worked out from it.
-      const isInRange =
-        (at + 1 >= least && at <= most) ||
-        (cell.frames !== 0 && address.frames === 0 && most - least > 0x7ff);
-      if (!isInRange) continue;
+      if (!mayReach(address, least, most, at)) continue;
       if (cell.isGuarded || (cell.frames !== 0 && (cell.frames & reaches) === 0)) isAssumed = true;
       else state.forget(at);
     }

@@ -1,5 +1,7 @@
 // Finds the loops of a graph: each strongly connected part is one, and what is left of it without the edges back to
 // its head holds the loops inside. That also serves for a loop with two ways in.
+import { Op } from '../lowering/expressions.js';
+import { ControlKind } from '../lowering/lowered.js';
 import type { Block, Graph, Loop } from './graph.js';
 
 /** The edges that no enclosing loop has taken as its way round. */
@@ -47,6 +49,15 @@ function outerLatches(head: Block, latches: Block[], blocks: ReadonlySet<Block>)
   return latches.filter((latch) => !latches.some((other) => isInside(latch, other)));
 }
 
+function mayLeave(block: Block, blocks: ReadonlySet<Block>): boolean {
+  const { instruction, lowered } = block.steps.at(-1) ?? {};
+  const control = lowered?.control;
+  // A computed jump may have targets that are not known yet, and a jump to a stub returns.
+  const isOpen =
+    control?.kind === ControlKind.Jump && (control.target.op !== Op.Constant || instruction!.isTailCall);
+  return isOpen || onward(block, blocks).length < block.successors.length;
+}
+
 export function nest(entry: Block, all: ReadonlySet<Block>, splitsLoops: boolean): Omit<Graph, 'blocks'> {
   const loops: Loop[] = [];
   const orderOf = (start: Block, among: ReadonlySet<Block>): (Block | Loop)[] =>
@@ -56,7 +67,9 @@ export function nest(entry: Block, all: ReadonlySet<Block>, splitsLoops: boolean
       const ways = part.filter((block) => onward(block, blocks).includes(head));
       if (ways.length === 0) return head;
       const body: (Block | Loop)[] = [];
-      const loop = { head, body, blocks, latches: splitsLoops ? outerLatches(head, ways, blocks) : ways };
+      const latches = splitsLoops ? outerLatches(head, ways, blocks) : ways;
+      const hasExit = part.some((block) => mayLeave(block, blocks));
+      const loop = { head, body, blocks, latches, hasExit };
       for (const latch of loop.latches) latch.rounds.set(head.address, loop);
       loops.push(loop);
       body.push(...orderOf(head, blocks));

@@ -28,14 +28,16 @@ export interface Setting {
   readonly stackBase: number;
   /** Whether a pointer of unknown value is known to lead to RAM. */
   readonly pointsToRam: boolean;
+  /** The pointers to functions that are taken to keep their values, by address. */
+  readonly callbacks: ReadonlyMap<number, number>;
   /** Whether the test has given the passes of any loop. */
   readonly hasLoopLimits: boolean;
   /** Whether a word of RAM changes only when the code under analysis writes it. */
   isPrivate(address: number): boolean;
-  /** How often a loop goes round at most. Each is asked once for each loop, call or function. */
+  /** How often a loop goes round at most. */
   passesOf(loop: Loop): number | undefined;
   targetsAt(address: number): readonly number[] | undefined;
-  /** How many calls of a function can be open at once. */
+  /** How many calls of a function can be open at once; 0 if it is never called. */
   depthOf(address: number): number | undefined;
   stubCyclesAt(address: number): number | undefined;
 }
@@ -56,6 +58,7 @@ export type Assumption =
   | 'linear-addressing'
   | 'private-variable'
   | 'ram-pointer'
+  | 'callback'
   | 'no-reset'
   | 'priority'
   | 'stub';
@@ -82,6 +85,7 @@ export interface Answer extends StackAnswer {
 
 export type ObstacleKind =
   | 'endless-loop'
+  | 'dead-end'
   | 'long-loop'
   | 'recursion'
   | 'unknown-call'
@@ -93,6 +97,7 @@ export type ObstacleKind =
   | 'hardware-loop'
   | 'sleep'
   | 'flash-write'
+  | 'callback-set'
   | 'no-code'
   | 'no-return'
   | 'too-much-work';

@@ -12,6 +12,9 @@ import type { Term } from './values/term.js';
 export const FIRST_SHADOW = Reg.TBLPAG + 1;
 export const REGISTER_COUNT = FIRST_SHADOW + 5;
 
+/** Added to the address of a word on the stack. The stack is not really where the analysis puts it, so it is kept apart. */
+export const STACK = 0x10000;
+
 /** A word of memory whose value is followed. */
 export interface Cell {
   readonly value: Term;
@@ -31,7 +34,7 @@ export interface DoLoop {
 export type Combine = (ours: Term, theirs: Term) => Term;
 
 export class State {
-  /** By word address. The map is copied before it is first changed. */
+  /** By address. The map is copied before it is first changed. */
   cells = new Map<number, Cell>();
   private ownsCells = true;
   doLoops: readonly DoLoop[] = [];

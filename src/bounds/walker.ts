@@ -21,7 +21,7 @@ import {
 } from './graph.js';
 import { Memory } from './memory.js';
 import { Obstacle, type Assumptions, type Question, type Setting, type StackChain } from './question.js';
-import { thinned, type State } from './state.js';
+import { STACK, thinned, type State } from './state.js';
 import { Stepper } from './stepper.js';
 import { anyWord, subtract } from './values/arithmetic.js';
 import { anyFlags } from './values/flags.js';
@@ -214,7 +214,8 @@ export abstract class Walker {
       throw new Obstacle('stack-overflow', address);
     state.registers[Reg.StackPointer] = constant(to, frameBit(this.visits.length - 1));
     // An interrupt may overwrite what is above W15.
-    for (let at = to; at < from; at += 2) if (state.cells.get(at)?.frames) state.ownCells().delete(at);
+    for (let at = to; at < from; at += 2)
+      if (state.cells.has(at + STACK)) state.ownCells().delete(at + STACK);
     this.noteDepth(to, []);
     return state;
   }
@@ -253,13 +254,16 @@ export abstract class Walker {
     const given = this.setting.targetsAt(address);
     const { program } = this.setting;
     const isCode = (at: number): boolean => program.canFetch(at) && !isErased(program, at);
+    // A call through NULL restarts the program.
+    const isNull = (at: number): boolean => at === 0 && program.image.format !== 'assembly';
+    if (found?.some(isNull)) this.memory.assume('no-reset', address);
     if (found === undefined || !found.every(isCode)) {
       if (given === undefined) throw new Obstacle(kind, address);
       return given.map((at) => [at, state.fork()]);
     }
     return found.flatMap((at): [number, State][] => {
       const twin = state.fork();
-      return twin.suppose(term, exactly(at)) ? [[at, twin]] : [];
+      return !isNull(at) && twin.suppose(term, exactly(at)) ? [[at, twin]] : [];
     });
   }
 
@@ -346,6 +350,7 @@ export abstract class Walker {
       throw START_AGAIN;
     }
     for (const [target, each] of targets) {
+      if (entersFunction(target) && this.setting.depthOf(target) === 0) continue;
       if (entersFunction(target)) [each.call, each.isAtEntry] = [each.call.afterTailCall(target), true];
       const cycles = stubbed(target);
       go(
@@ -461,11 +466,13 @@ export abstract class Walker {
   }
 
   private returnFrom(state: State, { slot, returnAddress, doLevel }: Call, address: number): State {
-    const isIntact = returnAddress.every((word, index) => state.cells.get(slot + 2 * index)?.value === word);
+    const isIntact = returnAddress.every(
+      (word, index) => state.cells.get(STACK + slot + 2 * index)?.value === word,
+    );
     if (state.stackPointer !== slot + 4 || !isIntact) throw new Obstacle('return-address', address);
     if (state.doLoops.length !== doLevel) throw new Obstacle('hardware-loop', address);
     state.registers[Reg.StackPointer] = constant(slot, 1);
-    for (const at of [slot, slot + 2]) state.ownCells().delete(at);
+    for (const at of [slot, slot + 2]) state.ownCells().delete(at + STACK);
     return state;
   }
 

@@ -29,6 +29,11 @@ export const commands: readonly CommandEntry[] = [
     load: () => import('./exec.js'),
   },
   { name: 'disasm', summary: 'list the code of an image', load: () => import('./disasm.js') },
+  {
+    name: 'bounds',
+    summary: 'give the worst-case cycles and stack of each handler and function',
+    load: () => import('./bounds.js'),
+  },
   { name: 'devices', summary: 'list, describe or import devices', load: () => import('./devices.js') },
   {
     name: 'inspect',

@@ -2,6 +2,7 @@
 import { type Flame, flameOf } from '../analysis/flame.js';
 import { type Band, type Plot, plotPoints } from '../analysis/plots.js';
 import { type Waveforms, waveOf } from '../analysis/waves.js';
+import { costliestLines, placeOfLine } from '../mcu/bounds/worst-path.js';
 import { Mcu } from '../mcu/mcu.js';
 import { loggedSignalNames, signalTrace } from '../mcu/handles/waveforms.js';
 import type { Measured } from '../mcu/runs/measured.js';
@@ -12,6 +13,7 @@ import type { Pictures } from './records.js';
 
 // A test may make a million calls, on as many chips.
 const MOST_FLAMES = 12;
+const MOST_LINES = 80;
 const MOST_CHIPS = 4;
 const MOST_SIGNALS = 24;
 const MOST_PLOTS = 8;
@@ -131,6 +133,15 @@ export class PictureRecorder {
         name: run.name,
         baseline: labels.get(run),
         stubbed: run.stubbed,
+        path:
+          run.path &&
+          costliestLines(run.path, MOST_LINES).map((line) => ({
+            function: line.function,
+            source: placeOfLine(line),
+            cycles: line.cycles,
+            times: line.times,
+          })),
+        assumptions: run.assumptions,
       })),
       hasMoreFlames: kinds.some(({ isIncomplete }) => isIncomplete),
       plots: traces.slice(0, MOST_PLOTS).flatMap((source) => plotOf(source, this.bands.get(source) ?? [])),

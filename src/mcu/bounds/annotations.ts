@@ -1,7 +1,7 @@
 // What a test says about the flow of its firmware, where the code alone does not show it.
 import type { Graphs, Loop } from '../../bounds/graph.js';
 import type { Image } from '../../image/image.js';
-import { checkInteger, shown } from '../../support/checks.js';
+import { checkChoice, checkInteger, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import { codeAddress, type Location } from '../names.js';
@@ -11,6 +11,10 @@ import { loopName, namesLoop, namesPlace } from './loop-names.js';
 export interface FlowOptions {
   /** What a call or a jump through a pointer can lead to, by its line: `{ 'timer.c:88': ['on_tick'] }`. */
   readonly calls?: Readonly<Record<string, readonly Location[]>>;
+  /** `'fixed'` says that each variable that points to a function keeps the value that it has now. */
+  readonly callbacks?: 'fixed' | 'any';
+  /** Functions that are never called, such as one that reports a fatal error. */
+  readonly never?: readonly Location[];
   /** How many calls of a recursive function can be open at once: `{ walk_tree: 6 }`. */
   readonly recursion?: Readonly<Record<string, number>>;
 }
@@ -22,6 +26,7 @@ export function entriesOf(option: string, value: unknown, example: string): [str
 }
 
 export class Annotations {
+  readonly hasFixedCallbacks: boolean;
   private readonly loops: readonly (readonly [name: string, passes: number])[];
   private readonly calls: readonly (readonly [
     name: string,
@@ -29,13 +34,15 @@ export class Annotations {
     addresses: number[],
   ])[];
   private readonly depths: ReadonlyMap<number, readonly [name: string, depth: number]>;
+  readonly uncalled: ReadonlyMap<number, string>;
   /** The limit of each loop that the analysis has come to. */
   readonly limits = new Map<Loop, readonly [name: string, passes: number] | undefined>();
 
   constructor(
     private readonly image: Image,
-    { loops, calls, recursion }: FlowOptions & { readonly loops?: unknown },
+    { loops, calls, callbacks = 'any', never = [], recursion }: FlowOptions & { readonly loops?: unknown },
   ) {
+    this.hasFixedCallbacks = checkChoice('The option callbacks', callbacks, ['fixed', 'any']) === 'fixed';
     this.loops = entriesOf('loops', loops, "{ 'uart.c:41': 16 }").map(([name, passes]) => [
       name,
       checkInteger(`The passes of the loop at ${name}`, passes, 0),
@@ -47,6 +54,9 @@ export class Annotations {
         );
       return [name, targets, targets.map((target) => codeAddress(image, target))];
     });
+    if (!Array.isArray(never))
+      throw new UsageError(`The option never is a list of functions, not ${shown(never)}.`);
+    this.uncalled = new Map(never.map((name: Location) => [codeAddress(image, name), String(name)]));
     this.depths = new Map(
       entriesOf('recursion', recursion, '{ walk_tree: 6 }').map(([name, depth]) => [
         codeAddress(image, /^0x/i.test(name) ? Number(name) : name),
@@ -70,7 +80,8 @@ export class Annotations {
   readonly targetsAt = (address: number): readonly number[] | undefined =>
     this.calls.find(([name]) => namesPlace(this.image, name, address))?.[2];
 
-  readonly depthOf = (address: number): number | undefined => this.depths.get(address)?.[1];
+  readonly depthOf = (address: number): number | undefined =>
+    this.uncalled.has(address) ? 0 : this.depths.get(address)?.[1];
 
   /** A limit that applies to nothing is a slip, or was left behind when the source moved. */
   checkLoopNames(subject: string, graphs: Graphs): void {
@@ -93,6 +104,7 @@ export class Annotations {
           ? `The call at ${name} is never made.`
           : `The pointer at ${name} leads only to ${targets.join(', ')}.`,
       ),
+      ...[...this.uncalled.values()].map((name) => `${name} is never called.`),
       ...[...this.depths.values()].map(
         ([name, depth]) => `${name} is at most ${counted(depth, 'call')} deep.`,
       ),

@@ -1,6 +1,7 @@
 import type { Cpu } from '../../cpu/cpu.js';
 import { handlerAddress, isUnhandled, vectorTable } from '../../cpu/exception-entry.js';
 import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
+import type { Program } from '../../cpu/program.js';
 import { vectorName } from '../runs/handlers.js';
 
 export interface Handler {
@@ -12,6 +13,12 @@ export interface Handler {
   readonly irq: number | undefined;
   /** The vector leads to a handler that several share, such as `_DefaultInterrupt`. */
   readonly isShared: boolean;
+}
+
+/** A vector or a pointer may lead to its function by way of a GOTO. */
+export function pastGoto(program: Program, address: number): number {
+  const { isTailCall, target } = program.at(address);
+  return isTailCall && program.image.symbols.functionAt(address)?.address !== address ? target : address;
 }
 
 /** The vectors of the table in use that lead to a handler. */

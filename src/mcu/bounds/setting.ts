@@ -1,7 +1,9 @@
 import { pageRegisterOf } from '../../bounds/memory.js';
 import type { Addressing, Setting } from '../../bounds/question.js';
-import { Corcon, Reg } from '../../cpu/bits.js';
+import { Corcon, Paged, Reg } from '../../cpu/bits.js';
+import type { CType } from '../../image/debug-info.js';
 import { initialStack } from '../../image/start-up.js';
+import { UsageError } from '../../support/errors.js';
 import type { Emulator } from '../emulator.js';
 import type { Annotations } from './annotations.js';
 
@@ -12,6 +14,36 @@ function addressingOf({ machine: { cpu }, image, awaitsStartUp }: Emulator): Add
   const now = hasWindow ? words[pageRegisterOf(model)] : undefined;
   const page = awaitsStartUp ? image.symbols.linked('__const_psvpage')[0]?.address : now;
   return { page, modcon: words[Reg.MODCON], xbrev: words[Reg.XBREV] };
+}
+
+function callbackAddresses(type: CType, address: number): number[] {
+  if (type.kind === 'pointer') return type.target.kind === 'function' && type.size === 2 ? [address] : [];
+  if (type.kind === 'struct')
+    return type.members.flatMap((member) => callbackAddresses(member.type, address + member.offset));
+  if (type.kind !== 'array') return [];
+  return callbackAddresses(type.element, address).flatMap((first) =>
+    Array.from({ length: type.length }, (_, index) => first + index * type.element.size),
+  );
+}
+
+/** What the variables that point to functions hold now. */
+function callbacksOf({ machine: { cpu }, image, awaitsStartUp }: Emulator): Map<number, number> {
+  if (image.debug === undefined) {
+    throw new UsageError(
+      "callbacks: 'fixed' needs debug information to find the pointers. Use the option calls.",
+    );
+  }
+  if (awaitsStartUp) {
+    throw new UsageError(
+      "callbacks: 'fixed' takes the pointers as they are now, but the firmware has not started. Run it until it has set them.",
+    );
+  }
+  const addresses = image.debug.variables.flatMap(({ type, address }) =>
+    address === undefined ? [] : callbackAddresses(type, address),
+  );
+  const isInRam = (address: number): boolean =>
+    address >= cpu.ramStart && address < Math.min(cpu.model.ramEnd, Paged.Window) && address % 2 === 0;
+  return new Map(addresses.filter(isInRam).map((address) => [address, cpu.words[address >> 1]]));
 }
 
 export function stackBaseOf({ stackBase, image, suspension }: Emulator): number {
@@ -26,6 +58,7 @@ export function settingOf(emulator: Emulator, annotations: Annotations): Setting
     addressing: addressingOf(emulator),
     stackBase: stackBaseOf(emulator),
     pointsToRam: false,
+    callbacks: annotations.hasFixedCallbacks ? callbacksOf(emulator) : new Map(),
     isPrivate: () => false,
     hasLoopLimits,
     passesOf,

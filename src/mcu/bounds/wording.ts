@@ -3,7 +3,8 @@ import type { Assumption, Assumptions, Obstacle, Setting, StackChain } from '../
 import type { Image } from '../../image/image.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped, hex, programAddress } from '../../support/format.js';
-import { codeName, describeCode } from '../names.js';
+import { codeName, describeCode, namesIn } from '../names.js';
+import { pastGoto } from './handlers.js';
 import { loopName, loopSource, placeName } from './loop-names.js';
 
 const MOST_NAMED = 6;
@@ -30,6 +31,11 @@ export function describeObstacle(
   switch (kind) {
     case 'endless-loop':
       return [`nothing limits the loop at ${place}`, `If something outside the code ends it, ${passes()}.`];
+    case 'dead-end':
+      return [
+        `the loop at ${place} has no way out`,
+        `If only a fault leads there, leave those paths out: { loops: { '${loopName(image, loop!)}': 0 } }, or { never: ['${name}'] } for the whole function.`,
+      ];
     case 'long-loop':
       return [
         `the loop at ${place} did not end within the limit of work`,
@@ -44,7 +50,8 @@ export function describeObstacle(
     case 'unknown-jump':
       return [
         `the ${kind === 'unknown-call' ? 'call' : 'jump'} at ${place} goes through a pointer that may hold anything`,
-        `Name what it can lead to: { calls: { '${placeName(image, address)}': ['a_function'] } }.`,
+        `Name what it can lead to: { calls: { '${placeName(image, address)}': ['a_function'] } }. ` +
+          "If it is a variable that the firmware sets once, run past that and give { callbacks: 'fixed' }.",
       ];
     case 'stack-pointer':
       return [
@@ -72,6 +79,11 @@ export function describeObstacle(
       return [`the CPU sleeps at ${place} until something wakes it`, stub];
     case 'flash-write':
       return [`${place} starts a write to flash, which can stall the CPU`, stub];
+    case 'callback-set':
+      return [
+        `${place} changes a pointer to a function`,
+        "Leave out callbacks: 'fixed', and name the targets with the option calls.",
+      ];
     case 'no-code':
       return [
         `a path leads to ${place}, where there is no instruction that can run`,
@@ -92,6 +104,8 @@ export function describeObstacle(
 
 /** There is no bound. */
 export class NoBound extends UsageError {
+  readonly problem: string;
+
   constructor(
     image: Image,
     subject: string,
@@ -102,10 +116,14 @@ export class NoBound extends UsageError {
     super(
       `${subject} has no bound: ${problem}.\n${calls.length > 1 ? `It is reached by ${calls.join(' > ')}.\n` : ''}${remedy}`,
     );
+    this.problem = problem;
   }
 }
 
-export function describeAssumptions({ program, addressing }: Setting, assumptions: Assumptions): string[] {
+export function describeAssumptions(
+  { program, addressing, callbacks }: Setting,
+  assumptions: Assumptions,
+): string[] {
   const { image, model } = program;
   const sentence = (kind: Assumption, addresses: number[]): string => {
     const places = (): string => listed(addresses.map((address) => placeName(image, address)));
@@ -125,6 +143,11 @@ export function describeAssumptions({ program, addressing }: Setting, assumption
       case 'private-variable': {
         const names = addresses.map((address) => image.symbols.variableAt(address)?.name ?? hex(address));
         return `Nothing else changes ${listed(names)} meanwhile: not DMA, another task, or a handler through a pointer.`;
+      }
+      case 'callback': {
+        const targetOf = (address: number): string =>
+          callbacks.get(address) ? functionName(image, pastGoto(program, callbacks.get(address)!)) : 'NULL';
+        return `These pointers stay as they are now: ${listed(addresses.map((address) => `${namesIn(image).data?.(address) ?? hex(address)} (${targetOf(address)})`))}.`;
       }
       case 'ram-pointer':
         return 'A pointer of unknown value leads to RAM, not to flash or an SFR.';

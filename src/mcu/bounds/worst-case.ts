@@ -14,7 +14,7 @@ import type { Mcu } from '../mcu.js';
 import type { Location } from '../names.js';
 import { MEASURE, type Measured } from '../runs/measured.js';
 import { Annotations, type FlowOptions } from './annotations.js';
-import { handlersOf, type Handler } from './handlers.js';
+import { handlersOf, pastGoto, type Handler } from './handlers.js';
 import { argumentInputs, globalInputs, type ValueRange } from './inputs.js';
 import { settingOf } from './setting.js';
 import { privacyOf } from './shared-variables.js';
@@ -33,7 +33,8 @@ export interface WorstCaseOptions extends FlowOptions {
   readonly pointers?: 'ram' | 'any';
 }
 
-const ALWAYS_ASSUMED = 'No trap is raised, and neither DMA nor an interrupt takes cycles from it.';
+const ALWAYS_ASSUMED =
+  'No trap is raised, no variable overlaps the stack, and neither DMA nor an interrupt takes cycles.';
 
 /** What no call of a function, or run of a handler, can exceed. The cycle, time, stack and baseline matchers take it. */
 export class WorstCase {
@@ -98,6 +99,7 @@ export class WorstCase {
       profile,
       stubbed,
       path,
+      assumptions: this.assumptions,
       cycleNotes: ['', ...describePath(path), ...notes],
       stackNotes: [`The deepest calls: ${describeChain(this.#mcu.image, this.#chain)}`, ...notes],
     };
@@ -120,12 +122,10 @@ function subjectOf(
     : (findVector(image.device, target) ?? image.device.vectors.find(({ name }) => name === target));
   if (vector === undefined) {
     const callee = callees.find(target);
-    // A vector may lead to its handler by way of a GOTO.
-    const leadsToIt = ({ address }: Handler): boolean =>
-      address === callee.address ||
-      (machine.cpu.program.at(address).isTailCall &&
-        machine.cpu.program.at(address).target === callee.address);
-    return [callee, handlers.find(leadsToIt)];
+    return [
+      callee,
+      handlers.find(({ address }) => pastGoto(machine.cpu.program, address) === callee.address),
+    ];
   }
   const handler = handlers.find((each) => each.vector === vector.vector);
   if (handler === undefined) throw new UsageError(`The image has no _${vector.name} handler.`);
@@ -139,7 +139,16 @@ export function worstCase(
   options: WorstCaseOptions,
   limits = USUAL_LIMITS,
 ): WorstCase {
-  checkOptionNames('worstCase', options, ['args', 'loops', 'globals', 'calls', 'recursion', 'pointers']);
+  checkOptionNames('worstCase', options, [
+    'args',
+    'loops',
+    'globals',
+    'calls',
+    'callbacks',
+    'never',
+    'recursion',
+    'pointers',
+  ]);
   const { image, machine } = emulator;
   const handlers = handlersOf(machine.cpu);
   const [callee, handler] = subjectOf(emulator, target, handlers);

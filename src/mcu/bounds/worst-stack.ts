@@ -105,7 +105,7 @@ export class WorstStack {
 handleClass(WorstStack, { noun: 'a worst stack', value: 'stackBytes' });
 
 export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): WorstStack {
-  checkOptionNames('worstStack', options, ['calls', 'recursion']);
+  checkOptionNames('worstStack', options, ['calls', 'callbacks', 'never', 'recursion']);
   const { image, machine, mainAddress } = emulator;
   const { interrupts } = machine.cpu;
   const annotations = new Annotations(image, options);

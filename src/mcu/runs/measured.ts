@@ -19,8 +19,9 @@ export interface Measured {
   /** Where `cycles` went. */
   readonly profile: Profile;
   readonly stubbed: readonly string[];
-  /** For a worst case, the lines of its path. */
+  /** For a worst case, the lines of its path and what it rests on. */
   readonly path?: readonly PathLine[];
+  readonly assumptions?: readonly string[];
   /** For a worst stack, what the linker left. */
   readonly availableBytes?: number;
   /** Lines that end a failure of a cycle or time budget, or of a stack budget. */

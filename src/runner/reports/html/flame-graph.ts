@@ -43,6 +43,21 @@ function functionTable({ functions }: Flame, growth: Growth | undefined): Markup
   return markup`<details${growth && ' open'}><summary class="note">The costliest functions</summary>${costs}</details>`;
 }
 
+/** Each bar starts where the one before it ends, so that together they span the bound. */
+function pathTable({ path, assumptions = [], cycles: bound }: Flame): Content {
+  if (path === undefined) return false;
+  let start = 0;
+  const rows = path.map(({ function: name, source, cycles, times }) => {
+    const bar = markup`<div class="tint${tintOf(name)}" style="margin-left:${percentOf(start, bound)};width:${percentOf(cycles, bound)}"></div>`;
+    start += cycles;
+    return markup`<tr><td><code>${name}</code></td><td>${source}</td>${numberCell(times)}${numberCell(cycles)}<td class="span">${bar}</td></tr>`;
+  });
+  return markup`<details open><summary class="note">The worst path</summary>
+    ${table(['Function', 'Source', 'Times#', 'Cycles#', 'Share'], rows)}
+    ${start < bound && markup`<p class="note">Cheaper lines take the other ${counted(bound - start, 'cycle')}.</p>`}
+    <p class="note">This assumes:</p><ul class="note">${assumptions.map((each) => markup`<li>${each}</li>`)}</ul></details>`;
+}
+
 /** Callers are above what they call, and width is cycles. `check` marks the functions that changed. */
 export function flameGraph(flame: Flame, check: BaselineCheck | undefined): Markup {
   const { name, baseline, cycles, frames, isCut, stubbed } = flame;
@@ -54,5 +69,6 @@ export function flameGraph(flame: Flame, check: BaselineCheck | undefined): Mark
     ${frameRow(frames, cycles, growth)}<p class="readout" aria-hidden="true">Width is cycles. Click or Enter zooms; arrow keys move.</p>
     ${isCut && markup`<p class="note">The smallest and deepest calls are not drawn. Their cycles are in their callers.</p>`}
     ${stubbed.length > 0 && markup`<p class="note">Without the real ${stubbed.join(', ')}: a stub ran instead.</p>`}
-    ${flame.functions.length > 1 && functionTable(flame, changes.size > 0 ? growth : undefined)}</figure>`;
+    ${flame.functions.length > 1 && functionTable(flame, changes.size > 0 ? growth : undefined)}
+    ${pathTable(flame)}</figure>`;
 }

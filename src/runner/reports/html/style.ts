@@ -54,6 +54,8 @@ th { font-size: 12px; font-weight: 600; white-space: nowrap; }
 .owner { display: block; font-size: 13px; min-width: 12rem; }
 .flame table { width: auto; font-size: 13px; }
 .flame td { padding-block: .15rem; }
+.span { width: 18rem; min-width: 8rem; vertical-align: middle; }
+.span > div { height: .8rem; min-width: 1px; border-radius: 2px; }
 .meter { position: relative; width: 8rem; height: 8px; background: var(--well); border-radius: 2px; }
 .meter i { display: block; height: 100%; background: var(--good); border-radius: 2px; }
 .bad .meter i { background: var(--bad); }
