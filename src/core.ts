@@ -56,11 +56,31 @@ export type { AdcConversion, AdcSample } from './peripherals/adc/inputs.js';
 export type { CanFrame } from './peripherals/can/far-end.js';
 export type { Can, CanBusOptions, CanSendOptions } from './mcu/handles/can.js';
 export type { CanMessage } from './mcu/handles/can-message.js';
-export type { I2c, I2cDevice, I2cRegisterMapOptions, I2cTransfer } from './mcu/handles/i2c.js';
+export type {
+  I2c,
+  I2cAddressOptions,
+  I2cDevice,
+  I2cMasterOptions,
+  I2cRegisterMapOptions,
+  I2cSendOptions,
+  I2cTransfer,
+  I2cWriteOptions,
+} from './mcu/handles/i2c.js';
+export type { AudioDac } from './mcu/handles/audio-dac.js';
+export type { Lcd } from './mcu/handles/lcd.js';
+export type { Pmp, PmpSelect } from './mcu/handles/pmp.js';
+export type { PmpDevice, PmpTransfer } from './peripherals/parallel/bus.js';
+export type { Rtcc } from './mcu/handles/rtcc.js';
 export type { RegisterMap, RegisterMapOptions } from './mcu/handles/register-map.js';
 export type { SpiDevice } from './peripherals/spi/bus.js';
 export type { SpiTransfer } from './peripherals/spi/model.js';
-export type { Spi, SpiRegisterMapOptions, SpiSelect } from './mcu/handles/spi.js';
+export type {
+  Spi,
+  SpiMasterOptions,
+  SpiMessageOptions,
+  SpiRegisterMapOptions,
+  SpiSelect,
+} from './mcu/handles/spi.js';
 export type { UartFrame } from './peripherals/uart/far-end.js';
 export type { Uart, UartFormat, UartSendOptions } from './mcu/handles/uart.js';
 export type {

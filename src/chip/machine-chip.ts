@@ -56,6 +56,7 @@ export class MachineChip implements Chip {
   private readonly boundByUser: BoundRegister[] = [];
   /** By word index, what attaches a model that has been deferred. */
   private readonly deferred: ((() => unknown) | undefined)[] = [];
+  private readonly replaceable: (readonly string[])[] = [];
   private readonly powerListeners: PowerListener[] = [];
 
   constructor(
@@ -107,6 +108,7 @@ export class MachineChip implements Chip {
       const definition = findSfr(this.device, name);
       if (definition === undefined) continue;
       this.deferred[definition.address >> 1]?.();
+      if (undo !== undefined) this.makeWay(definition, undo);
       const port = this.machine.cpu.bus.port(definition.address >> 1);
       if (port.behaviour === undefined) undo?.push(() => (port.behaviour = undefined));
       const register = new BoundRegister(this.machine, definition, port.model(), this.resetValues, undo);
@@ -141,6 +143,19 @@ export class MachineChip implements Chip {
         .refresh.push(attached);
     }
     return attached;
+  }
+
+  /** A user's model that binds one of these registers is a model of their module, and takes over all of them. */
+  giveWayToUsers(names: readonly string[]): void {
+    this.replaceable.push(names);
+  }
+
+  private makeWay({ address }: SfrDefinition, undo: Undo): void {
+    for (const names of this.replaceable) {
+      const addresses = names.map((name) => findSfr(this.device, name)!.address);
+      if (!addresses.includes(address) || addresses.some((other) => this.hasUserModel(other))) continue;
+      for (const name of names) this.evict(this.register(name), undo);
+    }
   }
 
   /** Cuts off the models that have bound a register so far. */

@@ -11,6 +11,8 @@ export interface ModuleFacts {
   readonly registers: readonly string[];
   readonly resetValues: Readonly<Record<string, number>>;
   readonly outputs: readonly string[];
+  /** Whether a user's model of one of its registers replaces it. */
+  readonly givesWay?: boolean;
 }
 
 interface Found<Model> extends ModuleFacts {
@@ -46,6 +48,7 @@ export class ModuleInstances<Model> {
     for (const [unit, found] of modulesOf(chip.device)) {
       for (const name in found.resetValues) chip.register(name).resetsTo(found.resetValues[name]);
       for (const name of found.outputs) chip.output(name);
+      if (found.givesWay) chip.giveWayToUsers(found.registers);
       const attach = (): Model => this.attached.set(unit, found.attach(chip)).get(unit)!;
       this.deferred.set(unit, chip.defer(found.registers, attach));
     }

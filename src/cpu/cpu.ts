@@ -76,6 +76,9 @@ export class Cpu extends CoreState implements CoreArrays {
   fastRamEnd: number;
   readonly ramStart: number;
   ramObserver: RamObserver | undefined = undefined;
+  /** What lies beyond RAM in the extended data space. It gives undefined for an address that has nothing. */
+  externalMemory: ((address: number, size: number, written?: number) => number | undefined) | undefined =
+    undefined;
   /** While DMA waits for the bus, it is told of each access to RAM, and of each write to an SFR. */
   busRival: RamObserver | undefined = undefined;
   /** A change to RAM in these stretches ends the slice. Each is a start and an end. Replaced, never changed. */

@@ -82,6 +82,17 @@ function refuse(cpu: Cpu, verb: 'read' | 'write', address: number): void {
   }
 }
 
+/** Counts as a write to an SFR, as it has effects, so that no loop with one is skipped. */
+function accessOutside(cpu: Cpu, address: number, size: number, written?: number): number {
+  const value = address < Paged.ProgramLow ? cpu.externalMemory?.(address, size, written) : undefined;
+  if (value === undefined) refuse(cpu, written === undefined ? 'read' : 'write', address);
+  else {
+    cpu.bus.writeCount++;
+    if (written === undefined) waitForEds(cpu);
+  }
+  return value ?? 0;
+}
+
 function readSlowly(cpu: Cpu, unaligned: number, size: number): number {
   const address = size === 2 ? unaligned & ~1 : unaligned;
   if (address !== unaligned) {
@@ -107,8 +118,7 @@ function readSlowly(cpu: Cpu, unaligned: number, size: number): number {
     waitForPsv(cpu);
     return part(psvWord(cpu, address), address, size);
   }
-  refuse(cpu, 'read', address);
-  return 0;
+  return accessOutside(cpu, address, size);
 }
 
 function isAwaited({ awaitedRam }: Cpu, address: number): boolean {
@@ -135,7 +145,7 @@ function writeSlowly(cpu: Cpu, address: number, size: number, value: number): vo
     else cpu.bytes[address] = value;
     if (cpu.words[address >> 1] !== before && isAwaited(cpu, address)) cpu.deadline = 0;
   } else {
-    refuse(cpu, 'write', address);
+    accessOutside(cpu, address, size, value);
   }
 }
 

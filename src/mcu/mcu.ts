@@ -45,6 +45,10 @@ import { checkMcuOptions, type McuOptions } from './options.js';
 import { UserModels } from './mocks/user-models.js';
 import type { Pin } from './handles/pin.js';
 import { Signal } from './handles/signal.js';
+import { AudioDac } from './handles/audio-dac.js';
+import { Lcd } from './handles/lcd.js';
+import type { Pmp } from './handles/pmp.js';
+import { Rtcc } from './handles/rtcc.js';
 import { Buses } from './handles/buses.js';
 import { Signals } from './handles/signals.js';
 import { vcdOf } from './handles/waveforms.js';
@@ -97,7 +101,9 @@ export class Mcu<Types extends Firmware = Unknown> {
     this.#requests = new InterruptRequests(emulator);
     this.#memory = new Memory(emulator);
     this.#flash = new Flash(emulator);
-    this.#buses = new Buses(emulator);
+    this.#buses = new Buses(emulator, (condition) =>
+      this.runUntil(condition, { maxCycles: Number.MAX_SAFE_INTEGER }),
+    );
     this.#signals = new Signals(emulator);
     this.#models = new UserModels(emulator.chip, options.peripherals);
     emulator.chip.warnings.addCheck(imageCheck(image));
@@ -205,6 +211,26 @@ export class Mcu<Types extends Firmware = Unknown> {
   /** The rest of the bus of a CAN module. */
   can(unit: number): Can {
     return this.#buses.can(unit);
+  }
+
+  /** The bus of the parallel port. */
+  get pmp(): Pmp {
+    return this.#buses.pmp;
+  }
+
+  /** The real-time clock and calendar. */
+  get rtcc(): Rtcc {
+    return new Rtcc(this.#emulator.builtIns.rtcc());
+  }
+
+  /** The outputs of the audio DAC. */
+  get audioDac(): AudioDac {
+    return new AudioDac(this.#emulator.builtIns.audioDac());
+  }
+
+  /** The glass on the segment LCD driver. */
+  get lcd(): Lcd {
+    return new Lcd(this.#emulator.builtIns.lcd());
   }
 
   /** The analog inputs. */

@@ -14,6 +14,13 @@ import { bindNvm } from './nvm/controller.js';
 import { Pins } from './pins/pins.js';
 import { attachQeis } from './qei/qei.js';
 import { attachPwm } from './pwm/pwm.js';
+import { addAudioDac, type AudioDacModel } from './audio/audio-dac.js';
+import { addCrc } from './crc/crc.js';
+import { addLcd, type LcdModel } from './lcd/lcd.js';
+import { addParallelPort } from './parallel/parallel.js';
+import type { ParallelPort } from './parallel/port.js';
+import { addRtcc, type RtccModel } from './rtcc/rtcc.js';
+import { addDeadmanTimer } from './system/deadman-timer.js';
 import { Stimuli } from '../chip/stimuli.js';
 import { attachSystem } from './system/system.js';
 import { attachTiming } from './timing/timing.js';
@@ -27,6 +34,10 @@ export interface BuiltIns {
   readonly i2cs: ModuleInstances<I2cModel>;
   readonly cans: ModuleInstances<CanModel>;
   readonly converters: Converters;
+  readonly rtcc: () => RtccModel;
+  readonly parallelPort: () => ParallelPort;
+  readonly audioDac: () => AudioDacModel;
+  readonly lcd: () => LcdModel;
 }
 
 export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns {
@@ -43,6 +54,24 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   attachAnalog(chip);
   attachQeis(chip, config);
   new ModuleInstances(chip, 'DMA controller', dmaOf);
+  addCrc(chip);
+  addDeadmanTimer(chip, config);
+  const rtcc = addRtcc(chip, config);
+  const parallelPort = addParallelPort(chip);
+  const audioDac = addAudioDac(chip);
+  const lcd = addLcd(chip);
   obeyModuleDisables(chip);
-  return { pins, stimuli: new Stimuli(chip), uarts, spis, i2cs, cans, converters };
+  return {
+    pins,
+    stimuli: new Stimuli(chip),
+    uarts,
+    spis,
+    i2cs,
+    cans,
+    converters,
+    rtcc,
+    parallelPort,
+    audioDac,
+    lcd,
+  };
 }

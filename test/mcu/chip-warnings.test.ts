@@ -11,14 +11,15 @@ const IDLE = '1: bra 1b;';
 describe('dead-interrupt', () => {
   const enabling = (more = '') =>
     chip(
-      `__reset: rcall _init; ${IDLE} _init: bset IEC2, #PMPIE; return; __PMPInterrupt: bclr IFS2, #PMPIF; retfie; ${more}`,
+      `__reset: rcall _init; ${IDLE} _init: bset IEC5, #USB1IE; return; __USB1Interrupt: bclr IFS5, #USB1IF; retfie; ${more}`,
+      { device: 'PIC24FJ64GB002' },
     );
 
   test('names an enabled interrupt with no source, in each test that lets time pass', () => {
     const mcu = enabling();
     mcu.runFor(100);
     expect(messages(mcu, 'dead-interrupt')).toEqual([
-      expect.stringMatching(/PMP is enabled.*no model of the parallel port/),
+      expect.stringMatching(/USB1 is enabled.*no model of the USB module/),
     ]);
     mcu.clearMocks();
     expect(mcu.warnings).toEqual([]);
@@ -27,12 +28,12 @@ describe('dead-interrupt', () => {
   });
 
   test.each([
-    ['the test raises it', (mcu) => mcu.interrupt('PMP')],
-    ['the test calls its handler', (mcu) => mcu.call('_PMPInterrupt')],
-    ['the test sets its flag', (mcu) => (mcu.sfr('IFS2').fields.PMPIF = 1)],
-    ['a model has its module', (mcu) => mcu.attach((model) => model.register('PMCON'))],
-    ['the test mocks its module', (mcu) => mcu.sfr('PMDIN1').onWrite(() => mcu.interrupt('PMP'))],
-    ['a model asks for it', (mcu) => mcu.attach((model) => model.findInterrupt('PMP'))],
+    ['the test raises it', (mcu) => mcu.interrupt('USB1')],
+    ['the test calls its handler', (mcu) => mcu.call('_USB1Interrupt')],
+    ['the test sets its flag', (mcu) => (mcu.sfr('IFS5').fields.USB1IF = 1)],
+    ['a model has its module', (mcu) => mcu.attach((model) => model.register('U1PWRC'))],
+    ['the test mocks its module', (mcu) => mcu.sfr('U1TOK').onWrite(() => mcu.interrupt('USB1'))],
+    ['a model asks for it', (mcu) => mcu.attach((model) => model.findInterrupt('USB1'))],
   ])('is not given if %s', (_, standIn) => {
     const mcu = enabling();
     mcu.runFor(100);
@@ -42,7 +43,7 @@ describe('dead-interrupt', () => {
   });
 
   test('is not given if firmware can raise it, or if only the set-up was called', () => {
-    const yielding = enabling('_yield: bset IFS2, #PMPIF; return');
+    const yielding = enabling('_yield: bset IFS5, #USB1IF; return');
     yielding.runFor(100);
     const called = enabling();
     called.call('init');
@@ -52,7 +53,7 @@ describe('dead-interrupt', () => {
   test('is given for a limit that a model owns up to', () => {
     const mcu = enabling();
     mcu.attach((model) =>
-      model.findInterrupt('PMP').explainWith(() => 'No slave mode.', { notModelled: true }),
+      model.findInterrupt('USB1').explainWith(() => 'No slave mode.', { notModelled: true }),
     );
     mcu.runFor(100);
     expect(messages(mcu, 'dead-interrupt')).toEqual([expect.stringContaining('No slave mode.')]);

@@ -34,8 +34,8 @@ test('a configuration bit moves I2C to its other pins', () => {
   expect([pinOf('OFF'), pinOf('ON')]).toEqual(['RB8', 'RB6']);
 });
 
-test('an SPI slave has its data pin, whose level is not known', () => {
-  expect(() => chipWith('PIC24FJ128GA010', { SPI1STAT: ON }).pin('RF8').level).toThrow('SPI1 is a slave');
+test('an SPI slave has its data pin, whatever LAT says', () => {
+  expect(chipWith('PIC24FJ128GA010', { TRISF: 0, LATF: 0x100, SPI1STAT: ON }).pin('RF8').level).toBe(0);
 });
 
 test.each([

@@ -3,15 +3,15 @@ import { expect, test } from 'vitest';
 import { bench } from './bench.js';
 
 test('lists the registers without a model that firmware touched, until the logs are cleared', () => {
-  const { mcu, put, get } = bench('PIC24FJ64GA002');
-  mcu.sfr('CMCON').value = 1;
-  put('CRCXOR', 0x1234);
+  const { mcu, put, get } = bench('PIC24FJ64GB002');
+  mcu.sfr('U1CON').value = 1;
+  put('U1SOF', 0x34);
   put('U1BRG', 1);
   put('IEC0', 0);
   put('CORCON', 0);
-  get('RCFGCAL');
-  expect(get('CRCXOR')).toBe(0x1234);
-  expect(mcu.unmodelledRegisters).toEqual(['CRCXOR', 'RCFGCAL']);
+  get('U1FRML');
+  expect(get('U1SOF')).toBe(0x34);
+  expect(mcu.unmodelledRegisters).toEqual(['U1SOF', 'U1FRML']);
   mcu.clearMocks();
   expect(mcu.unmodelledRegisters).toEqual([]);
 });

@@ -113,13 +113,13 @@ test('a function that never returns fails at the cycle limit, and the report say
 test('--unmodelled lists what each test touched, also one that ends in a fault', () => {
   const firmware = project({
     'a.fwspec.ts': `import { assemble, test, useMcu } from 'fwspec';
-      const code = 'nop\\n clr CRCXOR\\n wait: btss PMSTAT, #0\\n bra wait';
-      const mcu = useMcu(assemble(code, { device: 'PIC24FJ64GA002' }), { maxCycles: 100 });
+      const code = 'nop\\n clr U1SOF\\n wait: btss U1IR, #0\\n bra wait';
+      const mcu = useMcu(assemble(code, { device: 'PIC24FJ64GB002' }), { maxCycles: 100 });
       test('waits', () => mcu.runFor(1000));
       test('writes', () => mcu.step(2));
       test('idles', () => mcu.step(1));`,
   });
   expect(firmware.run(['--unmodelled']).stdout).toMatch(
-    /✗ waits +\d+ cycles\n +Not modelled: CRCXOR, PMSTAT\n +✓ writes.*\n +Not modelled: CRCXOR\n +✓ idles.*\n\n/,
+    /✗ waits +\d+ cycles\n +Not modelled: U1SOF, U1IR\n +✓ writes.*\n +Not modelled: U1SOF\n +✓ idles.*\n\n/,
   );
 });

@@ -1,4 +1,4 @@
-// The dsPIC33C's DMA, CRC, logic cells, reference clock, deadman timer and module disables (DS70005399D, chapters 9, 10,
+// The dsPIC33C's DMA, CRC, parallel port, logic cells, reference clock, deadman timer and module disables (DS70005399D, chapters 9, 10,
 // 21 and 25 to 27). The PMD bits of modules that its small part lacks are unconfirmed.
 import { all, eachUnit, has, is33C, type Layout } from './layout.js';
 
@@ -30,6 +30,11 @@ export const SUPPORT_33C: readonly Layout[] = [
   ['CRCCON[H2]', is33C, 'PLEN:4-0 DWIDTH:12-8'],
   ['CRCXORL', is33C, 'X:15-1'],
   ['CRCXORH', is33C, 'X:15-0'],
+
+  // As on the earlier parts, since the small one has no parallel port.
+  ['PMCON', is33C, 'RDSP:0 WRSP:1 CS1P:3 CS2P:4 ALP:5 CSF:7-6 PTRDEN:8 PTWREN:9 ADRMUX:12-11 SIDL:13 ON:15'],
+  ['PMCONH', is33C, 'DUALBUF:1 RDSTART:7'],
+  ['PMMODE', is33C, 'WAITE:1-0 WAITM:5-2 WAITB:7-6 MODE:9-8 MODE16:10 INCM:12-11 IRQM:14-13 BUSY:15'],
 
   ['CLCxCONL', is33C, 'MODE:2-0 LCPOL:5 LCOUT:6 LCOE:7 INTN:10 INTP:11 LCEN:15'],
   ['CLCxCONH', is33C, 'G1POL:0 G2POL:1 G3POL:2 G4POL:3'],

@@ -2,7 +2,9 @@ import type { Warn } from '../../chip/warnings.js';
 import { hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 import { Can } from './can.js';
+import type { RunUntil } from './bus-master.js';
 import { I2c } from './i2c.js';
+import { Pmp } from './pmp.js';
 import { RegisterMapStore } from './register-map.js';
 import { Spi } from './spi.js';
 import { Uart } from './uart.js';
@@ -12,15 +14,19 @@ function kept<Handle>(handles: Map<number, Handle>, unit: number, make: () => Ha
   return handles.get(unit)!;
 }
 
-/** The UARTs and the SPI, I2C and CAN buses that a test has asked for. */
+/** The serial and parallel buses that a test has asked for. */
 export class Buses {
   private readonly uarts = new Map<number, Uart>();
   private readonly spis = new Map<number, Spi>();
   private readonly i2cs = new Map<number, I2c>();
   private readonly cans = new Map<number, Can>();
+  private parallel: Pmp | undefined = undefined;
   private readonly maps: RegisterMapStore;
 
-  constructor(private readonly emulator: Emulator) {
+  constructor(
+    private readonly emulator: Emulator,
+    private readonly runUntil: RunUntil,
+  ) {
     this.maps = new RegisterMapStore(emulator.chip);
     emulator.chip.warnings.addCheck((warn) => this.checkAddresses(warn));
   }
@@ -30,11 +36,23 @@ export class Buses {
   }
 
   spi(unit: number): Spi {
-    return kept(this.spis, unit, () => new Spi(this.emulator.builtIns.spis.get(unit), this.maps));
+    return kept(
+      this.spis,
+      unit,
+      () => new Spi(this.emulator.builtIns.spis.get(unit), this.maps, this.runUntil),
+    );
   }
 
   i2c(unit: number): I2c {
-    return kept(this.i2cs, unit, () => new I2c(this.emulator.builtIns.i2cs.get(unit), this.maps));
+    return kept(
+      this.i2cs,
+      unit,
+      () => new I2c(this.emulator.builtIns.i2cs.get(unit), this.maps, this.runUntil),
+    );
+  }
+
+  get pmp(): Pmp {
+    return (this.parallel ??= new Pmp(this.emulator.builtIns.parallelPort().bus));
   }
 
   can(unit: number): Can {
@@ -47,6 +65,7 @@ export class Buses {
     for (const can of this.emulator.builtIns.cans.attached.values()) can.farEnd.listeners = [];
     for (const spi of this.spis.values()) spi.detachAll();
     for (const i2c of this.i2cs.values()) i2c.detachAll();
+    this.parallel?.detachAll();
   }
 
   /** A device that firmware called in vain, as the test put it on another bus or gave its address with the R/W bit. */

@@ -4,6 +4,9 @@ import { handleClass } from '../../support/handle.js';
 import type { SpiDevice } from '../../peripherals/spi/bus.js';
 import { counted } from '../../support/format.js';
 import { isPinName, noSuchPin } from '../../wires/pins/find-pin.js';
+import type { SpiMessage } from '../../peripherals/spi/outside-master.js';
+import type { Duration } from '../../support/duration.js';
+import { BusMaster, checkDuration, checkWords, type RunUntil } from './bus-master.js';
 import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from './register-map.js';
 import type { SpiModel, SpiTransfer } from '../../peripherals/spi/model.js';
 
@@ -24,16 +27,36 @@ export interface SpiRegisterMapOptions extends RegisterMapOptions, SpiSelect {
   readonly isRead?: (command: number) => boolean;
 }
 
-/** The bus of one SPI module, with the chip as its master. */
+/** The options of `mcu.spi(n).configure`, for the test as the master. */
+export interface SpiMasterOptions {
+  /** The rate of the clock. The default is 1 MHz. */
+  readonly hz?: number;
+  /** The pause before and after each word, and around each selection. The default is 100 µs. */
+  readonly gap?: Duration;
+  /** The polarity and phase of the clock, by their usual number. The default is whatever the firmware has set. */
+  readonly mode?: 0 | 1 | 2 | 3;
+  /** How long `transfer` waits for the firmware to turn the slave on. The default is 100 ms. */
+  readonly timeout?: Duration;
+}
+
+/** The options of `mcu.spi(n).transfer` and `send`. */
+export interface SpiMessageOptions {
+  /** The pin that the master lowers. The default is the module's SS. With `false`, the words are for some other slave. */
+  readonly select?: string | false;
+}
+
+/** The bus of one SPI module. The test is the devices if the chip is the master, and the master if the chip is a slave. */
 export class Spi {
   readonly #model: SpiModel;
   readonly #maps: RegisterMapStore;
+  readonly #master: BusMaster<SpiMessage>;
   readonly #sent: () => readonly number[];
   /** Whether the present test has queued a reply. */
   #hasReplied = false;
 
   /** @internal */
-  constructor(model: SpiModel, maps: RegisterMapStore) {
+  constructor(model: SpiModel, maps: RegisterMapStore, runUntil: RunUntil) {
+    this.#master = new BusMaster(model.outsideMaster, runUntil);
     this.#model = model;
     this.#maps = maps;
     this.#sent = model.transfers.digest<readonly number[]>([], (words, added) =>
@@ -69,9 +92,7 @@ export class Spi {
     checkFunction('attach, or the exchange method of its device,', whole?.exchange);
     const { select, activeLevel = 0 } = options;
     checkChoice('The option activeLevel', activeLevel, [0, 1]);
-    const { pins } = this.#model.chip;
-    if (select !== undefined && (typeof select !== 'string' || !isPinName(pins, select)))
-      throw noSuchPin(pins, select);
+    if (select !== undefined) this.#checkPin(select);
     this.#model.bus.attach(whole, select, activeLevel);
     return this;
   }
@@ -111,6 +132,50 @@ export class Spi {
     };
     this.attach({ exchange, select: () => void (map.contents().headerBytes = 0) }, { select, activeLevel });
     return map;
+  }
+
+  /** Sets how the test clocks a chip that is a slave. An option that is left out stays as it was. */
+  configure(options: SpiMasterOptions): this {
+    checkOptionNames('configure', options, ['hz', 'gap', 'mode', 'timeout']);
+    const { settings } = this.#model.outsideMaster;
+    const {
+      hz = settings.value.hz,
+      gap = settings.value.gap,
+      mode = settings.value.mode,
+      timeout = settings.value.timeout,
+    } = options;
+    checkInteger('The option hz', hz, 1);
+    checkDuration('The option gap', gap);
+    checkDuration('The option timeout', timeout);
+    if (mode !== undefined) checkChoice('The option mode', mode, [0, 1, 2, 3]);
+    settings.value = { hz, gap, mode, timeout };
+    return this;
+  }
+
+  /**
+   * As the master, selects the chip and exchanges these words with it. Runs the chip until that is over, and returns
+   * the words that came back. It is an error if the slave takes no part.
+   */
+  transfer(words: number | Iterable<number>, options: SpiMessageOptions = {}): number[] {
+    return this.#master.exchange('transfer', this.#message('transfer', words, options));
+  }
+
+  /** Queues the same, to take place as the chip runs, once its slave is on. The answer goes to `sent`. */
+  send(words: number | Iterable<number>, options: SpiMessageOptions = {}): this {
+    this.#master.send(this.#message('send', words, options));
+    return this;
+  }
+
+  #message(method: string, words: number | Iterable<number>, options: SpiMessageOptions): SpiMessage {
+    checkOptionNames(method, options, ['select']);
+    const { select } = options;
+    if (select !== undefined && select !== false) this.#checkPin(select);
+    return { words: checkWords(method, words, 32), select };
+  }
+
+  #checkPin(name: string): void {
+    const { pins } = this.#model.chip;
+    if (typeof name !== 'string' || !isPinName(pins, name)) throw noSuchPin(pins, name);
   }
 
   /** The transfers so far, oldest first. */

@@ -2,6 +2,7 @@
 import { perDevice } from '../../devices/per-device.js';
 import type { Field, Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { watchUnlockKeys } from '../../chip/unlock-keys.js';
 import type { PinSelect } from '../../wires/pins/pin-router.js';
 import { fieldBits, fieldIndex } from '../../chip/find-registers.js';
 import { generationOf } from '../system/generation.js';
@@ -9,9 +10,6 @@ import { generationOf } from '../system/generation.js';
 const inputFields = fieldIndex(/^RPINR\d+$/);
 const outputFields = fieldIndex(/^RPOR\d+$/);
 const selectRegisters = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^RP(INR|OR)\d+$/.test(name)));
-
-/** The data sheet gives no figure. This leaves room for an instruction or two. */
-const KEY_CYCLES = 4;
 
 /** The dsPIC33C has names of its own for the inputs of the QEI, of CAN and of the ADC's trigger. */
 const fieldOf33C = (input: string): string =>
@@ -32,15 +30,8 @@ function keyedLock(chip: MachineChip): Field | undefined {
   const control = chip.findRegister('RPCON');
   const lock = control?.findField('IOLOCK');
   if (lock === undefined || !chip.hasFields('NVMKEY')) return lock;
-  const keys = chip.state(() => ({ sequence: 0, cycle: 0 }));
-  chip.register('NVMKEY').beforeWrite((value) => {
-    keys.value = { sequence: ((keys.value.sequence << 8) | (value & 0xff)) & 0xffff, cycle: chip.now };
-  });
-  control!.afterWrite((_, previous) => {
-    const isOpen = keys.value.sequence === 0x55aa && chip.now - keys.value.cycle <= KEY_CYCLES;
-    keys.value.sequence = 0;
-    if (!isOpen && chip.isRunning()) lock.value = lock.of(previous);
-  });
+  const isUnlocked = watchUnlockKeys(chip);
+  control!.afterWrite((_, previous) => isUnlocked() || (lock.value = lock.of(previous)));
   return lock;
 }
 

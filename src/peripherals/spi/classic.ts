@@ -37,7 +37,7 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
   const framing = chip.findRegister(`SPI${unit}CON2`);
   const buffer = chip.register(`SPI${unit}BUF`);
   const { SPIEN, SPISIDL, SPIBEC, SRMPT, SPIROV, SRXMPT, SISEL, SPITBF, SPIRBF } = optionalFields(status);
-  const { DISSCK, DISSDO, MODE16, SMP, CKE, CKP, MSTEN, SPRE, PPRE } = optionalFields(control);
+  const { DISSCK, DISSDO, MODE16, SMP, CKE, SSEN, CKP, MSTEN, SPRE, PPRE } = optionalFields(control);
   const { FRMEN, SPIBEN } = optionalFields(framing ?? control);
   const line = chip.findInterrupt(`SPI${unit}`);
   const errorLine = chip.findInterrupt(`SPI${unit}Err`, `SPI${unit}E`) ?? line;
@@ -54,12 +54,16 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
   return {
     controls: framing ? [status, control, framing] : [status, control],
     awaited: [{ line, bits: [[status, maskOf(SPIBEC, SRMPT, SRXMPT, SPITBF, SPIRBF)]] }],
+    enable: 'SPIEN',
     isMaster: () => MSTEN.value === 1,
     mode: () => CKP.value * Mode.IdlesHigh + CKE.value * Mode.DataFirst,
     samplesLate: () => SMP.value === 1,
     drivesClock: () => DISSCK.value === 0,
     drivesData: () => DISSDO.value === 0,
     selectLevel: () => undefined,
+    usesSelect: () => SSEN.value === 1,
+    holdsWord: () => SSEN.value === 1 && SPIBEN.value === 0,
+    filler: (lastWritten) => lastWritten,
     isOn: () => SPIEN.value === 1,
     isUnclocked: () => isUnclocked(chip, SPISIDL),
     mayShift: () => MSTEN.value === 1,
@@ -84,12 +88,12 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
     },
 
     publish() {
-      const { transmitBuffer, outgoing, receiveBuffer } = buffers.state;
+      const { transmitBuffer, outgoing, receiveBuffer, loaded, isClocked } = buffers.state;
       if (receiveBuffer.length > 0) buffer.value = receiveBuffer[0];
       SPITBF.value = Number(transmitBuffer.length >= depth());
       SPIRBF.value = Number(receiveBuffer.length >= depth());
       SPIBEC.value = SPIBEN.value && (MSTEN.value ? transmitBuffer : receiveBuffer).length;
-      SRMPT.value = SPIBEN.value && Number(outgoing === undefined);
+      SRMPT.value = SPIBEN.value && Number(outgoing === undefined && loaded === undefined && !isClocked);
       SRXMPT.value = SPIBEN.value && Number(receiveBuffer.length === 0);
     },
   };

@@ -48,10 +48,6 @@ export class SpiLines {
     this.edges = chip.state<number[]>(() => []);
     this.clock = chip.output(`SCK${unit}`);
     this.out = chip.output(`SDO${unit}`);
-    this.out.whyUnknown = () =>
-      variant.isOn() && !variant.isMaster()
-        ? `SPI${unit} is a slave, whose output is not modelled`
-        : undefined;
     this.select = chip.pins.outputs.get(`SS${unit}`);
     const hear = (_: Level, cycle: number): unknown => this.in.isDriven && this.edges.value.push(cycle);
     this.in = chip.input(`SDI${unit}`, hear, { startsUnused: true });
@@ -82,7 +78,8 @@ export class SpiLines {
       isUsed ? output?.takePins() : output?.releasePins();
     this.showSelect(isShifting);
     take(this.clock, isMaster && variant.drivesClock());
-    take(this.out, variant.isOn() && variant.drivesData());
+    // A slave has SDO only while it is selected.
+    if (isMaster || !variant.isOn()) take(this.out, isMaster && variant.drivesData());
     take(this.select, isMaster && variant.selectLevel() !== undefined);
     this.in.use(isMaster);
     if (!isMaster) {

@@ -1,4 +1,4 @@
-// An SPI master's buffers and shift register. The variants differ only in their registers.
+// The buffers of an SPI module, and its shift register as a master. The variants differ only in their registers.
 import { ActivityLog } from '../../chip/activity-log.js';
 import { explainAwaited } from '../../chip/awaited.js';
 import type { Alarm, State } from '../../chip/chip.js';
@@ -8,7 +8,10 @@ import { followWrites } from '../../chip/register-helpers.js';
 import { SpiBus } from './bus.js';
 import { classicSpi, findClassicSpi } from './classic.js';
 import { SpiLines } from './lines.js';
-import type { SpiBuffers, SpiState, SpiVariant } from './variant.js';
+import { findMsspSpi, msspSpi } from './mssp.js';
+import { SpiOutsideMaster } from './outside-master.js';
+import { SpiSlave } from './slave.js';
+import type { SpiBuffers, SpiState, SpiVariant, WordFormat } from './variant.js';
 import { findWideSpi, wideSpi } from './wide.js';
 
 /** One word in each direction. */
@@ -25,23 +28,34 @@ export interface SpiTransfer {
 
 export const spisOf = modulesFoundBy((device, unit) => {
   const wide = findWideSpi(device, unit);
-  const registers = wide ?? findClassicSpi(device, unit);
+  const mssp = findMsspSpi(device, unit);
+  const registers = wide ?? mssp ?? findClassicSpi(device, unit);
   return (
     registers && {
       registers,
       // SPIRBE and SPITBE.
       resetValues: wide ? { [`SPI${unit}STATL`]: 0x0028 } : {},
       outputs: ['SCK', 'SDO', 'SS'].map((name) => name + unit),
-      attach: (chip) => new SpiModel(chip, unit, wide ? wideSpi : classicSpi),
+      attach: (chip) => new SpiModel(chip, unit, wide ? wideSpi : mssp ? msspSpi : classicSpi),
     }
   );
+});
+
+const EMPTY = (): SpiState => ({
+  transmitBuffer: [],
+  outgoing: undefined,
+  receiveBuffer: [],
+  loaded: undefined,
+  isClocked: false,
 });
 
 export class SpiModel implements SpiBuffers {
   readonly transfers: ActivityLog<SpiTransfer>;
   readonly bus: SpiBus;
+  readonly variant: SpiVariant;
+  readonly slave: SpiSlave;
+  readonly outsideMaster: SpiOutsideMaster;
   private readonly cell: State<SpiState>;
-  private readonly variant: SpiVariant;
   private readonly lines: SpiLines;
   private readonly alarm: Alarm;
 
@@ -51,11 +65,13 @@ export class SpiModel implements SpiBuffers {
     bindVariant: typeof wideSpi,
   ) {
     this.transfers = new ActivityLog(chip, `mcu.spi(${unit})`, 'transfers');
-    this.cell = chip.state<SpiState>(() => ({ transmitBuffer: [], outgoing: undefined, receiveBuffer: [] }));
+    this.cell = chip.state(EMPTY);
     this.bus = new SpiBus(chip, `SPI${unit}`, () => this.state.outgoing);
     this.alarm = chip.alarm(() => this.endWord());
     const variant = (this.variant = bindVariant(chip, unit, this));
     this.lines = new SpiLines(chip, unit, variant);
+    this.slave = new SpiSlave(chip, this, variant);
+    this.outsideMaster = new SpiOutsideMaster(this);
     followWrites(variant.controls, () => this.followControls());
     chip.onPowerChange(() => {
       if (this.alarm.cycle !== undefined && variant.isUnclocked()) {
@@ -66,8 +82,10 @@ export class SpiModel implements SpiBuffers {
       }
     });
     for (const awaited of variant.awaited) {
-      awaited.line?.explainWith(() => this.whySlaveWaits, { notModelled: true });
-      explainAwaited(awaited, { fault: () => this.whyStuck, wait: () => this.whySlaveWaits ?? this.whyIdle });
+      explainAwaited(awaited, {
+        fault: () => this.whyStuck,
+        wait: () => (this.slave.isOn ? this.whySlaveWaits : this.whyIdle),
+      });
     }
   }
 
@@ -76,12 +94,14 @@ export class SpiModel implements SpiBuffers {
   }
 
   get whyOff(): string | undefined {
-    return this.variant.isOn() ? undefined : `SPI${this.unit} is off: the firmware has not set SPIEN.`;
+    return this.variant.isOn()
+      ? undefined
+      : `SPI${this.unit} is off: the firmware has not set ${this.variant.enable}.`;
   }
 
   private get whySlaveWaits(): string | undefined {
-    if (!this.variant.isOn() || this.variant.isMaster()) return undefined;
-    return `SPI${this.unit} is a slave, as MSTEN is clear, and fwspec has no master to clock it.`;
+    if (this.slave.whyDeaf !== undefined || this.outsideMaster.waitingCount > 0) return this.slave.whyDeaf;
+    return `SPI${this.unit} is a slave, and waits for a master. Be one with mcu.spi(${this.unit}).transfer(words) or send(words).`;
   }
 
   private get whyStuck(): string | undefined {
@@ -93,7 +113,7 @@ export class SpiModel implements SpiBuffers {
   }
 
   private get whyIdle(): string | undefined {
-    if (this.state.outgoing !== undefined) return undefined;
+    if (this.state.outgoing !== undefined || this.variant.isChosen?.() === false) return undefined;
     return (
       this.whyOff ??
       `SPI${this.unit} has no word to send. A master receives only while it sends, so the firmware must write its buffer first.`
@@ -116,29 +136,48 @@ export class SpiModel implements SpiBuffers {
 
   reset(): void {
     if (this.state.outgoing !== undefined) this.lines.stop();
-    Object.assign(this.state, { transmitBuffer: [], outgoing: undefined, receiveBuffer: [] });
+    Object.assign(this.state, EMPTY());
     this.alarm.cancel();
+  }
+
+  /** Stops the run if the format is not modelled. */
+  modelledFormat(): WordFormat | undefined {
+    const format = this.variant.format();
+    if (typeof format !== 'string') return format;
+    this.chip.fault('not-modelled', `SPI${this.unit} uses ${format}, which is not modelled`);
+    return undefined;
+  }
+
+  /** At the end of a word. */
+  receive(sent: number, received: number, bits: number): void {
+    const { variant, state } = this;
+    this.transfers.add({ sent, received, bits, cycle: this.chip.now });
+    const isKept = state.receiveBuffer.length < variant.depth() && !variant.isOverflowed();
+    if (isKept) state.receiveBuffer.push(received);
+    variant.notify(isKept ? 'word-received' : 'word-lost');
+    if (state.transmitBuffer.length === 0) variant.notify('all-sent');
   }
 
   private followControls(): void {
     if (!this.variant.isOn()) this.reset();
     this.lines.follow(this.state.outgoing !== undefined);
+    this.slave.follow();
+    this.outsideMaster.resume();
     this.proceed();
   }
 
   private proceed(): void {
     const { variant, state } = this;
-    if (state.outgoing === undefined && state.transmitBuffer.length > 0 && variant.mayShift())
+    if (this.slave.isOn) this.slave.load();
+    else if (state.outgoing === undefined && state.transmitBuffer.length > 0 && variant.mayShift())
       this.startWord();
     variant.publish();
   }
 
   private startWord(): void {
     const { chip, variant, state } = this;
-    const format = variant.format();
-    if (typeof format === 'string') {
-      return chip.fault('not-modelled', `SPI${this.unit} uses ${format}, which is not modelled`);
-    }
+    const format = this.modelledFormat();
+    if (format === undefined) return;
     const { bits } = format;
     const sent = state.transmitBuffer.shift()! % 2 ** bits;
     const bitCycles = format.bitTicks / chip.clock.doze;
@@ -149,18 +188,14 @@ export class SpiModel implements SpiBuffers {
   }
 
   private endWord(): void {
-    const { variant, state, lines } = this;
+    const { state, lines } = this;
     const word = state.outgoing!;
     state.outgoing = undefined;
     const { hasDevice, answer } = this.bus.finish(word);
     const received = answer ?? lines.sampled(word);
     if (answer !== undefined) lines.showAnswer(word, answer);
     lines.checkPins(word, hasDevice, answer ?? 0);
-    this.transfers.add({ sent: word.sent, received, bits: word.bits, cycle: this.chip.now });
-    const isKept = state.receiveBuffer.length < variant.depth() && !variant.isOverflowed();
-    if (isKept) state.receiveBuffer.push(received);
-    variant.notify(isKept ? 'word-received' : 'word-lost');
-    if (state.transmitBuffer.length === 0) variant.notify('all-sent');
+    this.receive(word.sent, received, word.bits);
     this.proceed();
     if (state.outgoing === undefined) lines.endSelect();
   }

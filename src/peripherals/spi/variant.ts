@@ -28,10 +28,13 @@ export interface SpiState {
   transmitBuffer: number[];
   outgoing: Shifting | undefined;
   receiveBuffer: number[];
+  /** The word that waits in a slave's shift register, and whether a master is in the middle of one. */
+  loaded: number | undefined;
+  isClocked: boolean;
 }
 
 export type SpiEvent =
-  'word-written' | 'word-loaded' | 'word-received' | 'word-lost' | 'all-sent' | 'word-read';
+  'word-written' | 'word-loaded' | 'word-received' | 'word-lost' | 'all-sent' | 'word-read' | 'underrun';
 
 /** What a variant may do to the module, when firmware accesses its buffer register. */
 export interface SpiBuffers {
@@ -47,6 +50,10 @@ export interface SpiVariant {
   /** A write to any of these can change what follows. */
   readonly controls: readonly Register[];
   readonly awaited: readonly Awaited[];
+  /** What firmware sets to turn it on. */
+  readonly enable: string;
+  /** False while a module with other uses is set to one of those. */
+  isChosen?(): boolean;
   isOn(): boolean;
   isMaster(): boolean;
   mode(): number;
@@ -56,6 +63,14 @@ export interface SpiVariant {
   drivesData(): boolean;
   /** The level of SS during a word, if the master drives that pin. */
   selectLevel(): Level | undefined;
+  /** Whether a slave heeds SS. */
+  usesSelect(): boolean;
+  /** Whether a slave's word keeps its place in the transmit buffer until it has gone out. */
+  holdsWord(): boolean;
+  /** What a slave sends when firmware has written nothing. */
+  filler(lastWritten: number, lastReceived: number): number;
+  /** Whether that has stopped it. */
+  isUnderrun?(): boolean;
   isUnclocked(): boolean;
   /** Whether it is a master that is free to shift a word. */
   mayShift(): boolean;

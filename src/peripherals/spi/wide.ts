@@ -21,7 +21,7 @@ export function findWideSpi(device: Device, unit: number): string[] | undefined 
   if (!deviceHas({ device }, needs)) return undefined;
   return [
     ...Object.keys(needs),
-    ...['CON1H', 'CON2L', 'STATH', 'IMSKL', 'IMSKH'].map((name) => `SPI${unit}${name}`),
+    ...['CON1H', 'CON2L', 'STATH', 'IMSKL', 'IMSKH', 'URDTL', 'URDTH'].map((name) => `SPI${unit}${name}`),
   ];
 }
 
@@ -29,16 +29,18 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
   const [control, status, low, high, divider] = ['CON1L', 'STATL', 'BUFL', 'BUFH', 'BRGL'].map((name) =>
     chip.register(`SPI${unit}${name}`),
   );
-  const [controlHigh, length, counts, enables, watermarks] = [
+  const [controlHigh, length, counts, enables, watermarks, fillerLow, fillerHigh] = [
     'CON1H',
     'CON2L',
     'STATH',
     'IMSKL',
     'IMSKH',
+    'URDTL',
+    'URDTH',
   ].map((name) => chip.findRegister(`SPI${unit}${name}`));
-  const { SPIEN, SPISIDL, DISSDO, MODE32, MODE16, SMP, CKE, CKP, MSTEN, DISSCK, MCLKEN, ENHBUF } =
+  const { SPIEN, SPISIDL, DISSDO, MODE32, MODE16, SMP, CKE, SSEN, CKP, MSTEN, DISSCK, MCLKEN, ENHBUF } =
     optionalFields(control);
-  const { AUDEN, SPISGNEXT, IGNROV, FRMEN, FRMPOL, MSSEN } = optionalFields(controlHigh);
+  const { AUDEN, SPISGNEXT, IGNROV, IGNTUR, URDTEN, FRMEN, FRMPOL, MSSEN } = optionalFields(controlHigh);
   const { WLENGTH } = optionalFields(length);
   const { SPIBUSY, SPITUR, SRMT, SPIROV, SPIRBE, SPITBE, SPITBF, SPIRBF } = optionalFields(status);
   const { RXELM, TXELM } = optionalFields(counts);
@@ -65,7 +67,7 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
     raiseAsCausesArise(
       chip,
       transmitLine,
-      () => SPIEN.value && signals(SPITBF, SPITBE) | (isAtWatermark() ? WATERMARK : 0),
+      () => SPIEN.value && signals(SPITUR, SPITBF, SPITBE) | (isAtWatermark() ? WATERMARK : 0),
     ),
     raiseAsCausesArise(chip, generalLine, () => SPIEN.value && signals(SPIBUSY, SRMT)),
   ];
@@ -96,12 +98,18 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
       { line: transmitLine, bits: counts ? [[counts, 0xffff]] : [] },
       { line: generalLine, bits: [] },
     ],
+    enable: 'SPIEN',
     isMaster: () => MSTEN.value === 1,
     mode: () => CKP.value * Mode.IdlesHigh + CKE.value * Mode.DataFirst,
     samplesLate: () => SMP.value === 1,
     drivesClock: () => DISSCK.value === 0,
     drivesData: () => DISSDO.value === 0,
     selectLevel: () => (MSSEN.value === 0 ? undefined : FRMPOL.value ? 1 : 0),
+    usesSelect: () => SSEN.value === 1,
+    holdsWord: () => SSEN.value === 1 && ENHBUF.value === 0,
+    filler: (_, lastReceived) =>
+      URDTEN.value ? (fillerHigh?.value ?? 0) * 0x10000 + (fillerLow?.value ?? 0) : lastReceived,
+    isUnderrun: () => SPITUR.value === 1 && IGNTUR.value === 0,
     isOn: () => SPIEN.value === 1,
     isUnclocked: () => isUnclocked(chip, SPISIDL),
     mayShift: () => MSTEN.value === 1 && !isOverflowed(),
@@ -111,27 +119,30 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
     format() {
       if (AUDEN.value === 1) return 'an audio mode (AUDEN)';
       if (FRMEN.value === 1) return 'framed mode (FRMEN)';
-      const ticks = MCLKEN.value ? chip.clock.ticksIn('REFCLK') : 1;
+      const ticks = MCLKEN.value && MSTEN.value ? chip.clock.ticksIn('REFCLK') : 1;
       if (ticks === undefined) return 'a reference clock (MCLKEN) that is off, or of unknown frequency';
       return { bits: bits(), bitTicks: 2 * ticks * ((divider.value & 0x1fff) + 1) };
     },
 
     notify(event) {
       if (event === 'word-lost') SPIROV.value = 1;
+      if (event === 'underrun') SPITUR.value = 1;
+      if (event === 'word-written' && IGNTUR.value === 1) SPITUR.value = 0;
       if (event === 'word-received' && isAboveWatermark()) receiveLine?.raise();
     },
 
     publish() {
-      const { transmitBuffer, outgoing, receiveBuffer } = buffers.state;
+      const { transmitBuffer, outgoing, receiveBuffer, loaded, isClocked } = buffers.state;
       if (receiveBuffer.length > 0) {
         const spare = SPISGNEXT.value ? 32 - bits() : 0;
         const word = (receiveBuffer[0] << spare) >> spare;
         low.value = word;
         high.value = word >> 16;
       }
-      if (SPIEN.value === 0) SPIROV.value = 0;
-      SPIBUSY.value = Number(outgoing !== undefined);
-      SRMT.value = SPIEN.value && Number(outgoing === undefined && transmitBuffer.length === 0);
+      if (SPIEN.value === 0) SPIROV.value = SPITUR.value = 0;
+      SPIBUSY.value = Number(outgoing !== undefined || isClocked);
+      SRMT.value =
+        SPIEN.value && Number(SPIBUSY.value === 0 && loaded === undefined && transmitBuffer.length === 0);
       SPITBE.value = Number(transmitBuffer.length === 0);
       SPITBF.value = Number(transmitBuffer.length >= depth());
       SPIRBE.value = Number(receiveBuffer.length === 0);

@@ -34,6 +34,12 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
     'ST(CON2?|PER)|S?SEVTCMP|MDC|DTCON\\d|FLT.CON|OVDCON|((IO|FCL|TRG)CON|S?PHASE|SDC|(ALT)?DTR|S?TRIG)\\d',
   ],
   ['PWM', 'PCLKCON|MPER|MPHASE|PG\\d.*', 'ON'],
+  ['SSP#', 'SSP#[A-Z].*', 'SSPEN'],
+  ['CRCP?', 'CRC.*', 'CRCGO'],
+  ['RTCC', 'RCFGCAL|ALCFGRPT|(RTC|ALRM)VAL|RTCCON.*|(ALM)?(TIME|DATE)[LH]'],
+  ['PMP', 'PM(CON.?|MODE|ADDR|DIN1|AEN|CS\\d..)', 'reset'],
+  ['DAC1', 'DAC1(CON|STAT|DFLT|[LR]DAT)', 'DACEN'],
+  ['LCD', 'LCD.*', 'LCDEN'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
 
