@@ -1,7 +1,7 @@
 import { FD_LENGTHS, type Message } from '../../peripherals/can/message.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
-import { hex } from '../../support/format.js';
+import { counted, hex } from '../../support/format.js';
 
 /** A frame for `mcu.can(n).send`. */
 export interface CanMessage {
@@ -77,7 +77,7 @@ export function checkMessage(frame: CanMessage): Message {
   const dlc = checkInteger('The option dlc', frame.dlc ?? code, 0, 15);
   if (!remote && (isFd ? dlc : Math.min(dlc, 8)) !== code)
     throw new UsageError(
-      `The dlc of a frame with ${data.length} bytes is ${code}, not ${dlc}. Leave it out.`,
+      `The dlc of a frame with ${counted(data.length, 'byte')} is ${code}, not ${dlc}. Leave it out.`,
     );
   return { id, extended, remote, dlc, data, fd: isFd ? { switchesRate, isPassive: false } : undefined };
 }

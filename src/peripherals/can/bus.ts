@@ -67,6 +67,7 @@ export class Bus {
   /** Starts whatever can start. Call it after anything that may have changed that. */
   proceed(): void {
     const { controller, modes, errors, farEnd, chip } = this.can;
+    if (modes.isSettled && this.can.isIdle) return;
     const state = this.state.value;
     const timing = controller.timing();
     const isClocked = typeof timing !== 'string' && !modes.isStopped;
@@ -167,12 +168,16 @@ export class Bus {
 
   /** Returns whether the frame is in a buffer. */
   private deliver({ message, error, times }: Transfer, mode: Mode): boolean {
-    const { controller, name } = this.can;
+    const { controller, name, chip, unit } = this.can;
     let loss;
     if (error === undefined || mode.takesAll) loss = controller.receive(message, times);
-    else if (message.fd !== undefined && mode.refusesFd)
+    else if (message.fd !== undefined && mode.refusesFd) {
       loss = `is a CAN FD frame, which is an error in ${mode.name} mode`;
-    else loss = `had a ${error.kind === 'crc' ? 'CRC' : error.kind} error`;
+      chip.warn(
+        'unused-stimulus',
+        `A frame given to mcu.can(${unit}).send never reached the firmware. It ${loss}.`,
+      );
+    } else loss = `had a ${error.kind === 'crc' ? 'CRC' : error.kind} error`;
     this.state.value.lastLoss = loss && `The last frame for ${name}, ${idText(message)}, ${loss}.`;
     return loss === undefined;
   }

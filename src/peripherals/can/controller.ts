@@ -78,7 +78,7 @@ export interface Controller {
 
   /** Or why the module has no clock, as sentences. */
   timing(): BitTiming | string;
-  enterMode(previous: Mode): void;
+  enterMode(wasConfiguring: boolean): void;
   /** The frame that it would send now. Asked whenever the bus is, or is about to be, free. */
   offer(): Message | undefined;
   /** That frame has begun, and can no longer be aborted. */

@@ -46,7 +46,6 @@ export class CanLines {
   }
 
   showStartOfFrame(start: number, isOwn: boolean): void {
-    this.connect();
     this.player.play(start, 0, 1, Number(!isOwn), 0);
   }
 

@@ -1,5 +1,5 @@
 // REQOP and OPMODE: a module changes its mode only while the bus is idle (DS70353C 21.5).
-import type { Alarm } from '../../chip/chip.js';
+import type { Alarm, State } from '../../chip/chip.js';
 import { afterTicks, isUnclocked } from '../../chip/register-helpers.js';
 import { CONFIGURATION, type Mode } from './controller.js';
 import type { CanModel } from './model.js';
@@ -7,12 +7,17 @@ import type { CanModel } from './model.js';
 /** So many recessive bits in a row tell a node that the bus is idle. */
 export const IDLE_BITS = 11;
 
+const CONFIGURATION_CODE = 4;
+
 const isActive = (mode: Mode): boolean => mode.hears === true || mode.sends === true;
 
 export class ModeControl {
   private readonly joining: Alarm;
+  /** The OPMODE that the module has acted on. A test, or a PMD bit, can change the field behind its back. */
+  private readonly entered: State<number>;
 
   constructor(private readonly can: CanModel) {
+    this.entered = can.chip.state(() => CONFIGURATION_CODE);
     this.joining = can.chip.alarm(() => {
       this.change();
       can.bus.proceed();
@@ -35,8 +40,15 @@ export class ModeControl {
     return isUnclocked(this.can.chip, this.can.controller.stopsInIdle);
   }
 
+  get isSettled(): boolean {
+    const { presentMode, requestedMode } = this.can.controller;
+    const { value } = presentMode;
+    return this.entered.value === value && requestedMode.value === value && this.joining.cycle === undefined;
+  }
+
   /** Call it between frames. Returns false if a change waits for `freeAt`, the cycle at which the bus is idle. */
   follow(freeAt: number): boolean {
+    this.enter();
     const { present, requested, can } = this;
     if (requested === undefined || requested === present || this.isStopped) this.joining.cancel();
     else if (isActive(present) && can.chip.now < freeAt) return false;
@@ -54,14 +66,20 @@ export class ModeControl {
   }
 
   private change(): void {
+    const { presentMode, requestedMode } = this.can.controller;
+    if (this.requested !== undefined) presentMode.value = requestedMode.value;
+    this.enter();
+  }
+
+  private enter(): void {
     const { controller, errors, lines } = this.can;
-    const previous = this.present;
+    const previous = this.entered.value;
+    if (previous === controller.presentMode.value) return;
+    this.entered.value = controller.presentMode.value;
     this.joining.cancel();
-    if (this.requested === undefined) return;
-    controller.presentMode.value = controller.requestedMode.value;
     if (this.present === CONFIGURATION) errors.clear();
     else lines.connect();
-    controller.enterMode(previous);
+    controller.enterMode(previous === CONFIGURATION_CODE);
     controller.showErrors();
   }
 }

@@ -1,4 +1,5 @@
 // A CAN module of any kind, with its bus.
+import { BoundRegister } from '../../chip/bound-register.js';
 import type { Register } from '../../chip/chip.js';
 import { findVector, type MachineChip } from '../../chip/machine-chip.js';
 import { modulesFoundBy } from '../../chip/module-instances.js';
@@ -78,6 +79,17 @@ export class CanModel {
   /** A test that writes status bits stands in for the hardware, so the model leaves them as they are. */
   get isWrittenByTest(): boolean {
     return this.chip.machine.cpu.bus.isForcing;
+  }
+
+  /** Whether a user's model has the control register, so that this one cannot tell what the firmware means. */
+  get isReplaced(): boolean {
+    const { control } = this.controller;
+    return control instanceof BoundRegister && control.standIn !== undefined;
+  }
+
+  /** Calls `follow` after a write to status flags, unless a test has set one. */
+  followClearing(register: Register, follow: () => void): void {
+    register.afterWrite((value, previous) => (value & ~previous) === 0 && follow());
   }
 
   /** One of the module's registers, by its name without `C1`. */

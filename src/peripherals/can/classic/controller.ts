@@ -70,7 +70,7 @@ export abstract class ClassicController implements Controller {
     this.enables = can.register('INTE');
     this.line = chip.findInterrupt(`C${unit}`);
     this.raiseArisen = raiseAsCausesArise(chip, this.line, () => this.pending);
-    this.flags.afterWrite(() => can.isWrittenByTest || this.publish());
+    can.followClearing(this.flags, () => this.publish());
     this.enables.afterWrite(() => {
       this.publish();
       can.bus.proceed();

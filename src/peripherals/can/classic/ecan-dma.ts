@@ -7,14 +7,16 @@ import type { CanModel } from '../model.js';
 import { RegisterWindow, type Cell } from './register-window.js';
 
 const BUFFER_WORDS = 8;
+/** In cycles. A channel that is set up rightly has answered long before. */
+const LONGEST_WAIT = 100;
 
 interface Block {
   readonly buffer: number;
   readonly words: number[];
   /** How many have been moved. */
   moved: number;
-  /** Whether a channel has been asked for the next. */
-  isAsked: boolean;
+  /** When a channel was asked for the next, if one was. */
+  askedAt: number | undefined;
 }
 
 /** One direction, through CiRXD or CiTXD. */
@@ -37,7 +39,7 @@ export class BufferMover {
     const isIn = direction === 'in';
     this.block = chip.state<Block | undefined>(() => undefined);
     this.data = can.register(isIn ? 'RXD' : 'TXD');
-    this.window = new RegisterWindow(chip);
+    this.window = new RegisterWindow(can);
     this.window.add(this.data, 'buffers');
     this.filterCell = this.window.add(can.register(isIn ? 'RXF0SID' : 'RXF0EID'), 'filters');
     const names = (isIn ? ['RxRdy', 'Rx'] : ['TxReq', 'Tx']).map((name) => `C${unit}${name}`);
@@ -52,7 +54,7 @@ export class BufferMover {
       const block = this.block.value;
       if (block === undefined || this.window.showsFilters) return;
       block.words[block.moved++] = this.data.value;
-      block.isAsked = false;
+      block.askedAt = undefined;
       if (block.moved === BUFFER_WORDS) this.block.value = undefined;
       this.proceed();
       if (block.moved === BUFFER_WORDS) onMoved(block.buffer, block.words);
@@ -68,25 +70,31 @@ export class BufferMover {
   /** A block that no channel has begun gives way to the next. */
   start(buffer: number, words: number[]): void {
     const block = this.block.value;
-    if (block === undefined || (block.moved === 0 && !block.isAsked) || this.direction === 'in')
-      this.block.value = { buffer, words, moved: 0, isAsked: false };
+    if (block === undefined || (block.moved === 0 && block.askedAt === undefined) || this.direction === 'in')
+      this.block.value = { buffer, words, moved: 0, askedAt: undefined };
+    this.proceed();
+  }
+
+  cancel(): void {
+    this.block.value = undefined;
     this.proceed();
   }
 
   /** The data register is out of reach while WIN is set, but a word that has been asked for still gets through. */
   proceed(): void {
     const block = this.block.value;
-    if (block?.isAsked) return;
+    if (block?.askedAt !== undefined) return;
     this.window.show(this.filterWindow.value === 1);
     if (block === undefined || this.window.showsFilters) return;
     if (this.direction === 'in') this.data.value = block.words[block.moved];
-    block.isAsked = this.request?.wire.isHeard ?? false;
+    if (this.request?.wire.isHeard) block.askedAt = this.can.chip.now;
     this.request?.raise();
   }
 
   whyStuck(): string | undefined {
     const { can, data, direction } = this;
-    if (!this.isBusy) return undefined;
+    const block = this.block.value;
+    if (block === undefined || can.chip.now - (block.askedAt ?? -Infinity) < LONGEST_WAIT) return undefined;
     const start = `${can.name} cannot ${direction === 'in' ? 'store the frame that it received' : 'fetch the frame that it is to send'}`;
     if (this.window.showsFilters)
       return `${start} while C${can.unit}CTRL1.WIN is set. The firmware must clear it.`;

@@ -2,7 +2,7 @@
 import type { Awaited } from '../../../chip/awaited.js';
 import type { Field, Register, State } from '../../../chip/chip.js';
 import { bitsOf } from '../../../chip/register-helpers.js';
-import { NO_FILTER, type SendResult } from '../controller.js';
+import { CONFIGURATION, NO_FILTER, type SendResult } from '../controller.js';
 import type { Message } from '../message.js';
 import type { CanKind, CanModel } from '../model.js';
 import { messageIn, wordsOf } from './buffer-words.js';
@@ -66,7 +66,7 @@ class Ecan extends ClassicController {
       lastReceived: 0,
       nearlyFills: false,
     }));
-    this.window = new RegisterWindow(chip);
+    this.window = new RegisterWindow(can);
     this.showsFilters = bitsOf(control, 0);
     this.hasClockSelect = control.findField('CANCKS') !== undefined;
     this.movers = {
@@ -111,7 +111,9 @@ class Ecan extends ClassicController {
   private bindBufferRegister(name: string, onWrite: (cell: Cell, previous: number) => void): Cell {
     const register = this.can.register(name);
     const cell = this.window.add(register, 'buffers');
-    register.afterWrite((_, previous) => this.window.showsFilters || onWrite(cell, previous));
+    register.afterWrite(
+      (_, previous) => this.window.showsFilters || this.can.isReplaced || onWrite(cell, previous),
+    );
     return cell;
   }
 
@@ -128,6 +130,7 @@ class Ecan extends ClassicController {
       if (!this.can.isWrittenByTest) cell.value = (cell.value & ~status) | (previous & status);
       this.buffers.follow(first, previous & 0xff);
       this.buffers.follow(first + 1, previous >> 8);
+      if (this.state.value.fetched?.buffer !== this.buffers.next) this.state.value.fetched = undefined;
       this.can.bus.proceed();
     });
     return [bitsOf(word, 0, 8), bitsOf(word, 8, 8)];
@@ -151,6 +154,13 @@ class Ecan extends ClassicController {
 
   override get isBusy(): boolean {
     return this.hasRequest || this.movers.in.isBusy;
+  }
+
+  override enterMode(): void {
+    if (this.can.modes.present !== CONFIGURATION) return;
+    this.state.value.fetched = undefined;
+    this.movers.in.cancel();
+    this.movers.out.cancel();
   }
 
   protected override followControl(): void {

@@ -1,6 +1,6 @@
 // With CiCTRL1.WIN, the filters of ECAN take the addresses of its buffer registers (DS70353C 21.3).
 import type { Register, State } from '../../../chip/chip.js';
-import type { MachineChip } from '../../../chip/machine-chip.js';
+import type { CanModel } from '../model.js';
 
 /** A register as the module sees it, whether or not firmware can. */
 export interface Cell {
@@ -11,8 +11,8 @@ export class RegisterWindow {
   private readonly state: State<{ showsFilters: boolean; readonly hidden: number[] }>;
   private readonly registers: Register[] = [];
 
-  constructor(private readonly chip: MachineChip) {
-    this.state = chip.state(() => ({ showsFilters: false, hidden: [] as number[] }));
+  constructor(private readonly can: CanModel) {
+    this.state = can.chip.state(() => ({ showsFilters: false, hidden: [] as number[] }));
   }
 
   get showsFilters(): boolean {
@@ -34,9 +34,10 @@ export class RegisterWindow {
         else state.value.hidden[index] = value & 0xffff;
       },
     };
-    const port = this.chip.machine.cpu.bus.port(register.address >> 1).model();
+    const port = this.can.chip.machine.cpu.bus.port(register.address >> 1).model();
     const others = port.outOfView;
-    port.outOfView = (name) => (name !== register.name ? others?.(name) : isShown() ? undefined : cell);
+    port.outOfView = (name) =>
+      name !== register.name ? others?.(name) : isShown() || this.can.isReplaced ? undefined : cell;
     return cell;
   }
 

@@ -3,6 +3,7 @@ import type { Register } from '../../../chip/chip.js';
 import type { ClockName } from '../../../chip/clock.js';
 import type { BitTime, BitTiming } from '../controller.js';
 import type { CanModel } from '../model.js';
+import { Low } from './control-bits.js';
 
 /** By CANCLKSEL, each with its divider. */
 // prettier-ignore
@@ -10,7 +11,7 @@ const SOURCES: readonly (readonly [ClockName, number] | undefined)[] = [
   undefined, ['FVCO', 1], ['FPLLO', 1], ['FVCO', 2], ['FVCO', 3], ['FVCO', 4],
   ['AFPLLO', 1], ['AFVCO', 1], ['AFVCO', 2], ['AFVCO', 3], ['AFVCO', 4],
 ];
-const [ENABLED, USES_AUXILIARY] = [0x8000, 0x0080];
+const CANCLKEN = 0x8000;
 
 export class FdClock {
   private readonly generator: Register;
@@ -33,11 +34,11 @@ export class FdClock {
   /** Ticks of the peripheral clock in one period, or why there is none. */
   get ticks(): number | string {
     const { can, control, generator } = this;
-    if ((control.value & ENABLED) === 0)
+    if ((control.value & Low.On) === 0)
       return `${can.name} is off. The firmware must set ${control.name}.CON.`;
-    const isAuxiliary = (control.value & USES_AUXILIARY) !== 0;
+    const isAuxiliary = (control.value & Low.UsesAuxiliaryClock) !== 0;
     const source = isAuxiliary ? (['AFPLLO', 1] as const) : SOURCES[(generator.value >> 8) & 15];
-    if (source === undefined || (!isAuxiliary && (generator.value & ENABLED) === 0))
+    if (source === undefined || (!isAuxiliary && (generator.value & CANCLKEN) === 0))
       return `${can.name} has no clock. The firmware must choose one with CANCLKCON.CANCLKSEL, and set CANCLKEN.`;
     const ticks = can.chip.clock.ticksIn(source[0]);
     if (ticks !== undefined) return ticks * source[1] * (isAuxiliary ? 1 : (generator.value & 0x7f) + 1);

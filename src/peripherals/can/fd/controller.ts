@@ -4,47 +4,19 @@ import type { Awaited } from '../../../chip/awaited.js';
 import type { Field, Register, State } from '../../../chip/chip.js';
 import { bitsOf } from '../../../chip/register-helpers.js';
 import { hex } from '../../../support/format.js';
-import { CONFIGURATION, DISABLE, LISTEN_ONLY, LOOPBACK, NO_FILTER, NORMAL } from '../controller.js';
-import type { BitTiming, Controller, ErrorReport, FrameTimes, Mode, SendResult } from '../controller.js';
+import { CONFIGURATION, DISABLE, NO_FILTER } from '../controller.js';
+import type { BitTiming, Controller, ErrorReport, FrameTimes, SendResult } from '../controller.js';
 import { whyWaiting } from '../explanations.js';
 import { dataWord, rankOf, type Message } from '../message.js';
 import type { CanKind, CanModel } from '../model.js';
 import { FdClock } from './clock.js';
+import { High, Low, MODES } from './control-bits.js';
 import { Diagnostics, Seen } from './diagnostics.js';
 import { Control, Fifo, Status } from './fifo.js';
 import { FdFilter } from './filters.js';
 import { FdInterrupts, Flag } from './interrupts.js';
 import { headerOf, MessageRam } from './message-ram.js';
 import { TimeBase } from './time-base.js';
-
-const MODES: readonly Mode[] = [
-  NORMAL,
-  DISABLE,
-  LOOPBACK,
-  LISTEN_ONLY,
-  CONFIGURATION,
-  { name: 'external loopback', sends: true, loopback: 'external' },
-  { ...NORMAL, name: 'CAN 2.0', refusesFd: true },
-  { name: 'restricted', hears: true, acknowledges: true },
-];
-
-const enum Low {
-  DeviceNetBits = 0x1f,
-  IsoCrc = 0x20,
-  Busy = 0x800,
-  NoRateSwitch = 0x1000,
-  On = 0x8000,
-}
-
-const enum High {
-  LimitsAttempts = 0x01,
-  ForwardsEsi = 0x02,
-  StoresEvents = 0x08,
-  HasQueue = 0x10,
-  /** These can change only in configuration mode. */
-  Options = 0x1f,
-  AbortsAll = 0x800,
-}
 
 /** SID11EN, in CxTDCH. */
 const TWELVE_BIT_IDS = 0x100;
@@ -174,10 +146,10 @@ class CanFd implements Controller {
   }
 
   /** The FIFOs lie one after the other from CxFIFOBA on: the TEF and the TXQ if they are in use, and then all the others. */
-  enterMode(previous: Mode): void {
+  enterMode(wasConfiguring: boolean): void {
     const { control, events, fifos, can } = this;
     if (can.modes.present === CONFIGURATION) for (const fifo of [events, ...fifos]) fifo.reset();
-    else if (previous === CONFIGURATION) {
+    else if (wasConfiguring) {
       let address = (this.base[0].value & ~3) + this.base[1].value * 0x10000;
       if (control.value & High.StoresEvents) address = events.placeAt(address);
       for (const fifo of fifos.slice(control.value & High.HasQueue ? 0 : 1)) address = fifo.placeAt(address);

@@ -77,7 +77,7 @@ export class Fifo {
       .readOnly(0xffff & ~Status.Sticky)
       .clearOnly(Status.Sticky);
     this.userAddress = ['L', 'H'].map((half) => register('UA', half).readOnly(0xffff));
-    this.status.afterWrite(() => can.isWrittenByTest || onChange());
+    can.followClearing(this.status, onChange);
     this.control.afterWrite((_, previous) => {
       this.followControl(previous);
       onChange();

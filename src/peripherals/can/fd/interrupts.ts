@@ -68,7 +68,7 @@ export class FdInterrupts {
       .register('INTL')
       .readOnly(0xffff & ~Flag.Sticky)
       .clearOnly(Flag.Sticky);
-    this.flags.afterWrite(() => can.isWrittenByTest || this.publish());
+    can.followClearing(this.flags, () => this.publish());
     this.enables = can.register('INTH').afterWrite(() => {
       this.publish();
       can.bus.proceed();
