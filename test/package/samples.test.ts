@@ -1,25 +1,19 @@
 // Type-checks, in one program and against the built declarations, all the TypeScript that a user is shown.
 import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import fastGlob from 'fast-glob';
 import { expect, test } from 'vitest';
+import { helperModules, samplesOf } from '../manual/samples.js';
 import { root } from './checkout.js';
 import { languageService, typeErrors } from './compiler.js';
 import { pages } from './manual.js';
 
-/** What a block with no imports may assume, as `docs/architecture.md` says. One line keeps the line numbers. */
-const PREAMBLE = "import { expect, test, useMcu } from 'fwspec'; const mcu = useMcu('firmware.elf');";
-
 const find = (pattern) => fastGlob.sync(pattern, { cwd: root, absolute: true });
 
-const blocks = pages.flatMap(({ name, blocks }) =>
-  blocks
-    .filter(({ language }) => ['ts', 'typescript'].includes(language))
-    .map(({ code, line }) => {
-      // Blank lines keep the page's line numbers, and braces let a block declare an `mcu` of its own.
-      const padded = '\n'.repeat(line) + code;
-      return [`${root}${name}.${line}.ts`, /^import\b/m.test(code) ? padded : `${PREAMBLE} {${padded}}`];
-    }),
-);
+// The samples lie beside the examples' helper modules, as they do when they run.
+const beside = (name) => `${root}samples/${name}`;
+const blocks = pages.flatMap(samplesOf).map(({ id, source }) => [beside(`${id}.ts`), source]);
+const helpers = helperModules.map((path) => [beside(basename(path)), readFileSync(path, 'utf8')]);
 
 const FILLINGS = {
   ...{ ARGUMENTS: "'firmware.elf'", CALL: "'f', 1", TITLE: "'f()'", TYPE: 'any' },
@@ -38,7 +32,10 @@ const groups = {
   examples: find('examples/**/*.ts'),
   'uses of the matchers, right and wrong,': find('test/package/consumers/*.ts'),
 };
-const service = languageService(Object.values(groups).flat(), Object.fromEntries([...blocks, ...templates]));
+const service = languageService(
+  Object.values(groups).flat(),
+  Object.fromEntries([...blocks, ...helpers, ...templates]),
+);
 
 test.each(Object.keys(groups))('the %s have the right types', (name) => {
   expect(groups[name]).not.toHaveLength(0);
