@@ -43,6 +43,6 @@ export const board: Peripheral<Pmsm> = (chip) => {
 
 export function setup(mcu: Mcu) {
   if (mistake !== 'dead-time') return;
-  // As if board.h had DEAD_TIME 0: mov #60, w0 becomes mov #0, w0.
-  mcu.flash.writeWord(mcu.image.symbols.named('pwm_init')[0].address + 0x16, 0x200000);
+  // As if board.h had DEAD_TIME 0: in pwm_init, mov #60, w0 becomes mov #0, w0.
+  mcu.flash.writeWord(0x978, 0x200000);
 }

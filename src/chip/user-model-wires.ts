@@ -139,6 +139,9 @@ export class UserModelWires {
       get isHeard(): boolean {
         return pin.isHeard;
       },
+      get isUrgent(): boolean {
+        return pin.isUrgent;
+      },
       listen: (listener) => pin.listen(checkFunction('listen', listener)),
       onDemand: (catchUp) => pin.onDemand(checkFunction('onDemand', catchUp)),
       drive: (level, cycle) => pin.drive(checkLevel(name, level), this.checkCycle(name, cycle)),

@@ -38,7 +38,7 @@ export class RotorSensor implements Attachment {
       keepOnReset: true,
     });
     this.pins = layout.pins.map((name) => chip.pin(name));
-    this.alarm = chip.alarm(() => this.catchUp(this.pins.some((pin) => pin.isHeard)), { keepOnReset: true });
+    this.alarm = chip.alarm(() => this.catchUp(this.pins.some((pin) => pin.isUrgent)), { keepOnReset: true });
     for (const pin of this.pins) pin.onDemand(() => this.catchUp(true));
   }
 

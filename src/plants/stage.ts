@@ -41,7 +41,8 @@ export class Stage<Values> implements LegListener {
   /** Whether it is asking for the overdue edges of its gates. */
   isCatchingUp = false;
   private sensed: AnalogWire | undefined = undefined;
-  private readonly isConnected: State<boolean>;
+  /** The cycle of the last look at the gates. It is NaN until they are connected, also after a restore to before then. */
+  private readonly caughtUpAt: State<number>;
 
   /** `dynamics` reads the switches from `legs`, which `addLeg` fills. */
   constructor(
@@ -50,7 +51,7 @@ export class Stage<Values> implements LegListener {
     dynamics: Dynamics<Values>,
   ) {
     this.trajectory = new Trajectory(chip, dynamics);
-    this.isConnected = chip.state(() => false, { keepOnReset: true });
+    this.caughtUpAt = chip.state(() => NaN, { keepOnReset: true });
     chip.onReset(() => this.catchUp());
     chip.clock.onChange(() => {
       this.trajectory.retime();
@@ -79,12 +80,11 @@ export class Stage<Values> implements LegListener {
 
   private catchUp(): void {
     const { legs } = this;
-    // This is state, as a restore can go back to before the plant was attached.
-    if (!this.isConnected.value) {
-      this.isConnected.value = true;
-      for (const part of [...legs, ...this.attachments]) part.connect();
-    }
-    if (this.isCatchingUp) return;
+    const { now } = this.chip;
+    const last = this.caughtUpAt.value;
+    if (last === now || this.isCatchingUp) return;
+    this.caughtUpAt.value = now;
+    if (Number.isNaN(last)) for (const part of [...legs, ...this.attachments]) part.connect();
     this.isCatchingUp = true;
     try {
       for (let index = 0; index < legs.length; index++) legs[index].catchUp();

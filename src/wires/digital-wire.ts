@@ -19,6 +19,8 @@ export interface Tap {
   readonly listener: EdgeListener;
   /** Whether an edge could change anything now. The default is always. */
   readonly cares?: () => boolean;
+  /** Whether it can be told of edges late, as it calls `catchUp` before they matter. The default is never. */
+  readonly isPatient?: () => boolean;
 }
 
 export type Detach = () => void;
@@ -70,6 +72,10 @@ export class DigitalWire implements Wire {
     const { taps } = this;
     for (let index = 0; index < taps.length; index++) if (taps[index].cares?.() !== false) return true;
     return false;
+  }
+
+  get isUrgent(): boolean {
+    return this.taps.some(({ cares, isPatient }) => cares?.() !== false && isPatient?.() !== true);
   }
 
   get isRecorded(): boolean {

@@ -79,6 +79,11 @@ export interface BoardPin extends OnDemand {
   readonly level: Level;
   /** Whether nothing drives or pulls it, or the function is on no pin. */
   readonly isFloating: boolean;
+  /**
+   * Whether a listener needs each edge on time. A counter such as the QEI may not. A model can then give its edges late,
+   * from `onDemand`, if it leaves none out and keeps those of all its pins in order.
+   */
+  readonly isUrgent: boolean;
   /** Calls `listener` at each edge. */
   listen(listener: EdgeListener): void;
   /** Applies a level from outside, until `release`. Where the chip drives the pin too, the chip wins. */

@@ -36,12 +36,13 @@ export class WireSelector implements Selector {
   private join(wire: DigitalWire): void {
     this.attached ??= new Map();
     if (this.attached.has(wire)) return wire.catchUp();
-    const { rank, module, listener, cares } = this.tap;
+    const { rank, module, listener, cares, isPatient } = this.tap;
     const detach = wire.attach({
       rank,
       module,
       listener: (level, cycle) => this.wire === wire && listener(level, cycle),
       cares: () => this.wire === wire && cares?.() !== false,
+      isPatient,
     });
     this.attached.set(wire, detach);
   }

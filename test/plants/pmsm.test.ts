@@ -1,4 +1,4 @@
-import { pmsm } from 'fwspec/core';
+import { assemble, Mcu, pmsm } from 'fwspec/core';
 import { describe, expect, test } from 'vitest';
 import { fineMotor } from './fine-motor.js';
 import { HZ, inOrder, legEdges, LEGS, rig } from './rig.js';
@@ -223,4 +223,41 @@ test.each([
   [{ halls: ['RB7'] }, 'The option halls of pmsm needs three pins'],
 ])('refuses %o', (change, message) => {
   expect(() => pmsm({ ...MOTOR, ...change })).toThrow(message);
+});
+
+describe('a QEI, which may take the edges of the encoder late', () => {
+  function spinning(source = 'pwrsav #1') {
+    const mcu = new Mcu(assemble(source, { device: 'dsPIC33EP512MU810' }), {
+      fcy: HZ,
+      config: { FWDTEN: 0 },
+    });
+    const legs = [1, 2, 3].map((n) => ({ high: `PWM${n}H`, low: `PWM${n}L` }));
+    const motor = mcu.attach(pmsm({ ...MOTOR, legs, encoder: { a: 'RD9', b: 'RD10', counts: 40_000 } }));
+    mcu.sfr('RPINR14').value = 0x4a49;
+    mcu.sfr('QEI1GECL').value = 1234;
+    mcu.sfr('QEI1CON').value = 0x8000;
+    motor.rpm = 1500;
+    return mcu;
+  }
+
+  test('has every count whenever it is read', () => {
+    const mcu = spinning();
+    const counts = mcu.record(() => mcu.sfr('POS1CNTL').value, { every: 1237 });
+    mcu.runFor('1ms');
+    expect(counts.values).toEqual(counts.samples.map(({ cycle }) => Math.round(cycle / 10)));
+  });
+
+  test('interrupts on time', () => {
+    const mcu = spinning();
+    mcu.runFor('1ms');
+    mcu.sfr('QEI1STAT').fields.PCHEQIEN = 1;
+    mcu.runUntil(() => mcu.sfr('IFS3').fields.QEI1IF);
+    expect(mcu.cycles).toEqual(near(12_335.5, 1));
+  });
+
+  test('has the counts up to the moment of Sleep, and no later ones', () => {
+    const mcu = spinning('repeat #1997\nnop\npwrsav #0');
+    mcu.runFor('1ms');
+    expect(mcu.sfr('POS1CNTL').value).toBe(200);
+  });
 });

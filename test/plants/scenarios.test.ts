@@ -34,6 +34,8 @@ function misses(mcu, { seconds, events, expect: expectations }, actions, startRe
 
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
+const usedBy = (scenario, signals) =>
+  Object.fromEntries(scenario.expect.map(({ signal }) => [signal, signals[signal]]));
 const load = (image) => loadImage(fixture(`firmware/${image}.elf`));
 
 describe.each(systems.drive.images)('drive on the $device', ({ image, device }) => {
@@ -50,7 +52,7 @@ describe.each(systems.drive.images)('drive on the $device', ({ image, device }) 
     startAngle: plant.startAngle,
     busVolts: board.busVolts,
     legs: pins.high.map((high, phase) => ({ high, low: pins.low[phase] })),
-    minDeadTime: '450ns',
+    minDeadTime: '500ns',
     sense: {
       AN0: ({ ia }) => board.senseZeroVolts[0] + board.senseVoltsPerAmp * ia,
       AN1: ({ ib }) => board.senseZeroVolts[1] + board.senseVoltsPerAmp * ib,
@@ -86,7 +88,9 @@ describe.each(systems.drive.images)('drive on the $device', ({ image, device }) 
     function atEachTrigger() {
       mcu.runUntil('_AD1Interrupt');
       mcu.runFor(mcu.adc.conversions[0].cycle + handler.periodCycles - mcu.cycles);
-      const traces = mapValues(signals, (read) => mcu.record(read, { every: handler.periodCycles }));
+      const traces = mapValues(usedBy(scenario, signals), (read) =>
+        mcu.record(read, { every: handler.periodCycles }),
+      );
       return (lead) =>
         mapValues(traces, ({ samples }) =>
           samples.map(({ seconds, value }) => ({ seconds: seconds + lead, value })),
@@ -152,7 +156,7 @@ describe.each(systems.buck.images)('buck on the $device', ({ image }) => {
         value: MEASURES.mean(samples.slice(period * SAMPLES_IN_PERIOD, (period + 1) * SAMPLES_IN_PERIOD)),
       }));
     function overEachPeriod() {
-      const traces = mapValues(signals, (read) =>
+      const traces = mapValues(usedBy(scenario, signals), (read) =>
         mcu.record(read, { every: handler.periodCycles / SAMPLES_IN_PERIOD }),
       );
       return () => mapValues(traces, periodMeans);

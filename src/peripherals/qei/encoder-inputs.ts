@@ -2,6 +2,7 @@ import { DigitalFilter } from '../../chip/digital-filter.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { ModuleInput } from '../../wires/pins/module-input.js';
 import { inputProblem } from '../../wires/pins/pin-problems.js';
+import type { EdgeListener } from '../../wires/signals.js';
 
 /** The bits of `levels`. */
 export const enum Line {
@@ -31,23 +32,33 @@ export class EncoderInputs {
   private readonly inputs: readonly ModuleInput[];
   private readonly filters: readonly DigitalFilter[];
 
-  /** `filterTicks` is the period of the filters' clock, or 0 while they are off. */
+  /** `filterTicks` is the period of the filters' clock, or 0 while they are off. `onlyCounts` lets A and B come late. */
   constructor(
     private readonly chip: MachineChip,
     names: readonly string[],
     filterTicks: () => number,
     onEdge: (cycle: number) => void,
+    onlyCounts: () => boolean = () => false,
   ) {
     const period = (): number => filterTicks() / chip.clock.doze;
     this.filters = names.map(() => new DigitalFilter(chip, period, (_, cycle) => onEdge(cycle)));
     this.inputs = names.map((name, index) => {
-      const input = chip.input(name, (level, cycle) => this.filters[index].set(level, cycle), {
-        startsUnused: true,
-      });
+      const listener: EdgeListener = (level, cycle) => {
+        if (index >= 2) this.catchUp();
+        this.filters[index].set(level, cycle);
+      };
+      const input = chip.input(name, listener, { startsUnused: true });
+      input.isPatient = () => filterTicks() === 0 && onlyCounts();
       // Many boards have no index or home switch.
       input.isAwaited = () => index < 2;
       return input;
     });
+  }
+
+  /** Takes the edges of A and B that are overdue. */
+  catchUp(): void {
+    this.inputs[0].catchUp();
+    this.inputs[1].catchUp();
   }
 
   get levels(): number {

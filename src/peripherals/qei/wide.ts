@@ -57,16 +57,17 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
   const line = chip.findInterrupt(`QEI${unit}`);
   const output = chip.output(`QEICMP${unit}`);
   /** `indexes` have come since the home event, and are -1 before it. `lastCount` is a cycle, or -1. */
-  const state = chip.state(() => ({ levels: 0, direction: 1, indexes: -1, lastCount: -1 }));
+  const state = chip.state(() => ({ levels: 0, direction: 1, indexes: -1, lastCount: -1, isStopped: false }));
   const inputs = new EncoderInputs(
     chip,
     [`QEA${unit}`, `QEB${unit}`, `INDX${unit}`, `HOME${unit}`],
     () => FLTREN.value && DIVISORS[QFDIV.value],
     onEdge,
+    () => CCM.value === Counting.Quadrature && OUTFNC.value === 0 && (status.value & (flags >> 1)) === 0,
   );
   const timer = new TickSource(chip, ticksToEvent, (ticks) => move(ticks * sign()));
 
-  const isRunning = (): boolean => QEIEN.value === 1 && !isUnclocked(chip, QEISIDL);
+  const isRunning = (): boolean => QEIEN.value === 1 && !state.value.isStopped;
   const isTimer = (): boolean => CCM.value >= Counting.Gated;
   const initialisation = (): Init => (isTimer() ? Init.Never : PIMOD.value);
   const isGateOpen = (): boolean => GATEN.value === 0 || (state.value.levels & Line.B) !== 0;
@@ -176,7 +177,13 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
     timer.run(CCM.value === Counting.Timer && isRunning() && isGateOpen() ? DIVISORS[INTDIV.value] : 0);
   }
 
+  function catchUp(): void {
+    inputs.catchUp();
+    timer.catchUp();
+  }
+
   function configure(): void {
+    state.value.isStopped = isUnclocked(chip, QEISIDL);
     inputs.use(QEIEN.value === 1 && (CCM.value !== Counting.Timer || GATEN.value === 1));
     state.value.levels = conditioned(inputs.levels);
     if (QEIEN.value === 1 && OUTFNC.value !== 0) output.takePins();
@@ -191,7 +198,9 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
   const counters = [position, velocity, turns, interval].flatMap(({ halves }) => halves);
   const settings = [control, io, status, ...upper.halves, ...lower.halves];
   const flags = maskOf(PCHEQIRQ, PCLEQIRQ, POSOVIRQ, PCIIRQ, VELOVIRQ, HOMIRQ, IDXIRQ);
-  for (const register of counters) register.refreshWith(() => timer.catchUp());
+  for (const register of counters) register.refreshWith(catchUp);
+  for (const register of [control, io, status, ...initial.halves, ...lastInterval.halves])
+    register.refreshWith(() => inputs.catchUp(), { followsTime: false });
   for (const register of interval.halves)
     register.refreshWith(
       () => isTimer() || state.value.lastCount < 0 || (interval.value = intervalUntil(chip.now)),
@@ -219,14 +228,17 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
     .clearOnly(flags)
     .afterWrite((value, previous) => value & ((value & ~previous) << 1) & flags && line?.raise());
   for (const register of [...counters, ...settings]) {
-    register.beforeWrite(() => timer.catchUp());
+    register.beforeWrite(catchUp);
     register.afterWrite(() => {
       if (register !== status) compare();
       runTimer();
     });
   }
   chip.onPowerChange(() => {
-    timer.catchUp();
+    const isStopped = isUnclocked(chip, QEISIDL);
+    if (isStopped === state.value.isStopped) return;
+    catchUp();
+    state.value.isStopped = isStopped;
     runTimer();
   });
   for (const register of [position.low, status]) register.explainWith(why);

@@ -74,6 +74,10 @@ export class BoardConnection implements BoardPin {
     return this.pad?.isHeard ?? false;
   }
 
+  get isUrgent(): boolean {
+    return this.pad?.isUrgent ?? false;
+  }
+
   get isRecorded(): boolean {
     return this.pad?.isRecorded ?? false;
   }

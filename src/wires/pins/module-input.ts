@@ -9,6 +9,8 @@ import type { PinRouter } from './pin-router.js';
 export class ModuleInput implements Input {
   /** Whether an edge could change anything now. Call `catchUp` before the answer becomes true. */
   cares: () => boolean = () => true;
+  /** Whether it can be told of edges late. Call `catchUp` before they matter, and before the answer becomes false. */
+  isPatient: () => boolean = () => false;
   /** Whether firmware that uses it depends on its edges, so that its pin must be known. */
   isAwaited: () => boolean = () => true;
   private readonly selector: WireSelector;
@@ -23,7 +25,8 @@ export class ModuleInput implements Input {
     private readonly startsUnused: boolean,
   ) {
     const cares = (): boolean => this.cares();
-    this.selector = new WireSelector(router.fabric, { rank, module: name, listener, cares });
+    const isPatient = (): boolean => this.isPatient();
+    this.selector = new WireSelector(router.fabric, { rank, module: name, listener, cares, isPatient });
     if (!startsUnused) router.addFollower(this);
   }
 

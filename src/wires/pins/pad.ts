@@ -23,7 +23,11 @@ export class Pad extends DigitalWire {
 
   /** Also by the modules behind its input buffer. */
   override get isHeard(): boolean {
-    return super.isHeard || this.bank.isHeardInside(this.bit);
+    return super.isHeard || this.bank.isHeardInside(this.bit, 'isHeard');
+  }
+
+  override get isUrgent(): boolean {
+    return super.isUrgent || this.bank.isHeardInside(this.bit, 'isUrgent');
   }
 
   /** For the output that has taken it. */

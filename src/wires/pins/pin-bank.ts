@@ -34,6 +34,8 @@ interface Drivers {
   pulledHigh: number;
   /** The pins that simply show LAT. */
   byLatch: number;
+  /** Those that simply show the output that has taken them. */
+  byModule: number;
   /** The result, and how far the listeners have been told of it. */
   levels: number;
   told: number;
@@ -50,6 +52,7 @@ const NO_DRIVERS = (): Drivers => ({
   pulled: 0,
   pulledHigh: 0,
   byLatch: 0,
+  byModule: 0,
   levels: 0,
   told: 0,
   toldFloating: -1,
@@ -129,8 +132,8 @@ export class PinBank {
     return ~(this.drivenByChip | driven | pulled | pullUp.value | pullDown.value);
   }
 
-  isHeardInside(bit: number): boolean {
-    return ((this.watcher?.watched() ?? 0) & (1 << bit)) !== 0 || this.buffers[bit]?.isHeard === true;
+  isHeardInside(bit: number, how: 'isHeard' | 'isUrgent'): boolean {
+    return ((this.watcher?.watched() ?? 0) & (1 << bit)) !== 0 || this.buffers[bit]?.[how] === true;
   }
 
   addSource(source: { catchUp(): void }): void {
@@ -146,7 +149,7 @@ export class PinBank {
   /** Gives every pin back to the port. Like `take`, it shows with the next `update`. */
   releaseTaken(): void {
     const drivers = this.drivers.value;
-    drivers.taken = drivers.takenOpenDrain = drivers.takenFloating = 0;
+    drivers.taken = drivers.takenOpenDrain = drivers.takenFloating = drivers.byModule = 0;
   }
 
   take(mask: number, drive: PinDrive, level: Level): void {
@@ -160,7 +163,9 @@ export class PinBank {
   carry(mask: number, level: Level, cycle: number): void {
     const drivers = this.drivers.value;
     drivers.takenHigh = merged(drivers.takenHigh, mask, -level);
-    this.update(cycle);
+    if ((drivers.byModule & mask) === 0) return this.update(cycle);
+    drivers.levels = merged(drivers.levels, mask, -level);
+    this.tell(drivers, cycle);
   }
 
   drive(mask: number, levels: number, cycle?: number): void {
@@ -201,6 +206,8 @@ export class PinBank {
     const applied = merged(pulled, drivers.driven, drivers.drivenHigh);
     drivers.levels = merged(applied, this.drivenByChip, this.data) & this.implemented;
     drivers.byLatch = this.pushPullByPort & this.implemented;
+    const openDrain = this.registers.openDrain.value | drivers.takenOpenDrain;
+    drivers.byModule = this.drivenByModule & this.implemented & ~(openDrain | this.inputOnly);
     this.tell(drivers, cycle);
     const { floatListeners } = this.fabric;
     if (floatListeners.length === 0 || drivers.toldFloating === this.floating) return;
