@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { images } from '../support/fixtures.js';
-import { assembled, atMain, thrownBy } from './support.js';
+import { assembled, atMain, thrownBy, withoutComparators } from './support.js';
 
 const THERMOSTAT = 'thermostat/PIC24FJ64GA002-O1-v1';
 const short = { maxCycles: 20_000 };
@@ -87,7 +87,7 @@ describe('a timeout', () => {
     ['1: inc w5, w5; clrwdt; btss CMCON, #6; bra 1b', 'CMCON.C1OUT (bit 6)', '0x0040'],
     ['1: mov CVRCON, w0; and #15, w0; cp w0, #5; bra nz, 1b', 'CVRCON.CVR (bits 3:0) to become 5', '0x0005'],
   ])('in %s names the bit, and a mock that does release it', (loop, subject, value) => {
-    const mcu = chip(`_f: ${loop}; return`);
+    const mcu = chip(`_f: ${loop}; return`, { device: withoutComparators() });
     const register = subject.split('.')[0];
     const { message } = thrownBy(() => mcu.call('f'));
     expect(message).toContain(`The firmware is waiting for ${subject}`);

@@ -1,7 +1,7 @@
 // A hang of broken firmware names its cause, and offers no stand-in that would let it pass.
 import { describe, expect, test } from 'vitest';
 import { requestSwitch, writeOscconHigh, writeOscconLow } from '../peripherals/snippets.js';
-import { assembled, thrownBy } from './support.js';
+import { assembled, thrownBy, withoutComparators } from './support.js';
 
 const set = (register, value) => `mov #${value}, w0; mov w0, ${register};`;
 const chip = (text, options) => assembled(text.replaceAll(/; ?/g, '\n'), { maxCycles: 20_000, ...options });
@@ -40,7 +40,9 @@ describe('a wait for a flag', () => {
   ])('%s: %s', (source, cause) => expectCause(() => chip(`_f: ${source}`).call('f'), cause));
 
   test("gives the reason of a user's model, until that is taken off", () => {
-    const mcu = chip(`_f: ${waitFor('CMCON', 6)}; _g: ${waitFor('IFS1', 'CMIF')}`);
+    const mcu = chip(`_f: ${waitFor('CMCON', 6)}; _g: ${waitFor('IFS1', 'CMIF')}`, {
+      device: withoutComparators(),
+    });
     mcu.attach((chip) => {
       chip.register('CMCON').explainWith((mask) => (mask === 0x40 ? 'The input is low.' : undefined));
       chip.findInterrupt('Comp').explainWith(() => 'The input is steady.');

@@ -23,6 +23,13 @@ export function assembled(text, { device = 'PIC24FJ64GA002', ...options } = {}) 
   return new Mcu(assemble(text, { device }), options);
 }
 
+/** A part whose comparators have no model, for want of their reference's fields. */
+export function withoutComparators() {
+  const { device } = assemble('nop', { device: 'PIC24FJ64GA002' });
+  const bare = (sfr) => (sfr.name === 'CVRCON' ? { ...sfr, fields: { CVR: sfr.fields.CVR } } : sfr);
+  return { ...device, name: 'Bare24F', sfrs: device.sfrs.map(bare) };
+}
+
 /** What the action throws. */
 export function thrownBy(action) {
   try {

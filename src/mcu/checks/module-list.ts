@@ -25,6 +25,10 @@ function kind(name: string, control: string, enable: string, others = '', interr
 // prettier-ignore
 export const MODULE_KINDS: readonly ModuleKind[] = [
   kind('the DMA controller', 'DMA\\d+CON|DMACH\\d+', 'CHEN', 'DMA(\\d.*|CON|CS#|PWC|RQC|PPS|LCA|(INT|SRC|DST|CNT)\\d+)', 'DMA#'),
+  kind('the QEI module', 'QEI#CONL?', 'QEIEN|QEIM', 'QEI\\d.*|(POS|VEL|INDX)#(CNT|HLD).?|MAX#CNT|INT\\d(TMR|HLD).', 'QEI#'),
+  kind('the comparators', 'CM#CON|CMPCON#|CMP\\dCON', 'CON|CEN|C\\dEN|CMPON', 'CMSTAT|CMPDAC#|CMP\\dDAC', 'CM#|CMP#|Comp'),
+  kind("the ADC's comparators", 'ADCMP\\dCON', 'CMPEN', 'ADCMP\\d.*', 'ADCMP#'),
+  kind("the ADC's filters", 'ADFL\\dCON', 'FLEN', 'ADFL\\dDAT', 'ADFL(TR)?#'),
   kind('the USB module', 'U1PWRC', 'USBPWR', 'U1(OTG.*|E?I[RE]|STAT|CON|ADDR|BDTP#|FRM.|TOK|SOF|CNFG#|EP#)', 'USB#'),
   kind('the second core', 'MSI1CON', 'SLVEN', 'MSI1.*|M[RW]S[RW]FDATA', 'MSI.*|S1(BRK|RST|CLKF)'),
   kind('the DAC', 'DAC\\dCONL?', 'DACEN', 'DAC(\\d|CTRL).*|SLP\\d.*', 'DAC#[LR]?'),
