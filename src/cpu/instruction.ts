@@ -100,8 +100,10 @@ export class Instruction {
   visits = 0;
   /** The compiler has seen to it, even if by leaving it out. */
   isCompiled = false;
-  /** Where compiled code can be entered here, the most cycles that its first block takes; otherwise 0. */
+  /** Where compiled code has an entry, the most cycles that its first block takes: negated while that rests. Else 0. */
   entryCycles = 0;
+  /** How often in a row compiled code has got nowhere from here. */
+  vainEntries = 0;
   /** It has gone through the upper window; round a circular buffer; to an SFR by a pointer. */
   goesFar = false;
   goesRound = false;

@@ -30,7 +30,7 @@ function interpretAndCount(
     if (visits + 1 === warmAfter) cache.warm.push(instruction);
     interpretOne(cpu, instruction, counts);
     instruction = program.after(instruction, cpu.pc);
-  } while (debt > 0 && instruction.entryCycles === 0 && cpu.cycles < until && !endsSlice(cpu, instruction));
+  } while (debt > 0 && instruction.entryCycles <= 0 && cpu.cycles < until && !endsSlice(cpu, instruction));
   cache.debt = debt;
   return instruction;
 }
@@ -54,7 +54,7 @@ export function dispatch(
     }
     const until = start + skipper.patience;
     if (cache.debt <= 0) cache.settle(cpu, endCycle);
-    if (instruction.entryCycles !== 0) {
+    if (instruction.entryCycles > 0) {
       cache.run(cpu, instruction, until);
       instruction = program.at(cpu.pc);
     }
@@ -63,5 +63,6 @@ export function dispatch(
       instruction = interpretAndCount(cpu, instruction, until, cache, counts);
     }
     skipper.patience -= cpu.cycles - start;
+    cache.pass(cpu.cycles - start);
   } while (!endsSlice(cpu, instruction));
 }

@@ -134,6 +134,15 @@ _abandons:
           nop
        2: nop
           return`,
+    'a stack that grows into the window while that shows flash': `
+          movpag #0x200, DSRPAG
+          mov #0x7f00, w15
+    _deep: push.d w0
+          mov [w15-4], w2
+          inc w2, w0
+          rcall _leaf
+          rcall _deep
+   _leaf: return`,
     'pushes that overflow the stack': `
           mov #0x1200, w0
           mov w0, SPLIM

@@ -24,7 +24,7 @@ export const tuning = {
   instructionCost: 10,
   /** V8 makes the interpreter far quicker as it runs. So the costs grow by themselves with each so many that are paid. */
   warmingUp: 100_000,
-  /** Stops in a region after which it is first asked whether compiling it again would help. */
+  /** How often compiled code may stop in a region, or get nowhere from an entry, before something is done about it. */
   patience: 64,
   /** How often a chip must have wanted compiled code before it takes the memory from another. */
   admitAfter: 2000,
@@ -34,6 +34,11 @@ export const tuning = {
 const MOST_SPEED_UP = 20;
 /** In multiples of the cost of starting. */
 const SHORT_RUN = 25;
+/** Entering and leaving compiled code costs as much as interpreting this many instructions. */
+const WORTHWHILE_ENTRY = 5;
+/** In cycles. With less, it may be the deadline that stopped compiled code. */
+const AMPLE_BUDGET = 100;
+const REST = 100_000;
 /** The edges of so many steps always fit. */
 const MOST_STEPS_IN_MODULE = 4000;
 
@@ -54,6 +59,9 @@ export class CodeCache {
   debt = charge(tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost));
   private paidFor = 0;
   private putOff = 0;
+  /** The entries that are not being used, and the cycles until they are tried again. */
+  private readonly resting: Instruction[] = [];
+  private rest = 0;
   private readonly loops = new Map<number, number>();
   /** The bits of `Cell.Unusable` that have kept a whole region from running. */
   private guarded = 0;
@@ -168,8 +176,27 @@ export class CodeCache {
     const budget = lastCycleFor(cpu, until) - cpu.cycles;
     if (budget < instruction.entryCycles || !this.mayEnter(cpu, instruction)) return;
     if (this.workspaceFor(cpu) === undefined) return;
+    const { instructions } = cpu;
     const region = this.compiled!.run(cpu, budget < Meter.LargestBudget ? budget | 0 : Meter.LargestBudget);
+    if (budget >= AMPLE_BUDGET) this.judgeEntry(instruction, cpu.instructions - instructions);
     if (region !== undefined && ++region.stops >= region.reviewAt) this.review(cpu, region);
+  }
+
+  /** An entry from which compiled code keeps getting nowhere costs more than it saves, and is given a rest. */
+  private judgeEntry(entry: Instruction, progress: number): void {
+    entry.vainEntries = progress < WORTHWHILE_ENTRY ? entry.vainEntries + 1 : 0;
+    if (entry.vainEntries < tuning.patience || entry.entryCycles <= 0) return;
+    entry.entryCycles = -entry.entryCycles;
+    if (this.resting.push(entry) === 1) this.rest = REST;
+  }
+
+  /** So many cycles have passed. What made an entry vain, such as a mock, may have gone meanwhile. */
+  pass(cycles: number): void {
+    if (this.resting.length === 0 || (this.rest -= cycles) > 0) return;
+    for (const entry of this.resting.splice(0)) {
+      entry.entryCycles = Math.abs(entry.entryCycles);
+      entry.vainEntries = 0;
+    }
   }
 
   /** A region is dropped, to be compiled again, if it has met a case that it could be made to handle. */

@@ -73,6 +73,7 @@ export const enum Window {
   Read,
   Write,
   XPrefetch,
+  Unpaged,
 }
 
 /** What 16-bit addresses lead to, where that is RAM or flash with no more to it. */

@@ -2,6 +2,9 @@ import { Paged } from '../../cpu/bits.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { Area, Cell, Half, Window } from './layout.js';
 
+/** With EDS the stack is not paged. Nearer to the top, W15 could wrap. */
+const LAST_STACK_ADDRESS = 0xfff0;
+
 /** At how many offsets `size` bytes fit into `bytes`. */
 export function roomFor(size: number, bytes: number): number {
   return Math.max(bytes - size + 1, 0);
@@ -58,15 +61,20 @@ export class Limits {
   }
 
   private setCells(cpu: Cpu): void {
-    const { ramStart, ramEnd, fastRamEnd, stackFloor, device } = cpu.model;
+    const { ramStart, ramEnd, fastRamEnd, stackFloor, device, eds } = cpu.model;
     this.setWindow(cpu, Window.Read, (this.readWindow = cpu.readWindow), fastRamEnd);
     this.setWindow(cpu, Window.XPrefetch, cpu.readWindow, Math.min(fastRamEnd, device.yBase ?? ramEnd));
     this.setWindow(cpu, Window.Write, (this.writeWindow = cpu.writeWindow), ramEnd);
+    this.setWindow(cpu, Window.Unpaged, Paged.Window, fastRamEnd);
     this.stackLimit = cpu.stackLimit;
     const start = Math.max(ramStart, stackFloor);
     for (let index = 0; index < 3; index++) {
       // SPLIM is the last address that may be used, by a byte or by a word.
-      const end = Math.min(ramEnd, Paged.Window, cpu.stackLimit + (index === 0 ? 1 : 2));
+      const end = Math.min(
+        fastRamEnd,
+        eds ? LAST_STACK_ADDRESS : Paged.Window,
+        cpu.stackLimit + (index === 0 ? 1 : 2),
+      );
       this.ints[(Cell.StackRoom >> 2) + index] = roomFor(1 << index, end - start);
     }
   }

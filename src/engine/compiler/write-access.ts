@@ -176,7 +176,8 @@ function followWindow(out: RegionWriter, { space, use, size, register, address: 
   set(HALF, and(shr(get(address), i32(11)), i32(Half.Size)));
   // With a stack frame active, W14 is not paged.
   if (register === Reg.FramePointer && out.model.enhanced) {
-    out.giveUpIf(and(shr(get(HALF), i32(2)), and(cell(Cell.Corcon), i32(Corcon.SFA))));
+    const toUnpaged = (Window.Unpaged - window) * 2 * Half.Size;
+    set(HALF, add(select(i32(toUnpaged), i32(0), and(cell(Cell.Corcon), i32(Corcon.SFA))), get(HALF)));
   }
   // One test for all three: a sign bit for either bound, and bit 0 for alignment.
   const margins = or(
