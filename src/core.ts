@@ -67,6 +67,7 @@ export type {
   I2cWriteOptions,
 } from './mcu/handles/i2c.js';
 export type { AudioDac } from './mcu/handles/audio-dac.js';
+export type { Dci } from './mcu/handles/dci.js';
 export type { Lcd } from './mcu/handles/lcd.js';
 export type { Pmp, PmpSelect } from './mcu/handles/pmp.js';
 export type { PmpDevice, PmpTransfer } from './peripherals/parallel/bus.js';

@@ -46,6 +46,7 @@ import { UserModels } from './mocks/user-models.js';
 import type { Pin } from './handles/pin.js';
 import { Signal } from './handles/signal.js';
 import { AudioDac } from './handles/audio-dac.js';
+import type { Dci } from './handles/dci.js';
 import { Lcd } from './handles/lcd.js';
 import type { Pmp } from './handles/pmp.js';
 import { Rtcc } from './handles/rtcc.js';
@@ -226,6 +227,11 @@ export class Mcu<Types extends Firmware = Unknown> {
   /** The outputs of the audio DAC. */
   get audioDac(): AudioDac {
     return new AudioDac(this.#emulator.builtIns.audioDac());
+  }
+
+  /** The codec on the data converter interface. */
+  get dci(): Dci {
+    return this.#buses.dci;
   }
 
   /** The glass on the segment LCD driver. */

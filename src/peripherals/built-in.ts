@@ -15,6 +15,8 @@ import { Pins } from './pins/pins.js';
 import { attachQeis } from './qei/qei.js';
 import { attachPwm } from './pwm/pwm.js';
 import { addAudioDac, type AudioDacModel } from './audio/audio-dac.js';
+import { addDci, type DciModel } from './audio/dci.js';
+import { clcsOf } from './clc/clc.js';
 import { addCrc } from './crc/crc.js';
 import { addLcd, type LcdModel } from './lcd/lcd.js';
 import { addParallelPort } from './parallel/parallel.js';
@@ -37,6 +39,7 @@ export interface BuiltIns {
   readonly rtcc: () => RtccModel;
   readonly parallelPort: () => ParallelPort;
   readonly audioDac: () => AudioDacModel;
+  readonly dci: () => DciModel;
   readonly lcd: () => LcdModel;
 }
 
@@ -54,11 +57,13 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
   attachAnalog(chip);
   attachQeis(chip, config);
   new ModuleInstances(chip, 'DMA controller', dmaOf);
+  new ModuleInstances(chip, 'logic cell', clcsOf);
   addCrc(chip);
   addDeadmanTimer(chip, config);
   const rtcc = addRtcc(chip, config);
   const parallelPort = addParallelPort(chip);
   const audioDac = addAudioDac(chip);
+  const dci = addDci(chip);
   const lcd = addLcd(chip);
   obeyModuleDisables(chip);
   return {
@@ -72,6 +77,7 @@ export function attachBuiltIns(chip: MachineChip, board: BoardOptions): BuiltIns
     rtcc,
     parallelPort,
     audioDac,
+    dci,
     lcd,
   };
 }

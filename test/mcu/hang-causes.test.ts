@@ -32,7 +32,7 @@ describe('a wait for a flag', () => {
     [`${set('T1CON', 0x8040)} ${waitFor('IFS0', 'T1IF')}`, 'T1CON.TGATE'],
     [`bset PMD1, #T1MD; ${timer1} ${waitFor('IFS0', 'T1IF')}`, 'T1MD is set'],
     [waitFor('TMR1', 9), 'Timer1 is off'],
-    [waitFor('IFS3', 'RTCIF'), 'no model of the real-time clock'],
+    [waitFor('IFS3', 'RTCIF'), 'The real-time clock is off'],
     [
       `${set('PR1', 14_999)} bset T1CON, #TON; bset IEC0, #T1IE; nop; ${waitFor('IFS0', 'T1IF')}; __T1Interrupt: bclr IFS0, #T1IF; retfie`,
       'clears the flag before the loop can see it',
@@ -139,12 +139,13 @@ describe('a handler that does not run', () => {
   });
 
   test('for want of a model', () => {
-    const source = '__reset: bset IEC3, #RTCIE; 1: bra 1b; __RTCCInterrupt: retfie';
-    expectCause(() => chip(source).runUntil('_RTCCInterrupt'), 'no model of the real-time clock');
-    expectCause(() => chip(source).runUntil(() => false), 'no model of the real-time clock');
+    const device = 'PIC24FJ64GB002';
+    const source = '__reset: bset IEC5, #USB1IE; 1: bra 1b; __USB1Interrupt: retfie';
+    expectCause(() => chip(source, { device }).runUntil('_USB1Interrupt'), 'no model of the USB module');
+    expectCause(() => chip(source, { device }).runUntil(() => false), 'no model of the USB module');
     expectCause(
-      () => chip(source, { config: { CONFIG1: 0x3fc0 } }).runFor(10_000),
-      'no model of the real-time clock',
+      () => chip(source, { device, config: { CONFIG1: 0x3fc0 } }).runFor(10_000),
+      'no model of the USB module',
     );
   });
 });

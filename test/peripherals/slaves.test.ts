@@ -120,6 +120,21 @@ describe('an I2C slave', () => {
     expect(i2c.transfers[0].bytes).toEqual([0x5a]);
   });
 
+  test('with STREN holds the clock after data, and only the later module after its address', () => {
+    const earlier = classic({ I2C1CON: 0x9040 }).i2c.configure({ timeout: 100 });
+    expect(earlier.probe(0x42)).toBe(true);
+    const later = polled('dsPIC33CK256MP508', { I2C1ADD: 0x42, I2C1CONL: 0x9040 }).i2c.configure({
+      timeout: 100,
+    });
+    expect(() => later.probe(0x42)).toThrow(/holds the clock low/);
+    const { i2c, when, flag, get, bits, mcu } = classic({ I2C1CON: 0x9040 });
+    i2c.send(0x42, { write: [1, 2] });
+    when(() => flag('SI2C1IF'));
+    get('I2C1RCV');
+    mcu.runFor(1000);
+    expect([bits('I2C1CON').SCLREL, i2c.transfers[0].bytes]).toEqual([0, [1]]);
+  });
+
   test('lets the firmware refuse an address or a byte, and tells of starts and stops', () => {
     const { i2c, when, flag, clearFlag, bits, get, set } = polled('dsPIC33CK256MP508', {
       I2C1ADD: 0x42,
@@ -268,12 +283,11 @@ describe('an SPI slave', () => {
     expect([clock(0xff, 3), clock(0x96, 8), get('SPI1BUF')]).toEqual([6, 0xc3, 0x96]);
   });
 
-  test('of the later kind stops at an underrun, unless it has a word for that', () => {
+  test('of the later kind sends what it last received at an underrun, unless it has a word for that', () => {
     const wide = (SPI1CON1H) =>
       polled('dsPIC33CK256MP508', { SPI1URDTL: 0xee, SPI1CON1H, SPI1CON1L: 0x8001, SPI1BUFL: 9 }).spi;
-    expect(() => wide(0).transfer([1, 2])).toThrow(/SPITUR/);
     expect(wide(0x1400).transfer([1, 2])).toEqual([9, 0xee]);
-    expect(wide(0x1000).transfer([1, 2])).toEqual([9, 1]);
+    expect(wide(0).transfer([1, 2])).toEqual([9, 1]);
   });
 
   test('never lets a message that failed pass', () => {

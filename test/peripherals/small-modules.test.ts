@@ -149,3 +149,67 @@ describe.each([
     ]);
   });
 });
+
+describe('a logic cell', () => {
+  /** Gates 1 to 4 are the pins RB4 to RB7. Each step is their levels, with gate 1 in bit 0. */
+  function outputs(mode, steps, more) {
+    const pins = { RPINR45: 36 << 8, RPINR46: (38 << 8) | 37, RPINR47: 39, ANSELB: 0 };
+    const gates = { CLC1SELL: 0x5000, CLC1GLSL: 0x0802, CLC1GLSH: 0x8020, CLC1CONL: 0x8880 | mode };
+    const chip = configured('dsPIC33CK256MP508', { ...pins, ...gates, ...more });
+    const levels = steps.map((step) => {
+      for (const gate of [3, 2, 1, 0]) chip.mcu.pin(`RB${4 + gate}`).drive((step >> gate) & 1);
+      return chip.bits('CLC1CONL').LCOUT;
+    });
+    return { ...chip, levels: levels.join('') };
+  }
+
+  test.each([
+    ['AND-OR', 0, [1, 3, 6, 12], '0101'],
+    ['OR-XOR', 1, [0, 1, 5, 8], '0101'],
+    ['AND', 2, [7, 15, 14], '010'],
+    ['SR latch', 3, [0, 2, 0, 8, 0], '01100'],
+    ['D flip-flop', 4, [2, 3, 1, 0, 1, 8, 0, 4], '01110110'],
+    ['D flip-flop with two inputs', 5, [8, 9, 0, 4], '0110'],
+    ['JK flip-flop', 6, [10, 11, 10, 11, 2, 3, 2, 3], '01100111'],
+  ])('is an %s', (_, mode, steps, levels) => {
+    expect(outputs(mode, steps).levels).toBe(levels);
+  });
+
+  test('drives its pin, interrupts, and names an input that is not modelled', () => {
+    const { mcu, flag } = outputs(2, [15], { RPOR4: 40 });
+    expect([mcu.pin('RB8').level, flag('CLC1PIF'), flag('CLC1NIF')]).toEqual([1, 1, 0]);
+    const clocked = outputs(2, [], { CLC1SELL: 0x5001 }).mcu;
+    clocked.runFor(10);
+    expect(clocked.warnings[0].message).toMatch(/DS1 = 1, which is not modelled/);
+  });
+});
+
+describe.each(['dsPIC30F4013', 'dsPIC33FJ128GP802', 'dsPIC33EP512MU810'])('the DCI of the %s', (device) => {
+  /** Two words of 12 bits in a frame of four slots. */
+  const FRAME = { DCICON2: 0x046b, TSCON: 3, RSCON: 3, TXBUF0: 0x1230, TXBUF1: 0x4560 };
+
+  test('exchanges its buffers once a frame', () => {
+    const { mcu, when, flag, clearFlag, get, bits } = configured(device, {
+      ...FRAME,
+      DCICON3: 9,
+      DCICON1: 0x8000,
+    });
+    const next = () =>
+      [when(() => flag('DCIIF')), clearFlag('DCIIF')][0] - mcu.sfr('DCICON1').writes[0].cycle;
+    mcu.dci.send([0xabc, -1]);
+    expect([next(), next()]).toEqual([3 * 20, 27 * 20]);
+    expect([get('RXBUF0'), get('RXBUF1'), bits('DCISTAT').TUNF]).toEqual([0xabc0, 0xfff0, 1]);
+    expect(next()).toBe(75 * 20);
+    expect(mcu.dci.sent).toEqual([0x123, 0x456, 0, 0]);
+  });
+
+  test("waits for the codec's clock", () => {
+    const { mcu } = configured(device, { ...FRAME, DCICON1: 0x8400 }, '', { fcy: 1e6 });
+    mcu.dci.send(1);
+    mcu.runFor(1000);
+    expect(mcu.warnings[0].message).toMatch(/mcu.dci.configure/);
+    mcu.dci.configure({ hz: 100_000 });
+    mcu.runFor(271);
+    expect(mcu.dci.sent).toEqual([0x123, 0x456]);
+  });
+});

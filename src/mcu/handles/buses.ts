@@ -3,6 +3,7 @@ import { hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 import { Can } from './can.js';
 import type { RunUntil } from './bus-master.js';
+import { Dci } from './dci.js';
 import { I2c } from './i2c.js';
 import { Pmp } from './pmp.js';
 import { RegisterMapStore } from './register-map.js';
@@ -20,6 +21,7 @@ export class Buses {
   private readonly spis = new Map<number, Spi>();
   private readonly i2cs = new Map<number, I2c>();
   private readonly cans = new Map<number, Can>();
+  private codec: Dci | undefined = undefined;
   private parallel: Pmp | undefined = undefined;
   private readonly maps: RegisterMapStore;
 
@@ -49,6 +51,10 @@ export class Buses {
       unit,
       () => new I2c(this.emulator.builtIns.i2cs.get(unit), this.maps, this.runUntil),
     );
+  }
+
+  get dci(): Dci {
+    return (this.codec ??= new Dci(this.emulator.builtIns.dci()));
   }
 
   get pmp(): Pmp {

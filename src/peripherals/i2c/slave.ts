@@ -127,10 +127,10 @@ export class I2cSlave {
   /** After the ninth clock. */
   endReceived(): void {
     const { state, variant } = this;
-    const { STREN, RBF, SCLREL, UA, AHEN } = variant.bits;
+    const { STREN, RBF, SCLREL, UA, AHEN, D_A } = variant.bits;
     if (!state.isTaken) return;
-    // The module with address and data hold stretches whether or not the byte has been read (figures 7-4, 7-14).
-    const stretches = STREN.value === 1 && (RBF.value === 1 || AHEN.mask !== 0);
+    // The module with holds stretches after every byte, and the earlier one after data that is unread (figures 7-4, 7-14).
+    const stretches = STREN.value === 1 && (AHEN.mask !== 0 || (RBF.value === 1 && D_A.value === 1));
     if (state.refusal !== undefined && state.phase === 'transmit') state.phase = 'none';
     if (state.refusal === undefined && (stretches || state.phase === 'transmit')) SCLREL.value = 0;
     UA.value = Number(state.needsAddress && state.refusal === undefined);

@@ -82,11 +82,7 @@ export class SpiSlave {
       return `SPI${model.unit} is a master itself. For the other end of its bus, use mcu.spi(${model.unit}).attach or reply.`;
     if (this.chip.power === 'idle' && variant.isUnclocked())
       return `SPI${model.unit} stops in Idle, as SPISIDL is set.`;
-    if (!variant.isUnderrun?.()) return undefined;
-    return (
-      `SPI${model.unit} had no word to send when the master clocked it (SPITUR), which stops it. ` +
-      'The firmware must write its buffer before each word, or set IGNTUR.'
-    );
+    return undefined;
   }
 
   /** After a write to a control register. */
@@ -161,9 +157,9 @@ export class SpiSlave {
     const { variant, model } = this;
     if (model.modelledFormat() === undefined) return false;
     if (model.state.loaded === undefined) variant.notify('underrun');
-    model.state.isClocked = !variant.isUnderrun?.();
+    model.state.isClocked = true;
     variant.publish();
-    return model.state.isClocked;
+    return true;
   }
 
   private endWord(): void {

@@ -69,8 +69,6 @@ export interface SpiVariant {
   holdsWord(): boolean;
   /** What a slave sends when firmware has written nothing. */
   filler(lastWritten: number, lastReceived: number): number;
-  /** Whether that has stopped it. */
-  isUnderrun?(): boolean;
   isUnclocked(): boolean;
   /** Whether it is a master that is free to shift a word. */
   mayShift(): boolean;

@@ -109,7 +109,6 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
     holdsWord: () => SSEN.value === 1 && ENHBUF.value === 0,
     filler: (_, lastReceived) =>
       URDTEN.value ? (fillerHigh?.value ?? 0) * 0x10000 + (fillerLow?.value ?? 0) : lastReceived,
-    isUnderrun: () => SPITUR.value === 1 && IGNTUR.value === 0,
     isOn: () => SPIEN.value === 1,
     isUnclocked: () => isUnclocked(chip, SPISIDL),
     mayShift: () => MSTEN.value === 1 && !isOverflowed(),
@@ -126,6 +125,7 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
 
     notify(event) {
       if (event === 'word-lost') SPIROV.value = 1;
+      // The data sheet lets this stop the module, but firmware in the field relies on an unframed slave going on.
       if (event === 'underrun') SPITUR.value = 1;
       if (event === 'word-written' && IGNTUR.value === 1) SPITUR.value = 0;
       if (event === 'word-received' && isAboveWatermark()) receiveLine?.raise();

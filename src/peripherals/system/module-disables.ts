@@ -39,6 +39,8 @@ const MODULES: readonly (readonly [module: string, registers: string, effect?: s
   ['RTCC', 'RCFGCAL|ALCFGRPT|(RTC|ALRM)VAL|RTCCON.*|(ALM)?(TIME|DATE)[LH]'],
   ['PMP', 'PM(CON.?|MODE|ADDR|DIN1|AEN|CS\\d..)', 'reset'],
   ['DAC1', 'DAC1(CON|STAT|DFLT|[LR]DAT)', 'DACEN'],
+  ['DCI', 'DCI.*|[RT]SCON|TXBUF\\d', 'DCIEN'],
+  ['CLC#', 'CLC#[A-Z].*', 'LCEN'],
   ['LCD', 'LCD.*', 'LCDEN'],
   ['REFO', 'REFO.*', 'ROEN'],
 ];
