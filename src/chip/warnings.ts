@@ -11,6 +11,7 @@ export const WARNING_KINDS = [
   'lost-transfer',
   'null-pointer',
   'overclock',
+  'no-dead-time',
   'no-config',
   'stale-image',
   'doubtful-image',

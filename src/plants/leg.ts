@@ -8,7 +8,10 @@ import { checkQuantity } from './options.js';
 export interface SwitchOptions {
   /** The switches that a low level turns on. Their pins get pull-up resistors. By default, a high level turns each on. */
   readonly activeLow?: 'high' | 'low' | 'both';
-  /** How long a switch takes to turn off, such as `'200ns'`. A shorter dead time is a shoot-through. The default is 0. */
+  /**
+   * How long a switch takes to turn off, such as `'200ns'`. A shorter dead time is a shoot-through. Without it, only
+   * a dead time of zero is doubted, in a warning.
+   */
   readonly minDeadTime?: Time;
   /** The forward voltage of each diode. The default is 0. */
   readonly diodeVolts?: number;
@@ -67,17 +70,17 @@ export class Leg {
   private readonly gates: readonly Gate[];
   private readonly state: State<LegState>;
   private readonly overlapAlarm: Alarm;
-  private readonly leastDeadSeconds: number;
+  private readonly leastDeadSeconds: number | undefined;
 
   /** `title` is for messages: `phase A`. Without a low pin, the leg has only a diode there. */
   constructor(
     private readonly chip: Chip,
     private readonly title: string,
     pins: { readonly high: string; readonly low?: string },
-    { activeLow, minDeadTime = '0ns' }: SwitchOptions,
+    { activeLow, minDeadTime }: SwitchOptions,
     private readonly listener: LegListener,
   ) {
-    this.leastDeadSeconds = secondsOf(minDeadTime);
+    this.leastDeadSeconds = minDeadTime && secondsOf(minDeadTime);
     this.state = chip.state(
       () => ({ on: Switches.Off, lastOff: Switches.Off, offCycle: 0, lastOn: Switches.Off, onCycle: 0 }),
       { keepOnReset: true },
@@ -129,7 +132,7 @@ export class Leg {
     const isHandover = state.lastOff !== Switches.Off && state.lastOff !== state.lastOn;
     const gap = state.onCycle - state.offCycle;
     if (before === Switches.Both && gap < -SAME_TIME) this.faultOverlap(-gap);
-    else if (isHandover && after === state.lastOn && this.leastDeadSeconds > 0) this.checkGap(gap);
+    else if (isHandover && after === state.lastOn) this.checkGap(gap);
     this.listener.afterChange();
   }
 
@@ -154,8 +157,17 @@ export class Leg {
     );
   }
 
+  private warnOfNoGap(): void {
+    this.chip.warn(
+      'no-dead-time',
+      `${this.gates[0].name} and ${this.gates[1].name} of ${this.title} switch with no dead time, so real switches would conduct together. ` +
+        "Set a dead time in the firmware. If the board's gate driver adds its own, give the plant the option minDeadTime: '0ns'.",
+    );
+  }
+
   private checkGap(cycles: number): void {
     const { chip, leastDeadSeconds } = this;
+    if (leastDeadSeconds === undefined) return cycles < SAME_TIME ? this.warnOfNoGap() : undefined;
     if (chip.clock.secondsIn(cycles + SAME_TIME) >= leastDeadSeconds) return;
     const { pins } = this;
     const when = cycles < SAME_TIME ? 'just as' : `${shownTime(chip.clock.secondsIn(cycles), 3)} after`;

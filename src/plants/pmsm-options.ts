@@ -2,7 +2,7 @@ import { checkInteger, checkOptionNames, shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { checkSwitchOptions, SWITCH_OPTIONS, type SwitchOptions } from './leg.js';
 import { checkDistinct, checkPinName, checkQuantity } from './options.js';
-import type { MotorParts } from './pmsm-machine.js';
+import type { MotorParts } from './pmsm-dynamics.js';
 import type { Pmsm } from './pmsm.js';
 import { encoderLayout, hallLayout, type SensorLayout } from './sensor-layouts.js';
 import { checkSense, type Sense } from './stage.js';

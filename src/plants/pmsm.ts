@@ -3,7 +3,7 @@ import { checkChoice } from '../support/checks.js';
 import { handleClass } from '../support/handle.js';
 import type { Leg } from './leg.js';
 import { checkQuantity } from './options.js';
-import { Machine, type MotorSettings, type MotorValues } from './pmsm-machine.js';
+import { MotorDynamics, type MotorSettings, type MotorValues } from './pmsm-dynamics.js';
 import { checkBus, designOf, type MotorDesign, type PmsmOptions } from './pmsm-options.js';
 import { dAmps, qAmps } from './pmsm-windings.js';
 import { RotorSensor } from './rotor-sensor.js';
@@ -14,7 +14,7 @@ const RPM_PER_RADIAN = 30 / Math.PI;
 /** A motor and its bridge, attached to a chip. Each value is that of this moment, with its ripple. */
 export class Pmsm {
   readonly #settings: State<MotorSettings>;
-  readonly #machine: Machine;
+  readonly #motor: MotorDynamics;
   readonly #stage: Stage<MotorValues>;
 
   /** @internal */
@@ -24,11 +24,11 @@ export class Pmsm {
     this.#settings = chip.state<MotorSettings>(() => ({ busVolts, loadNm: 0, isLocked: false }), {
       keepOnReset: true,
     });
-    this.#machine = new Machine(parts, this.#settings, legs);
-    const stage = (this.#stage = new Stage(chip, legs, this.#machine));
+    this.#motor = new MotorDynamics(parts, this.#settings, legs);
+    const stage = (this.#stage = new Stage(chip, legs, this.#motor));
     options.legs.forEach((pins, index) => stage.addLeg(`phase ${'ABC'[index]}`, pins, options));
     stage.supply<Pmsm>(sense, this);
-    const sensors = layouts.map((layout) => new RotorSensor(chip, layout, this.#machine, stage));
+    const sensors = layouts.map((layout) => new RotorSensor(chip, layout, this.#motor, stage));
     stage.attachments.push(...sensors);
     stage.trajectory.onStep = (from, start, end): void => {
       for (let index = 0; index < sensors.length; index++) sensors[index].follow(from, start, end);
@@ -77,22 +77,22 @@ export class Pmsm {
 
   /** The current from the supply, as a single shunt sees it. */
   get busAmps(): number {
-    return this.#machine.busAmps(this.#stage.look());
+    return this.#motor.busAmps(this.#stage.look());
   }
 
   /** The voltage of terminal A against ground. While the phase floats, this shows its back-EMF. */
   get va(): number {
-    return this.#machine.terminalVolts(this.#stage.look(), 0);
+    return this.#motor.terminalVolts(this.#stage.look(), 0);
   }
 
   /** The voltage of terminal B against ground. */
   get vb(): number {
-    return this.#machine.terminalVolts(this.#stage.look(), 1);
+    return this.#motor.terminalVolts(this.#stage.look(), 1);
   }
 
   /** The voltage of terminal C against ground. */
   get vc(): number {
-    return this.#machine.terminalVolts(this.#stage.look(), 2);
+    return this.#motor.terminalVolts(this.#stage.look(), 2);
   }
 
   /** The torque that the currents make. */

@@ -1,6 +1,6 @@
 // Finds when the rotor of a motor enters each sector of a sensor, and makes the edges.
 import type { Alarm, BoardPin, Chip, State } from '../core.js';
-import type { Machine, MotorValues } from './pmsm-machine.js';
+import type { MotorDynamics, MotorValues } from './pmsm-dynamics.js';
 import { showSector, type SensorLayout } from './sensor-layouts.js';
 import type { Attachment, Stage } from './stage.js';
 
@@ -30,10 +30,10 @@ export class RotorSensor implements Attachment {
   constructor(
     private readonly chip: Chip,
     private readonly layout: SensorLayout,
-    private readonly machine: Machine,
+    private readonly motor: MotorDynamics,
     private readonly stage: Stage<MotorValues>,
   ) {
-    const sector = Math.floor((machine.atRest().angle - layout.origin) * layout.scale);
+    const sector = Math.floor((motor.atRest().angle - layout.origin) * layout.scale);
     this.progress = chip.state<Progress>(() => ({ sector, knownUntil: chip.now, isAwake: false }), {
       keepOnReset: true,
     });
@@ -60,7 +60,7 @@ export class RotorSensor implements Attachment {
   follow(from: MotorValues, startCycle: number, endCycle: number): void {
     const progress = this.progress.value;
     if (endCycle <= progress.knownUntil) return;
-    const acceleration = this.machine.acceleration(from);
+    const acceleration = this.motor.acceleration(from);
     const { hz } = this.stage.trajectory;
     const turn = startCycle - (from.speed / acceleration) * hz;
     if (turn > progress.knownUntil && turn > startCycle && turn < endCycle)
@@ -112,10 +112,10 @@ export class RotorSensor implements Attachment {
     const { isAwake, knownUntil } = this.progress.value;
     if (!isAwake) return;
     const { stepValues: from, stepStart } = this.stage.trajectory;
-    const step = this.machine.longestStep(from);
+    const step = this.motor.longestStep(from);
     if (step === Infinity) return this.alarm.cancel();
     const { hz } = this.stage.trajectory;
-    const acceleration = this.machine.acceleration(from);
+    const acceleration = this.motor.acceleration(from);
     let next = stepStart + step * hz;
     for (let direction = -1; direction <= 1; direction += 2) {
       const cycle = stepStart + this.secondsToEdge(from, acceleration, direction) * hz;

@@ -21,7 +21,7 @@ export function checkSense(plant: string, sense: unknown, example: string): void
 function checkAnalogName(chip: Chip, name: string): void {
   const sortOf = (each: string): string => each.toUpperCase().replace(/\d+/g, '#');
   const listed = Object.values(chip.device.pins ?? {}).flat();
-  const isAnalog = /^(AN[AN]?#(ALT)?|CMP#[A-D]|C#IN(#|[A-D])?[+-]?|OA#(IN[+-]|OUT))$/.test(sortOf(name));
+  const isAnalog = /^(AVDD|AN[AN]?#(ALT)?|CMP#[A-D]|C#IN(#|[A-D])?[+-]?|OA#(IN[+-]|OUT))$/.test(sortOf(name));
   if (!isAnalog || listed.some((each) => sortOf(each) === sortOf(name))) chip.pin(name);
 }
 

@@ -75,6 +75,14 @@ describe('mcu.record', () => {
     expect(() => traceOf([1, NaN]).max).toThrow('speed was NaN at 1 ms.');
   });
 
+  test('an error in the function ends the run, and leaves a NaN', () => {
+    const mcu = idle();
+    const trace = mcu.record(() => (mcu.cycles === 10 ? undefined : 1), { every: 10 });
+    expect(() => mcu.runFor(25)).toThrow('record needs a number');
+    mcu.runFor(15);
+    expect(trace.values).toEqual([1, NaN, 1]);
+  });
+
   test('a VCD file has it as a real', () => {
     const mcu = idle();
     mcu.runFor(10);

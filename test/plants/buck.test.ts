@@ -1,4 +1,4 @@
-import { buck } from 'fwspec/core';
+import { assemble, buck, Mcu } from 'fwspec/core';
 import { describe, expect, test } from 'vitest';
 import { legEdges, rig, stepThrough } from './rig.js';
 
@@ -160,4 +160,28 @@ test('the handle refuses a wrong value and a misspelt name', () => {
   expect(() => (stage.loadOhm = 1)).toThrow(
     'The buck converter has no property loadOhm. Did you mean loadOhms?',
   );
+});
+
+test('its current ends the pulse through a comparator, at the moment when it gets to the level of the DAC', () => {
+  const writes = {
+    ...{ DAC1DATH: 1024, DAC1CONL: 0x8000, DACCTRL1L: 0x80c0 },
+    ...{
+      PG1PER: 4000,
+      PG1DC: 3600,
+      PG1CLPCIL: 0x111b,
+      PG1CLPCIH: 0x0300,
+      PG1IOCONH: 0x0008,
+      PG1CONL: 0x8008,
+    },
+  };
+  const source = Object.entries(writes).map(([name, value]) => `mov #${value}, w0\nmov w0, ${name}`);
+  const mcu = new Mcu(assemble(`${source.join('\n')}\npwrsav #1`, { device: 'dsPIC33CK256MP508' }), {
+    fcy: 100e6,
+  });
+  const sense = { CMP1A: ({ inputAmps }) => inputAmps / 10 };
+  mcu.attach(buck({ ...DIODE, farads: 1, high: 'PWM1H', sense }));
+  mcu.runFor('15us');
+  const [rise, fall] = mcu.pin('PWM1H').edges;
+  // The top code of the DAC is 3.3 V, or 33 A, and the current rises by 1.2 A in 100 cycles.
+  expect(fall.cycle - rise.cycle).toBeCloseTo(((33 * 1024) / 4095 / 1.2) * 100, 2);
 });

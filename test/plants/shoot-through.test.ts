@@ -46,6 +46,20 @@ describe('at the pins', () => {
     );
   });
 
+  test.each([
+    [{}, 2000, ['no-dead-time']],
+    [{}, 2001, []],
+    [{ minDeadTime: '0ns' }, 2000, []],
+  ])('with %o, a handover from 2000 ns to %d ns warns of %o', (options, ns, kinds) => {
+    const [mcu] = rig(buck({ ...STAGE, ...options }), [
+      [1e-6, 'RB14', 1],
+      [2e-6, 'RB14', 0],
+      [ns / 1e9, 'RB15', 1],
+    ]);
+    mcu.runFor('5us');
+    expect(mcu.warnings.map(({ kind }) => kind)).toEqual(kinds);
+  });
+
   test('the dead time counts from the other switch alone, and to the fraction of a cycle', () => {
     const options = { minDeadTime: '30ns' };
     expect(

@@ -69,7 +69,7 @@ export class Sampler {
     const progress = this.progress.value;
     if (progress.count > 0) return;
     progress.interval = this.interval;
-    this.sample();
+    this.add(this.numberOf(this.read()));
   }
 
   /** After a change of the clock. */
@@ -86,8 +86,17 @@ export class Sampler {
     this.alarm.cancel();
   }
 
+  /** A sample that fails is NaN, so that a test which goes on cannot take the trace for whole. */
   private sample(): void {
-    const value = this.numberOf(this.read());
+    let value = NaN;
+    try {
+      value = this.numberOf(this.read());
+    } finally {
+      this.add(value);
+    }
+  }
+
+  private add(value: number): void {
     const progress = this.progress.value;
     if (progress.count === MOST_SAMPLES) {
       throw new UsageError(

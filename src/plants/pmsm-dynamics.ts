@@ -30,7 +30,7 @@ const STEP_SHARE = 0.02;
 /** Each of three diodes can stop in a step. Any further stop waits for its end. */
 const MOST_STOPS = 3;
 
-export class Machine implements Dynamics<MotorValues> {
+export class MotorDynamics implements Dynamics<MotorValues> {
   private readonly windings: Windings;
   private readonly step: number;
   private readonly trial: WindingValues = { amps: [0.5, 0.5, 0.5], cos: 0.5, sin: 0.5 };
