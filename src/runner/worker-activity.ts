@@ -40,7 +40,10 @@ export class Activity {
   /** Of the tests that passed or failed, by id. */
   results(): Map<string, RunnerTaskResult> {
     const passed = this.tests.filter((_, index) => this.read(Cell.Passed + index) === 1);
-    return new Map([...passed.map(({ id }) => [id, { state: 'pass' }] as const), ...this.failures]);
+    return new Map<string, RunnerTaskResult>([
+      ...passed.map(({ id }) => [id, { state: 'pass' }] as const),
+      ...this.failures,
+    ]);
   }
 
   private read(cell: number): number {
