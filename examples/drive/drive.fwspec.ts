@@ -7,7 +7,7 @@ let motor: Pmsm;
 
 beforeEach(() => {
   motor = mcu.attach(board);
-  mcu.runFor('105ms'); // it first pulls the rotor to phase A
+  mcu.runUntil(() => mcu.globals.drive.state === 'RUNNING'); // it first pulls the rotor to phase A
 });
 
 test('holds the current that it is asked for, with the rotor locked', () => {

@@ -1,15 +1,13 @@
 // Runs the boost stage of the manual, as it is printed there.
-import ts from 'typescript';
+import { transformSync } from 'rolldown/utils';
 import { expect, test } from 'vitest';
 import { parsePage } from '../package/manual.js';
 import { legEdges, rig } from './rig.js';
 
 const { code } = parsePage('docs/plants.md').blocks.find(({ code }) => code.includes('function boost'));
-const sample = {};
-new Function(
-  'exports',
-  ts.transpile(code, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 }),
-)(sample);
+const sample = await import(
+  `data:text/javascript,${encodeURIComponent(transformSync('boost.ts', code).code)}`
+);
 
 const [DUTY, PERIOD] = [0.4, 4e-6];
 const discontinuous = (ohms) => (1 + Math.sqrt(1 + (2 * DUTY ** 2 * ohms * PERIOD) / 22e-6)) / 2;

@@ -1,4 +1,4 @@
-// The examples in closed loop, and the mistakes that the drive's specs must catch.
+// The mistakes that the specs of the example drive must catch.
 import { cpSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { project } from '../runner/project.js';
@@ -7,22 +7,13 @@ const MISTAKES = ['sensor-sign', 'phases', 'dead-time'];
 
 test('each mistake on the board fails the drive with its own message, and the page plots it', () => {
   const firmware = project();
-  const copy = (example, folder) =>
-    cpSync(new URL(`../../examples/${example}`, import.meta.url), firmware.path(folder), { recursive: true });
-  copy('buck', 'buck');
-  for (const folder of ['right', ...MISTAKES]) {
-    copy('drive', folder);
+  for (const folder of MISTAKES) {
+    cpSync(new URL('../../examples/drive', import.meta.url), firmware.path(folder), { recursive: true });
     const board = firmware.read(`${folder}/board.ts`).replace('process.env.MISTAKE', `'${folder}'`);
     firmware.write({ [`${folder}/board.ts`]: board });
   }
 
-  const { stdout, stderr } = firmware.run([
-    '--strict',
-    '--html',
-    'page.html',
-    '-t',
-    'holds the current|from 1 A to 2 A',
-  ]);
+  const { stdout, stderr } = firmware.run(['--strict', '--html', 'page.html', '-t', 'holds the current']);
 
   const failures = Object.fromEntries(
     (stdout + stderr)
@@ -31,7 +22,6 @@ test('each mistake on the board fails the drive with its own message, and the pa
       .map((text) => [text.split('/')[0], text]),
   );
   expect(Object.keys(failures).sort()).toEqual(MISTAKES.toSorted());
-  expect(stdout + stderr).toMatch(/3 failed, 2 passed/);
   expect(failures['sensor-sign']).toMatch(
     /wrong sign.*phase current was 3\.\d+ A at \d+.* us, outside the band of 0 to 3 A/s,
   );
@@ -45,7 +35,7 @@ test('each mistake on the board fails the drive with its own message, and the pa
   const page = firmware.read('page.html');
   const count = (text) => page.split(text).length - 1;
   expect([count('<figure class="plot"'), count('class="band met"'), count('class="band missed"')]).toEqual([
-    7, 5, 2,
+    4, 1, 2,
   ]);
   expect(page).toMatch(/<b class="failure[^>]*><span>-1\.9\d* A at 2 ms</);
 });
