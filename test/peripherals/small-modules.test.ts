@@ -141,6 +141,13 @@ describe.each([
     expect(() => looping(60, set({ DMTPRECLR: 0x40 })).runFor(500)).toThrow(/whose key is 0x40/);
   });
 
+  test('stands still in Idle', () => {
+    const mcu = chipWith(device, 'bset DMTCON, #15\npwrsav #1', { config });
+    mcu.schedule(5000, () => {});
+    mcu.runFor(4000);
+    expect(mcu.sfr('DMTCNTL').value).toBeLessThan(3);
+  });
+
   test('gives the firmware its trap', () => {
     const mcu = looping(600, CLEAR, { traps: 'deliver', handlers: '__SoftTrapError: bra __SoftTrapError' });
     mcu.runUntil('_SoftTrapError');
@@ -212,4 +219,33 @@ describe.each(['dsPIC30F4013', 'dsPIC33FJ128GP802', 'dsPIC33EP512MU810'])('the D
     mcu.runFor(271);
     expect(mcu.dci.sent).toEqual([0x123, 0x456]);
   });
+});
+
+test('both engines replay the CRC, the parallel port and a slave alike from the middle of their work', () => {
+  const setUp = set({
+    CRCCON: 0x1f,
+    CRCXOR: 0x1020,
+    PMMODE: 0x0208,
+    PMCON: 0x8300,
+    SPI1CON1: 0x100,
+    SPI1STAT: 0x8000,
+  });
+  const relay =
+    '1: btss SPI1STAT, #0\nbra 1b\nmov SPI1BUF, w0\nmov w0, CRCDAT\nmov w0, PMDIN1\nmov CRCWDAT, w0\nmov w0, SPI1BUF\nbra 1b';
+  const [first, ...others] = ['interpreter', 'auto'].flatMap((engine) => {
+    const mcu = chipWith('PIC24FJ128GA010', setUp + relay, { fcy: 4e6, engine });
+    mcu
+      .spi(1)
+      .configure({ gap: 20 })
+      .send(Array.from({ length: 200 }, (_, index) => index));
+    mcu.runUntil(() => mcu.pmp.transfers.length === 50 && mcu.sfr('PMMODE').fields.BUSY === 1);
+    const middle = mcu.snapshot();
+    return [0, 1].map(() => {
+      mcu.restore(middle);
+      mcu.runFor(10_000);
+      return [mcu.spi(1).transfers, mcu.pmp.transfers, mcu.sfr('CRCWDAT').value];
+    });
+  });
+  expect(first[1]).toHaveLength(200);
+  expect(others).toEqual([first, first, first]);
 });

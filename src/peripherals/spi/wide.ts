@@ -125,7 +125,7 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
 
     notify(event) {
       if (event === 'word-lost') SPIROV.value = 1;
-      // The data sheet lets this stop the module, but firmware in the field relies on an unframed slave going on.
+      // The data sheet lets this stop the module, but the vendor's driver for a slave reads without writing.
       if (event === 'underrun') SPITUR.value = 1;
       if (event === 'word-written' && IGNTUR.value === 1) SPITUR.value = 0;
       if (event === 'word-received' && isAboveWatermark()) receiveLine?.raise();

@@ -48,6 +48,7 @@ function attach(chip: MachineChip, config: Configuration): void {
   const frozen = chip.state<number | undefined>(() => undefined);
   const count = (): number => frozen.value ?? cpu.instructions - (start.value ?? cpu.instructions);
   const alarm = chip.alarm(watch);
+  const line = chip.findInterrupt('DMT');
 
   /** An instruction takes a cycle or more, so the count cannot be up before so many cycles have passed. */
   function watch(): void {
@@ -63,6 +64,8 @@ function attach(chip: MachineChip, config: Configuration): void {
     if (frozen.value !== undefined) return;
     frozen.value = count();
     DMTEVENT.value = 1;
+    // The dsPIC33C's data sheet lists an interrupt as well as the trap.
+    line?.raise();
     if (!cpu.model.enhanced) return chip.fault('soft-trap', cause);
     if (cpu.deliversTraps) cpu.words[cpu.interrupts.intcon3] |= TRAP_FLAG;
     raiseTrap(cpu, 'soft-trap', cause);
@@ -98,7 +101,6 @@ function attach(chip: MachineChip, config: Configuration): void {
     restart();
   });
   first.afterWrite(() => {
-    // The vendor's driver clears both registers before it turns the timer on.
     if (!isOn() || STEP1.value === FIRST_KEY) return;
     BAD1.value = 1;
     strike(`${hex(STEP1.value, 2)} was written to DMTPRECLR.STEP1, whose key is 0x40`);
