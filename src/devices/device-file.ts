@@ -8,7 +8,7 @@ export const DEVICE_FILE_VERSION = 1;
 
 type RangeText = readonly [start: string, end: string];
 
-/** A device as it is stored (docs/devices.md). Addresses are hexadecimal strings. */
+/** A device as it is stored (docs/device-files.md). Addresses are hexadecimal strings. */
 export interface DeviceFile {
   readonly format: typeof DEVICE_FILE_FORMAT;
   readonly version: typeof DEVICE_FILE_VERSION;

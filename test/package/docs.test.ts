@@ -75,7 +75,7 @@ test('every command, flag and npm script in the manual exists', () => {
 test('these checks find what is wrong, and only that', () => {
   const page = parsePage(
     'docs/new.md',
-    '[a](cli.md#fwspec-init) [b](cli.md#nowhere) [c](absent.md) `fwspec init --junit x` `--colour` `--ci`\n' +
+    '[a](cli.md#exit-status) [b](cli.md#nowhere) [c](absent.md) `fwspec init --junit x` `--colour` `--ci`\n' +
       '```sh\nnpx fwspec debug\nCI=1 fwspec devices import a.gld -o b # fwspec is quick\nnpm run absent\n```',
   );
   expect(brokenLinks(page)).toEqual(['docs/new.md: cli.md#nowhere', 'docs/new.md: absent.md']);
