@@ -6,7 +6,6 @@ export interface InterruptSource {
   readonly explanations: { readonly why: () => string | undefined; readonly notModelled: boolean }[];
   /** The address bits that go with its request for DMA. */
   dmaAddress?: () => number | undefined;
-  onRaisedByTest?: () => void;
 }
 
 /** Which interrupts the models can raise, by request number. */
@@ -14,10 +13,14 @@ export class InterruptSources {
   private readonly lasting = new Map<number, InterruptSource>();
   private readonly attached: (InterruptSource & { readonly irq: number; readonly undo: Undo })[] = [];
 
+  /** `whySilent` is the first thing that a built-in source has to say. */
+  constructor(private readonly whySilent: (irq: number) => string | undefined) {}
+
   /** With `undo`, the source can be taken off again. */
   add(irq: number, undo?: Undo): InterruptSource {
     if (undo === undefined) {
-      if (!this.lasting.has(irq)) this.lasting.set(irq, { explanations: [] });
+      if (!this.lasting.has(irq))
+        this.lasting.set(irq, { explanations: [{ why: () => this.whySilent(irq), notModelled: false }] });
       return this.lasting.get(irq)!;
     }
     const known = this.attached.find((source) => source.irq === irq && source.undo === undo);
@@ -32,8 +35,8 @@ export class InterruptSources {
     return this.lasting.get(irq);
   }
 
-  hasUserModel(irq: number): boolean {
-    return this.attached.length > 0 && this.attached.some((source) => source.irq === irq);
+  get ofUsers(): readonly { readonly irq: number }[] {
+    return this.attached;
   }
 
   /** A user's models come first, as they may stand in for a built-in one. */

@@ -24,6 +24,7 @@ import { perDevice } from '../devices/per-device.js';
 import { InterruptSources, type InterruptSource } from './interrupt-sources.js';
 import { RequestLine } from './request-line.js';
 import { ScheduledAlarm } from './scheduled-alarm.js';
+import { StandIns } from './stand-ins.js';
 import { clearUnimplementedBits } from './unimplemented-bits.js';
 import { Warnings, type WarningKind } from './warnings.js';
 
@@ -50,7 +51,8 @@ export class MachineChip implements Chip {
   readonly pins: PinRouter;
   /** False between runs, when only the test can be looking. */
   isRunning: () => boolean = () => true;
-  readonly interruptSources = new InterruptSources();
+  readonly interruptSources = new InterruptSources((irq) => this.standIns.whySilent(irq));
+  readonly standIns: StandIns;
   private readonly resetValues = new Map<number, number>();
   private readonly bound: BoundRegister[] = [];
   private readonly boundByUser: BoundRegister[] = [];
@@ -67,6 +69,7 @@ export class MachineChip implements Chip {
     this.warnings = new Warnings(() => machine.scheduler.now, allowedWarnings);
     this.device = machine.image.device;
     this.wires = new Fabric(machine);
+    this.standIns = new StandIns(this);
     this.pins = new PinRouter(this.wires, this.device);
     this.clock = new ChipClock(this, fcy);
     // The engine must look up, as the end of a run that was given as a time has moved.
@@ -236,10 +239,9 @@ export class MachineChip implements Chip {
   bindInterrupt(names: readonly string[], undo?: Undo): RequestLine | undefined {
     for (const name of names) {
       const irq = (findVector(this.device, name)?.vector ?? 0) - FIRST_INTERRUPT_VECTOR;
-      if (this.machine.cpu.interrupts.hasRequest(irq))
-        return new RequestLine(this, irq, this.interruptSources.add(irq, undo), () =>
-          this.interruptSources.hasUserModel(irq),
-        );
+      if (!this.machine.cpu.interrupts.hasRequest(irq)) continue;
+      if (undo !== undefined) this.standIns.noteModel(irq);
+      return new RequestLine(this, irq, this.interruptSources.add(irq, undo), undo === undefined);
     }
     return undefined;
   }

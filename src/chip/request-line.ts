@@ -10,13 +10,12 @@ import type { MachineChip } from './machine-chip.js';
 export class RequestLine implements InterruptLine {
   private readonly machine: Machine;
   private events: DigitalWire | undefined = undefined;
-  private hasStandIn: (() => boolean) | undefined = undefined;
 
   constructor(
     private readonly chip: MachineChip,
-    private readonly irq: number,
+    readonly irq: number,
     private readonly source: InterruptSource,
-    private readonly hasUserModel: () => boolean,
+    private readonly isBuiltIn: boolean,
   ) {
     this.machine = chip.machine;
   }
@@ -31,20 +30,11 @@ export class RequestLine implements InterruptLine {
     return !this.isRaised || this.wire.isHeard;
   }
 
-  /** Makes it raise nothing while a user's model is a source too, or once the test has raised the interrupt itself. */
-  yieldToStandIns(): this {
-    const wasRaisedByTest = this.chip.state(() => false);
-    this.onRaisedByTest(() => (wasRaisedByTest.value = true));
-    this.hasStandIn = () => wasRaisedByTest.value || this.hasUserModel();
-    return this.explainWith(() =>
-      wasRaisedByTest.value
-        ? 'The test has raised it with mcu.interrupt, and so stands in for its module until the next reset.'
-        : undefined,
-    );
-  }
-
   raise(): void {
-    if (this.hasStandIn?.()) return;
+    if (this.isBuiltIn && this.chip.standIns.has(this.irq)) {
+      if (this.isEnabled) this.chip.standIns.noteMissed(this.irq);
+      return;
+    }
     this.machine.cpu.interrupts.request(this.irq, this.machine.scheduler.now);
     this.wire.pulse();
   }
@@ -69,15 +59,6 @@ export class RequestLine implements InterruptLine {
   addressDmaWith(offset: () => number | undefined): this {
     this.source.dmaAddress = offset;
     return this;
-  }
-
-  /** When a test stands in for the model: with `mcu.interrupt`, or by setting the flag between runs. */
-  onRaisedByTest(listener: () => void): void {
-    this.source.onRaisedByTest = listener;
-    this.hooksIn('IFS0').afterWrite.push(
-      (value, previous) =>
-        ((value & ~previous) >> (this.irq & 15)) & 1 && !this.chip.isRunning() && listener(),
-    );
   }
 
   private hooksIn(row: 'IFS0' | 'IEC0'): PortModel {

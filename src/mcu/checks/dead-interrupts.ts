@@ -1,5 +1,6 @@
 // Interrupts that firmware enables, and that nothing in the test can raise.
 import type { WarningCheck } from '../../chip/warnings.js';
+import { handlerAddress } from '../../cpu/exception-entry.js';
 import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import type { Emulator } from '../emulator.js';
@@ -46,6 +47,15 @@ export class DeadInterrupts {
   /** A test that calls a handler itself stands in for its source. */
   noteCall(address: number): void {
     this.called.add(address);
+    const { chip, machine } = this.emulator;
+    const { cpu } = machine;
+    for (let row = 0; cpu.interrupts.hasRequest(row * 16); row++) {
+      for (let rest = cpu.words[this.enables + row]; rest !== 0; rest &= rest - 1) {
+        const irq = row * 16 + 31 - Math.clz32(rest & -rest);
+        if (handlerAddress(cpu, irq + FIRST_INTERRUPT_VECTOR) === address)
+          chip.standIns.noteRaised(irq, 'a call of the handler');
+      }
+    }
   }
 
   wasServed(irq: number): boolean {

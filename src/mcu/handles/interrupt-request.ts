@@ -129,7 +129,7 @@ export class InterruptRequests {
     if (!this.emulator.isRunning || !this.emulator.doubts.interrupts.wasServed(irq))
       this.awaited.set(request, this.pollsOf(irq));
     cpu.interrupts.request(irq, scheduler.now);
-    this.emulator.chip.interruptSources.builtIn(irq)?.onRaisedByTest?.();
+    this.emulator.chip.standIns.noteRaised(irq, `mcu.interrupt('${entry.name.replace(/Interrupt$/, '')}')`);
     return request;
   }
 

@@ -99,7 +99,19 @@ export class Sfr<Field extends string = string> {
     const hidden = this.#outOfView;
     if (hidden !== undefined) hidden.value = (hidden.value & ~mask) | (bits & mask);
     else if (register < Reg.FirstPeripheral) suspension.edit(write);
-    else write();
+    else {
+      if (/^IFS\d+$/.test(this.name)) this.#noteRequests(bits & mask, mask);
+      write();
+    }
+  }
+
+  /** A write of the whole register may only carry over the flags that were set already. */
+  #noteRequests(flags: number, mask: number): void {
+    const raised = flags === mask ? flags : flags & ~this.value;
+    const first = 16 * Number(this.name.slice('IFS'.length));
+    for (let bit = 0; bit < 16; bit++)
+      if ((raised >> bit) & 1)
+        this.#emulator.chip.standIns.noteRaised(first + bit, `a write to ${this.name}`);
   }
 
   /** The bit fields by the data sheet's names, readable and writable like `value`. */

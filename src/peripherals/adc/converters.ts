@@ -1,4 +1,5 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { ADC_TRIGGERS } from '../../chip/stand-ins.js';
 import { AnalogInputs } from './inputs.js';
 import { bindMultiCoreAdc } from './multi-core.js';
 import { bindPairAdc } from './pairs.js';
@@ -21,7 +22,7 @@ export class Converters {
   readonly inputs: AnalogInputs;
   readonly all: readonly Converter[];
 
-  constructor(chip: MachineChip) {
+  constructor(private readonly chip: MachineChip) {
     const inputs = (this.inputs = new AnalogInputs(chip));
     this.all = [
       bindSequentialAdc(chip, 1, inputs),
@@ -29,6 +30,11 @@ export class Converters {
       bindMultiCoreAdc(chip, inputs),
       bindPairAdc(chip, inputs),
     ].filter((converter) => converter !== undefined);
+    chip.standIns.onTakeover(ADC_TRIGGERS, () => this.waiting.forEach((converter) => converter.abandon()));
+  }
+
+  private get waiting(): Converter[] {
+    return this.all.filter((converter) => converter.awaitsTrigger());
   }
 
   get unmodelledTriggers(): string[] {
@@ -37,10 +43,9 @@ export class Converters {
 
   /** The test takes the place of the hardware's triggers from its first one on. False if nothing waits for one. */
   trigger(): boolean {
-    const waiting = this.all.filter((converter) => converter.awaitsTrigger());
+    const { waiting } = this;
     if (waiting.length === 0) return false;
-    if (!this.inputs.isTriggeredByTest) for (const converter of waiting) converter.abandon();
-    this.inputs.yieldTriggersToTest();
+    this.chip.standIns.note(ADC_TRIGGERS, 'mcu.adc.trigger()');
     for (const converter of waiting) converter.trigger();
     return true;
   }

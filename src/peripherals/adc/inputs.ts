@@ -1,7 +1,7 @@
 import { ActivityLog } from '../../chip/activity-log.js';
-import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { SharedState } from '../../chip/shared-state.js';
+import { ADC_TRIGGERS } from '../../chip/stand-ins.js';
 import type { Warn } from '../../chip/warnings.js';
 import { checkInteger } from '../../support/checks.js';
 import { supplyVolts } from '../../wires/supply.js';
@@ -54,7 +54,6 @@ const listed = (names: Iterable<string>): string => [...names].join(', ');
 /** The analog inputs, which all converters of a chip share. */
 export class AnalogInputs {
   readonly conversions: ActivityLog<AdcConversion>;
-  private readonly standsIn: State<boolean>;
   private readonly settings: SharedState<ReadonlyMap<string, Setting>>;
   private readonly wires = new Map<string, Voltage>();
   /** The resolution of the conversion that is reading a wire. Other modules that do so have none. */
@@ -66,7 +65,6 @@ export class AnalogInputs {
   constructor(private readonly chip: MachineChip) {
     this.conversions = new ActivityLog(chip, 'mcu.adc', 'conversions');
     this.settings = new SharedState<ReadonlyMap<string, Setting>>(chip, new Map(), { keepOnReset: true });
-    this.standsIn = chip.state(() => false, { keepOnReset: true });
     chip.warnings.addCheck((warn) => this.checkArrival(warn));
     chip.warnings.onClear(() => {
       if (this.unsampled.size > 0) this.unsampled.clear();
@@ -76,11 +74,7 @@ export class AnalogInputs {
 
   /** Whether the test stands in for the hardware's triggers. */
   get isTriggeredByTest(): boolean {
-    return this.standsIn.value;
-  }
-
-  yieldTriggersToTest(): void {
-    this.standsIn.value = true;
+    return this.chip.standIns.has(ADC_TRIGGERS);
   }
 
   setCode(name: string, code: Signal): void {

@@ -1,4 +1,5 @@
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { ADC_TRIGGERS } from '../../chip/stand-ins.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import type { EdgeListener, Input } from '../../wires/signals.js';
 import type { AnalogInputs } from './inputs.js';
@@ -41,8 +42,10 @@ export class Triggers {
     const source = this.sourceOf(code);
     if (source === undefined || this.registerOf(source) === undefined) return undefined;
     const listener: EdgeListener = (level, cycle) => {
-      if (level === 1 && !(this.inputs.isTriggeredByTest && this.yieldsToTest(code)))
-        this.onTrigger(code, cycle);
+      if (level === 0) return;
+      if (this.inputs.isTriggeredByTest && this.yieldsToTest(code))
+        this.chip.standIns.noteMissed(ADC_TRIGGERS);
+      else this.onTrigger(code, cycle);
     };
     if (source.isPin) return this.chip.input(source.wire, listener, { startsUnused: true });
     const selector = this.chip.selector(listener, this.module);
@@ -68,7 +71,7 @@ export class Triggers {
   whyAwaited(code: number, field: string): string | undefined {
     if (!this.isModelled(code)) return this.inputs.whyUntriggered([field]);
     if (this.inputs.isTriggeredByTest && this.yieldsToTest(code))
-      return 'The test has called mcu.adc.trigger(), so the ADC converts only when it does so again.';
+      return this.chip.standIns.whySilent(ADC_TRIGGERS);
     const { name, interrupt } = this.sourceOf(code)!;
     const [cause = 'Check that the firmware has turned it on.'] = interrupt
       ? this.chip.explainInterrupt(interrupt)

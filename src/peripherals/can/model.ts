@@ -97,10 +97,11 @@ export class CanModel {
     return this.chip.register(`C${this.unit}${name}`);
   }
 
-  /** What firmware writes to these bits is lost, except in configuration mode. */
+  /** What firmware writes to these bits is lost, except in configuration mode, or while a mock tells it the mode. */
   lockOutsideConfiguration(register: Register, mask = 0xffff): Register {
     return register.afterWrite((value, previous) => {
-      if (this.modes.present !== CONFIGURATION && !this.isWrittenByTest)
+      const { mock } = this.chip.machine.cpu.bus.port(this.controller.control.address >> 1);
+      if (this.modes.present !== CONFIGURATION && !this.isWrittenByTest && mock === undefined)
         register.value = (value & ~mask) | (previous & mask);
     });
   }

@@ -108,6 +108,10 @@ class AnyToAnyChannel extends Channel {
     return this.triggers.get(this.fields.CHSEL.value);
   }
 
+  protected get length(): number {
+    return this.block.value.length || 0x10000;
+  }
+
   private get isOn(): boolean {
     return this.engine.enabled.value === 1 && this.fields.CHEN.value === 1;
   }
@@ -119,7 +123,7 @@ class AnyToAnyChannel extends Channel {
     const isWaiting = this.arbiter.isWaiting(this.unit);
     this.listen(isOn);
     if (isWaiting) CHREQ.value = Number(isOn);
-    else if (isOn && CHREQ.value === 1 && !this.hasStandIn) this.arbiter.ask(this.unit);
+    else if (isOn && CHREQ.value === 1 && !this.standsAside()) this.arbiter.ask(this.unit);
   }
 
   onRequest(): void {
@@ -198,7 +202,7 @@ class AnyToAnyChannel extends Channel {
       return this.interrupt(limit);
     }
     const remaining = this.count.value;
-    if (remaining === (this.block.value.length || 0x10000) >> 1) {
+    if (remaining === this.length >> 1) {
       HALFIF.value = 1;
       if (HALFEN.value === 1 && remaining > 0) this.line?.raise();
     }

@@ -1,5 +1,5 @@
 // What the channels of both kinds of controller share: the request that they listen to, and their interrupt.
-import type { Register, State } from '../../chip/chip.js';
+import type { Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
 import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
@@ -11,9 +11,10 @@ export abstract class Channel implements Requester {
   protected readonly name: string;
   protected readonly line: RequestLine | undefined;
   private readonly requests: WireSelector;
-  private readonly wasRaisedByTest: State<boolean>;
 
   abstract readonly needsSharedRam: boolean;
+  /** The transfers in a block. */
+  protected abstract readonly length: number;
   /** The number of the interrupt request that starts a transfer, if there is one. */
   protected abstract readonly irq: number | undefined;
 
@@ -26,14 +27,13 @@ export abstract class Channel implements Requester {
   ) {
     this.name = `DMA channel ${unit}`;
     arbiter.channels[unit] = this;
-    this.requests = chip.selector(() => this.hasStandIn || arbiter.hear(unit), `DMA${unit}`);
-    this.wasRaisedByTest = chip.state(() => false);
+    this.requests = chip.selector(
+      () => this.standsAside(1 / this.length) || arbiter.hear(unit),
+      `DMA${unit}`,
+    );
     this.line = chip.findInterrupt(`DMA${unit}`);
     this.line?.explainWith(() => this.whyNoTransfer());
-    this.line?.onRaisedByTest(() => {
-      this.wasRaisedByTest.value = true;
-      arbiter.withdraw(unit);
-    });
+    if (this.line !== undefined) chip.standIns.onTakeover(this.line.irq, () => arbiter.withdraw(unit));
   }
 
   abstract onRequest(): void;
@@ -48,7 +48,14 @@ export abstract class Channel implements Requester {
     const { controls } = this;
     for (let index = 0; index < controls.length; index++)
       if (this.chip.hasUserModel(controls[index].address)) return true;
-    return this.wasRaisedByTest.value;
+    return this.line !== undefined && this.chip.standIns.has(this.line.irq);
+  }
+
+  /** The same at a request, which is then lost. It would have led to that `share` of a block. */
+  protected standsAside(share = 1): boolean {
+    if (!this.hasStandIn) return false;
+    if (this.line !== undefined) this.chip.standIns.noteMissed(this.line.irq, share);
+    return true;
   }
 
   protected listen(isOn: boolean): void {
@@ -71,8 +78,6 @@ export abstract class Channel implements Requester {
   }
 
   protected whyNoTransfer(): string | undefined {
-    if (this.wasRaisedByTest.value)
-      return `${this.name} has moved nothing since the test raised its interrupt, and so took over its work.`;
     if (this.hasStandIn) return undefined;
     const cause = this.whyOff();
     if (cause !== undefined) return cause;

@@ -70,7 +70,7 @@ class ClassicChannel extends Channel {
     control.afterWrite((value, previous) => CHEN.of(value ^ previous) === 1 && this.switchOnOrOff());
     request.afterWrite((value, previous) => {
       this.listen(CHEN.value === 1);
-      if (this.hasStandIn) return;
+      if (FORCE.of(value & ~previous) === 1 ? this.standsAside() : this.hasStandIn) return;
       // Firmware cannot take FORCE back.
       if (FORCE.of(previous) === 1) FORCE.value = 1;
       else if (FORCE.of(value) === 1) this.force();
@@ -81,6 +81,10 @@ class ClassicChannel extends Channel {
 
   protected get irq(): number {
     return this.fields.IRQSEL.value;
+  }
+
+  protected get length(): number {
+    return this.count.value + 1;
   }
 
   private switchOnOrOff(): void {
@@ -233,7 +237,7 @@ class ClassicChannel extends Channel {
   private advance(): void {
     const { CHEN, HALF, AMODE, MODE } = this.fields;
     const progress = this.progress.value;
-    const length = this.count.value + 1;
+    const { length } = this;
     const { value: addressing } = AMODE;
     progress.isRequestedToo = false;
     if (addressing === Addressing.PostIncrement || addressing & Addressing.PeripheralIndirect)

@@ -108,7 +108,7 @@ export class Timeline {
   }
 
   interrupt(...names: string[]): RequestLine | undefined {
-    return this.serve(this.chip.findInterrupt(...names))?.yieldToStandIns();
+    return this.serve(this.chip.findInterrupt(...names));
   }
 
   /** For a register with bits that events change. */
