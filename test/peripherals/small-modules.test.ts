@@ -1,3 +1,4 @@
+import { assemble, Mcu } from 'fwspec/core';
 import { describe, expect, test } from 'vitest';
 import { bench } from './bench.js';
 import { chipAfter, chipWith, set } from './snippets.js';
@@ -248,4 +249,15 @@ test('both engines replay the CRC, the parallel port and a slave alike from the 
   });
   expect(first[1]).toHaveLength(200);
   expect(others).toEqual([first, first, first]);
+});
+
+test('the models bind to a dsPIC33C whose linker script has only the names that end in L and H', () => {
+  const { mcu } = bench('dsPIC33CK256MP508');
+  const renamed = mcu.device.sfrs
+    .filter(({ name }) => !/^(CRCCON[12]|CLC\dSEL|QEI\dIOCL|VEL\dCNTL)$/.test(name))
+    .map((sfr) => (/^(QEI\dIOC|VEL\dCNT)$/.test(sfr.name) ? { ...sfr, name: `${sfr.name}L` } : sfr));
+  const image = assemble('nop\nclr QEI1CON\nclr CLC1CONL\nclr CRCCONL', { device: mcu.device.name });
+  const other = new Mcu({ ...image, device: { ...image.device, sfrs: renamed } });
+  other.step(4);
+  expect(other.unmodelledRegisters).toEqual([]);
 });

@@ -35,7 +35,7 @@ export const clcsOf = modulesFoundBy((device, unit) => {
   const needs = {
     [`CLC${unit}CONL`]: ['LCEN', 'MODE'],
     [`CLC${unit}CONH`]: [],
-    [`CLC${unit}SELL`]: [],
+    [`CLC${unit}${deviceHas({ device }, { [`CLC${unit}SEL`]: [] }) ? 'SEL' : 'SELL'}`]: [],
     [`CLC${unit}GLSL`]: [],
     [`CLC${unit}GLSH`]: [],
   };
@@ -51,7 +51,9 @@ export const clcsOf = modulesFoundBy((device, unit) => {
 
 function attachClc(chip: MachineChip, unit: number): void {
   const name = `CLC${unit}`;
-  const registers = ['CONL', 'CONH', 'SELL', 'GLSL', 'GLSH'].map((suffix) => chip.register(name + suffix));
+  const registers = ['CONL', 'CONH', 'SEL', 'GLSL', 'GLSH'].map((suffix) =>
+    chip.register(name + suffix, `${name}${suffix}L`),
+  );
   const [control, polarities, choices, lowGates, highGates] = registers;
   const { LCEN, INTP, INTN, LCOE, LCOUT, LCPOL, MODE } = optionalFields(control);
   const [rising, falling] = [chip.findInterrupt(`${name}P`), chip.findInterrupt(`${name}N`)];

@@ -24,16 +24,17 @@ const IDLE = (): Engine => ({ fifo: [], shifting: undefined, partial: 0, firstBy
 export const addCrc = singleModule({
   noun: 'CRC generator',
   registers: /^CRC(CON[12LH]?|(XOR|W?DAT)[LH]?)$/,
-  resetValues: { CRCCON: EMPTY, CRCCON1: EMPTY },
+  resetValues: { CRCCON: EMPTY, CRCCON1: EMPTY, CRCCONL: EMPTY },
   isIn: (device) =>
     deviceHas({ device }, { CRCCON1: ['CRCGO'], CRCCON2: ['DWIDTH'], CRCWDATL: [] }) ||
+    deviceHas({ device }, { CRCCONL: ['CRCGO'], CRCCONH: ['DWIDTH'], CRCWDATL: [] }) ||
     deviceHas({ device }, { CRCCON: ['CRCGO', 'PLEN'], CRCWDAT: [] }),
   attach,
 });
 
 function attach(chip: MachineChip): void {
-  const control = chip.register('CRCCON1', 'CRCCON');
-  const lengths = chip.findRegister('CRCCON2');
+  const control = chip.register('CRCCON1', 'CRCCONL', 'CRCCON');
+  const lengths = chip.findRegister('CRCCON2', 'CRCCONH');
   const [terms, data, result] = ['XOR', 'DAT', 'WDAT'].map((name) =>
     chip.register(`CRC${name}L`, `CRC${name}`),
   );

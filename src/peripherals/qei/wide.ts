@@ -31,14 +31,17 @@ const POLARITY_SHIFT = 4;
 
 export function wideRegisters(unit: number): string[] {
   const names =
-    'QEI#CON QEI#IOC QEI#IOCH QEI#STAT POS#CNTL POS#CNTH POS#HLD VEL#CNT VEL#CNTH VEL#HLD INT#TMRL INT#TMRH';
+    'QEI#CON QEI#IOC QEI#IOCL QEI#IOCH QEI#STAT POS#CNTL POS#CNTH POS#HLD VEL#CNT VEL#CNTL VEL#CNTH VEL#HLD INT#TMRL INT#TMRH';
   const others =
     'INT#HLDL INT#HLDH INDX#CNTL INDX#CNTH INDX#HLD QEI#GECL QEI#GECH QEI#ICL QEI#ICH QEI#LECL QEI#LECH';
   return `${names} ${others}`.replaceAll('#', String(unit)).split(' ');
 }
 
 export function attachWideQei(chip: MachineChip, unit: number): void {
-  const [control, io, status] = ['CON', 'IOC', 'STAT'].map((name) => chip.register(`QEI${unit}${name}`));
+  // Some linker scripts end these names in L.
+  const [control, io, status] = ['CON', 'IOC', 'STAT'].map((name) =>
+    chip.register(`QEI${unit}${name}`, `QEI${unit}${name}L`),
+  );
   const long = (name: string): LongRegister => new LongRegister(chip, `${name}L`, `${name}H`);
   const [position, turns, interval, lastInterval, initial, upper, lower] = [
     'POS#CNT',
@@ -49,7 +52,11 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
     'QEI#GEC',
     'QEI#LEC',
   ].map((name) => long(name.replace('#', String(unit))));
-  const velocity = new LongRegister(chip, `VEL${unit}CNT`, `VEL${unit}CNTH`);
+  const velocity = new LongRegister(
+    chip,
+    chip.register(`VEL${unit}CNT`, `VEL${unit}CNTL`).name,
+    `VEL${unit}CNTH`,
+  );
   const { QEIEN, QEISIDL, PIMOD, IMV, INTDIV, CNTPOL, GATEN, CCM } = optionalFields(control);
   const { QCAPEN, FLTREN, QFDIV, OUTFNC, SWPAB } = optionalFields(io);
   const { HCAPEN } = optionalFields(chip.findRegister(`QEI${unit}IOCH`));
