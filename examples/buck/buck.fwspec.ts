@@ -79,5 +79,6 @@ describe('once it is up', () => {
 
     expect(run.handlers.ADCAN0.calls).toBe(250);
     expect(run.handlers.ADCAN0).toTakeAtMost('2us');
+    expect(mcu.worstCase('ADCAN0')).toTakeAtMost('2us'); // whatever the load does
   });
 });

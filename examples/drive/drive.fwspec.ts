@@ -75,4 +75,5 @@ test('the control handler takes at most 15 us of each 50', () => {
 
   expect(run.handlers.AD1.calls).toBe(400);
   expect(run.handlers.AD1).toTakeAtMost('15us');
+  expect(mcu.worstCase('AD1')).toTakeAtMost('15us'); // whatever the motor does
 });

@@ -28,7 +28,7 @@ test('reads the sensor every 10 ms', () => {
 test('heats gently near the setpoint', () => {
   runAt(55, '12ms');
   mcu.pwm(1).clearEdges();
-  runAt(55, '5ms');
+  runAt(55, '12ms');
 
   expect(mcu.pwm(1)).toHavePeriod(1000);
   expect(mcu.pwm(1)).toHaveDutyCycle(0.159);
@@ -48,4 +48,18 @@ test('raises the alarm in the first step after the probe opens', () => {
   sensorFrame = OPEN_PROBE;
 
   expect(mcu.runUntil(() => mcu.pin('RB3').level === 1)).toTakeAtMost('10ms');
+});
+
+test('a step is short for every input, if the converter and the sensor answer in time', () => {
+  const worst = mcu.worstCase('thermostat_step', { loops: { 'main.c:53': 60, 'main.c:75': 200 } });
+
+  runAt(55, '25ms'); // this would throw if a poll took more passes than that
+
+  expect(worst).toTakeAtMostCycles(2500);
+});
+
+test('the stack is enough for the program and its handler at their deepest', () => {
+  runAt(55, '12ms');
+
+  expect(mcu.worstStack()).toUseAtMostStack(64);
 });

@@ -29,6 +29,13 @@ describe('control loop', () => {
     expect(run).toMatchCycleBaseline(); // any change at all is for a reviewer to see
   });
 
+  test('fits its budget for every input', () => {
+    const worst = mcu.worstCase('control_step');
+
+    expect(worst).toTakeAtMostCycles(1000);
+    expect(worst).toUseAtMostStack(32);
+  });
+
   test('turns the heater off when the probe is open', () => {
     const run = mcu.call('control_step', KNOB_AT_60_DEGREES, OPEN_PROBE);
 

@@ -1,7 +1,8 @@
 // The walk that counts cycles. A loop is followed pass by pass until no path goes round, and a long one many passes
 // at a time.
 import { AnyPass } from './any-pass.js';
-import type { Graphs, Loop } from './graph.js';
+import type { Block, Graphs, Loop } from './graph.js';
+import { casesOfLeadingBit, shiftedRegisters, type ShiftedRegister } from './leading-bit.js';
 import { Obstacle, type Answer, type Question, type Setting } from './question.js';
 import type { State } from './state.js';
 import { includes } from './values/range.js';
@@ -54,6 +55,7 @@ function passesInStep(earlier: State, state: State): number {
 
 export class CycleWalker extends Walker {
   hasLeapt = false;
+  private readonly shifted = new Map<Loop, { readonly parts: ShiftedRegister[]; needsCases: boolean }>();
   /** The loops that are running, outermost first. */
   private readonly running: { loop: Loop; passes: number }[] = [];
 
@@ -88,6 +90,7 @@ export class CycleWalker extends Walker {
       if (limit === Infinity) throw new Obstacle('dead-end', loop.head.address, loop);
       return this.dropPaths(loop);
     }
+    if (limit === Infinity && this.runShiftLoop(loop, leave)) return;
     const progress = { loop, passes: 0 };
     const level = this.running.push(progress) - 1;
     const leaving = new Leaving((states) => this.thin(states));
@@ -189,6 +192,39 @@ export class CycleWalker extends Walker {
       };
     }
     return undefined;
+  }
+
+  /** Returns false, having changed nothing, if the loop is of another kind or does not end soon. */
+  private runShiftLoop(loop: Loop, leave: (exit: Exit) => void): boolean {
+    if (!this.shifted.has(loop)) this.shifted.set(loop, { parts: shiftedRegisters(loop), needsCases: false });
+    const known = this.shifted.get(loop)!;
+    if (known.parts.length === 0) return false;
+    const { waiting } = this.visit;
+    const entries = [...waiting]
+      .filter(([block]) => loop.blocks.has(block))
+      .flatMap(([block, states]) => this.thin(states).map((state) => ({ block, state })));
+    this.dropPaths(loop);
+    const leaving = (casesOf: (state: State) => State[]): Leaving | undefined => {
+      const found = new Leaving((states) => this.thin(states));
+      const ends = (block: Block, start: State): boolean => {
+        waiting.set(block, [start]);
+        for (let passes = 0, states: State[] = []; passes < FIRST_LOOK; passes++) {
+          const { again, exits } = this.runPass(loop, states);
+          exits.forEach(found.add);
+          if ((states = again).length === 0) return true;
+        }
+        return false;
+      };
+      return entries.every(({ block, state }) => casesOf(state).every((each) => ends(block, each)))
+        ? found
+        : undefined;
+    };
+    const whole = known.needsCases ? undefined : leaving((state) => [state.fork()]);
+    const found = whole ?? leaving((state) => casesOfLeadingBit(state, known.parts));
+    known.needsCases = whole === undefined && found !== undefined;
+    if (found !== undefined) found.all().forEach(leave);
+    else for (const { block, state } of entries) waiting.set(block, [...(waiting.get(block) ?? []), state]);
+    return found !== undefined;
   }
 
   private dropPaths({ blocks }: Loop): void {

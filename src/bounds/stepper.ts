@@ -1,7 +1,7 @@
 // Runs a lowered instruction, all but its control, on values that may not be known.
 import { Reg, Sr } from '../cpu/bits.js';
 import type { CoreModel } from '../cpu/core-model.js';
-import { Mode } from '../cpu/instruction.js';
+import { Mode, type Instruction } from '../cpu/instruction.js';
 import { Pass, stallCycles, waitCycles } from '../lowering/cycles.js';
 import { Op, type Binary, type Expression, type Temporary } from '../lowering/expressions.js';
 import { EffectKind, Space, Use } from '../lowering/lowered.js';
@@ -149,7 +149,7 @@ export class Stepper {
     else registers[place.value] = terms.withByte(facts, registers[place.value], 0, value);
   }
 
-  private setSumFlags({ size, subtracts, isChained, a, b, total }: SumFlags): void {
+  private setSumFlags({ size, subtracts, isChained, a, b, total }: SumFlags, isKept: boolean): void {
     const { facts, flags } = this.state;
     let sum: Sum = {
       width: size * 8,
@@ -167,16 +167,21 @@ export class Stepper {
         before: { carry: flagOf(facts, flags, Sr.C), zero: flagOf(facts, flags, Sr.Z) },
       };
     }
+    if (isKept && !isChained && !sum.total.isConstant)
+      sum = {
+        ...sum,
+        result: (this.temporaries[slotOf(total as Temporary)] = unsigned(facts, sum.total, sum.width)),
+      };
     this.state.flags = [sum, sum, sum, sum];
   }
 
-  private apply(effect: Effect): void {
+  private apply(effect: Effect, instruction: Instruction): void {
     const { state } = this;
     switch (effect.kind) {
       case EffectKind.Set:
         return this.set(effect);
       case EffectKind.SumFlags:
-        return this.setSumFlags(effect);
+        return this.setSumFlags(effect, instruction.destinationMode === Mode.Direct);
       case EffectKind.SignFlags: {
         const result = { width: effect.size * 8, total: this.valueOf(effect.value) };
         state.flags = [state.flags[0], result, state.flags[2], result];
@@ -233,6 +238,6 @@ export class Stepper {
       const [dividend, divisor, , remainder] = definitions.map(({ temporary }) => slotOf(temporary));
       temporaries[remainder] = terms.remainder(state.facts, temporaries[dividend], temporaries[divisor]);
     }
-    for (const effect of effects) this.apply(effect);
+    for (const effect of effects) this.apply(effect, instruction);
   }
 }

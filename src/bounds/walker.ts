@@ -67,6 +67,8 @@ export abstract class Walker {
   chain: StackChain = [];
   protected readonly visits: Visit[] = [];
   private readonly stepper: Stepper;
+  /** Library routines drop their own return address, and return for their caller. */
+  private readonly returningFurther = new Set<State>();
   private floor = 0;
   private mayLoadStack = false;
 
@@ -185,7 +187,8 @@ export abstract class Walker {
       for (const variant of variants) this.leaveBlock(variant, block, last, go, calls);
     }
     for (const [target, callers] of calls) {
-      for (const state of this.call(last, target, callers)) go(state, successors[0].address);
+      for (const state of this.call(last, target, callers))
+        go(state, this.returningFurther.delete(state) ? undefined : successors[0].address);
     }
   }
 
@@ -232,6 +235,7 @@ export abstract class Walker {
 
   /** The paths on which a value is 0, and on which it is not. */
   private split(state: State, term: Term): [State | undefined, State | undefined] {
+    if (term.frames !== 0) return [state.fork(), state];
     const { least, most } = state.facts.rangeOf(term);
     if (least > 0 || least === most) return least === 0 ? [state, undefined] : [undefined, state];
     const twin = state.fork();
@@ -291,7 +295,14 @@ export abstract class Walker {
           calls.set(target, [...(calls.get(target) ?? []), caller]);
         return;
       case ControlKind.Return:
-        return go(this.returnFrom(state, this.visit, address), undefined);
+        return go(
+          this.returnFrom(
+            state,
+            this.visits.findLast(({ slot }) => slot + 4 === state.stackPointer) ?? this.visit,
+            address,
+          ),
+          undefined,
+        );
       case ControlKind.Do: {
         const { program } = this.setting;
         const deepest = program.model.enhanced ? 4 : 2;
@@ -380,6 +391,7 @@ export abstract class Walker {
   private repeat(state: State, { instruction }: Step, count: Term): State[] {
     const { program } = this.setting;
     const { lowered, instruction: target } = this.graphs.stepAt(instruction.next);
+    if (count.frames !== 0) throw new Obstacle('hardware-loop', instruction.address);
     const { least, most } = state.facts.rangeOf(count);
     const refusal = new Obstacle('hardware-loop', instruction.address);
     if (
@@ -457,6 +469,10 @@ export abstract class Walker {
     const returned = this.follow(call, callers);
     for (const state of returned) {
       state.call = caller;
+      if (state.stackPointer !== slot) {
+        this.returningFurther.add(state);
+        continue;
+      }
       state.registers[Reg.StackPointer] = constant(slot, frameBit(level - 1));
       if (frameBit(level) === frameBit(level - 1)) continue;
       state.escaped &= frameBit(level) - 1;

@@ -45,8 +45,9 @@ export class CodeHooks {
     const { instructions, handover, program, instructionAddress } = this.cpu;
     const isResumed =
       handover & Handover.Returned && program.at(instructionAddress).decoded?.form.id === 'retfie';
-    if (instructions === this.reachedAt || isResumed) return;
+    const isNew = instructions !== this.reachedAt && !isResumed;
     this.reachedAt = instructions;
+    if (!isNew) return;
     for (const hook of hooks) if (hook.arrival === undefined) hook.action();
   }
 

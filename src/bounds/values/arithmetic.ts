@@ -93,12 +93,25 @@ export function cancels({ kind, a, b, linear }: Term): boolean {
   return [...linearOf(a!).parts, ...linearOf(b!).parts].some(([part]) => part !== linear.parts[0]?.[0]);
 }
 
+/** A small number of either sign is all over the range of a word. This gives a term with the same low bits that is not. */
+function narrowest(facts: Facts, word: Term): Term {
+  const spanOfTerm = (term: Term): number => facts.rangeOf(term).most - facts.rangeOf(term).least;
+  const inner = word.kind === Kind.Unsigned && word.width === 16 ? word.a : undefined;
+  let best = word;
+  for (const other of [inner, word.withSign]) if (other && spanOfTerm(other) < spanOfTerm(best)) best = other;
+  return best;
+}
+
 /** The low `width` bits, without a sign. */
 export function unsigned(facts: Facts, a: Term, width: number): Term {
   if (a.kind === Kind.Pair && a.width >= width) return unsigned(facts, a.a!, width);
   if (fits(facts.rangeOf(a), 0, width)) return a;
   if (a.kind === Kind.Signed && a.width >= width) return unsigned(facts, a.a!, width);
-  if (width === 16 && a.frames === 0 && cancels(a)) return fromLinear(facts, a.linear!);
+  if (width === 16 && a.frames === 0 && (a.kind === Kind.Add || a.kind === Kind.Subtract)) {
+    if (cancels(a)) return fromLinear(facts, a.linear!);
+    const [first, second] = [narrowest(facts, a.a!), narrowest(facts, a.b!)];
+    if (first !== a.a || second !== a.b) a = operation(facts, a.kind, first, second);
+  }
   return operation(facts, Kind.Unsigned, a, undefined, width);
 }
 
@@ -106,11 +119,22 @@ export function signed(facts: Facts, a: Term, width: number): Term {
   const start = -power(width - 1);
   if (fits(facts.rangeOf(a), start, width)) return a;
   if (a.kind === Kind.Pair && a.width >= width) return signed(facts, a.a!, width);
-  const term = operation(facts, Kind.Signed, a, undefined, width);
-  if (a.kind !== Kind.Unsigned || a.width < width || term.isConstant) return term;
-  // A small number of either sign is all over the range of a register, but not before it was wrapped.
-  const inner = facts.rangeOf(a.a!);
-  return fits(inner, start, width) ? a.a! : term;
+  if (width !== 16 || a.isConstant) return operation(facts, Kind.Signed, a, undefined, width);
+  const inner = narrowest(facts, a);
+  if (inner !== a) return signed(facts, inner, width);
+  if (isExact(facts.rangeOf(a))) return operation(facts, Kind.Signed, a, undefined, width);
+  if (a.withSign === undefined) {
+    a.withSign = new Term(
+      resultOf(Kind.Signed, a.range, a.range, width),
+      a.frames,
+      Kind.Signed,
+      a,
+      undefined,
+      width,
+    );
+    a.withSign.linear = linearOf(a);
+  }
+  return a.withSign;
 }
 
 /** `low`, which has `width` bits, with `high` above it. */
@@ -172,6 +196,9 @@ export function bitOf(facts: Facts, a: Term, number: number): Term {
 
 function comparison(facts: Facts, kind: Kind.Equal | Kind.Less, a: Term, b: Term): Term {
   const [first, second] = [facts.rangeOf(a), facts.rangeOf(b)];
+  // The stack may be anywhere, so an address in it can only be compared with another, or with NULL.
+  const isNullCheck = kind === Kind.Equal && isZero(b) && first.most > 0xff;
+  if ((a.frames === 0) !== (b.frames === 0) && !isNullCheck) return anyBit();
   const outcome = resultOf(kind, first, second, 0);
   if (isExact(outcome)) return constant(outcome.least);
   const isWithinPeriod = Math.max(first.most, second.most) - Math.min(first.least, second.least) <= 0xffff;
@@ -187,7 +214,9 @@ function comparison(facts: Facts, kind: Kind.Equal | Kind.Less, a: Term, b: Term
 }
 
 export function equal(facts: Facts, a: Term, b: Term): Term {
-  return a.isConstant ? comparison(facts, Kind.Equal, b, a) : comparison(facts, Kind.Equal, a, b);
+  return a.isConstant && (a.frames === 0 || b.frames !== 0)
+    ? comparison(facts, Kind.Equal, b, a)
+    : comparison(facts, Kind.Equal, a, b);
 }
 
 export const less = (facts: Facts, a: Term, b: Term): Term => comparison(facts, Kind.Less, a, b);
@@ -220,7 +249,9 @@ export function oneOf(ours: Facts, a: Term, theirs: Facts, b: Term): Term {
 export function mergedWord(ours: Facts, a: Term, theirs: Facts, b: Term, shared: Facts): Term {
   if (a === b) return a;
   const plain = oneOf(ours, a, theirs, b);
-  if (plain.isConstant) return plain;
+  const hasBytes = [a, b].some(({ kind, width }) => kind === Kind.Pair && width === 8);
+  const goesByBytes = hasBytes && (plain.frames !== 0 || (a.width === b.width && !plain.isConstant));
+  if (plain.isConstant && !goesByBytes) return plain;
   const restated = ({ kind, a: first, b: second, width, linear, range }: Term): Term => {
     const term = new Term(
       intersection(plain.range, range) ?? plain.range,
@@ -238,7 +269,7 @@ export function mergedWord(ours: Facts, a: Term, theirs: Facts, b: Term, shared:
     const same = fromLinear(shared, linearOf(a));
     return restated(operation(shared, Kind.Unsigned, same, undefined, 16));
   }
-  if (a.width === 8 && b.width === 8 && (a.kind === Kind.Pair || b.kind === Kind.Pair)) {
+  if (goesByBytes) {
     const [low, high] = [lowByte, highByte].map((part) => {
       const [first, second] = [part(ours, a), part(theirs, b)];
       return first === second ? first : oneOf(ours, first, theirs, second);

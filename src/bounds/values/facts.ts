@@ -1,6 +1,6 @@
 // What the branches of one path have shown about its terms.
 import { operandOf, resultOf, spanOf, valueOf } from './operations.js';
-import { has, includes, intersection, isExact, strideOf, union, type Range } from './range.js';
+import { has, includes, intersection, isExact, rangeOrNone, strideOf, union, type Range } from './range.js';
 import { Kind, type Term } from './term.js';
 
 /** How many operations a fact is followed through. */
@@ -29,9 +29,18 @@ export class Facts {
       if (reach === 0) return range;
       range = intersection(range, this.workedOut(term, reach - 1) ?? range) ?? range;
     }
-    // A term that this makes constant stays what it is to other paths.
+    if (term.comparisons !== undefined) range = this.withoutExcluded(term.comparisons[0], range);
     term.stamp = this.stamp;
     return (term.latest = range);
+  }
+
+  /** A value that a term was found not to be can be taken off once it is at an end of the interval. */
+  private withoutExcluded(equalities: ReadonlyMap<Term | number, Term>, range: Range): Range {
+    const isExcluded = (value: number): boolean => this.ranges.get(equalities.get(value)!)?.most === 0;
+    const least = range.least + Number(isExcluded(range.least));
+    const most = range.most - Number(isExcluded(range.most));
+    if (least === range.least && most === range.most) return range;
+    return rangeOrNone(least, most, range.known, range.bits) ?? range;
   }
 
   private workedOut({ kind, a, b, width, table }: Term, reach: number): Range | undefined {
@@ -68,6 +77,14 @@ export class Facts {
     return narrowOperand(a, b ?? a, true) && (b === undefined || narrowOperand(b, a, false));
   }
 
+  /** Whether no fact is at odds with what its term's operands have since been found to be. */
+  get isConsistent(): boolean {
+    return [...this.ranges].every(([term, range]) => {
+      const found = term.a && this.workedOut(term, REACH);
+      return found === undefined || intersection(range, found) !== undefined;
+    });
+  }
+
   /** What holds on both of two paths. */
   sharedWith(other: Facts): Facts {
     if (other === this) return this;
@@ -89,9 +106,10 @@ export class Facts {
     const needed = new Set(terms);
     let layer = terms;
     for (let depth = 0; depth < REACH; depth++) {
-      const parts = layer.flatMap(({ a, b, linear }) => [
+      const parts = layer.flatMap(({ a, b, linear, withSign }) => [
         a,
         b,
+        withSign,
         ...(linear?.parts.map(([part]) => part) ?? []),
       ]);
       layer = parts.filter(

@@ -13,6 +13,8 @@ export interface Sum {
   readonly a: Term;
   readonly b: Term;
   readonly total: Term;
+  /** What went into a register, if anything did. A branch then tells most about this. */
+  readonly result?: Term;
   /** For one that took in a carry: that carry, and Z as it was. */
   readonly before?: { readonly carry: Term; readonly zero: Term };
 }
@@ -48,6 +50,7 @@ function signedTotal(facts: Facts, { width, subtracts, a, b, before }: Sum): Ter
 function zeroOf(facts: Facts, flag: Sum | Result): Term {
   const isZero = (): Term => equal(facts, unsigned(facts, flag.total, flag.width), constant(0));
   if (!isSum(flag)) return isZero();
+  if (flag.result !== undefined) return equal(facts, flag.result, constant(0));
   if (flag.before !== undefined) return and(facts, flag.before.zero, isZero());
   if (flag.subtracts) return cancels(flag.total) ? isZero() : equal(facts, flag.a, flag.b);
   return isZero();
@@ -59,11 +62,11 @@ export function flagOf(facts: Facts, flags: Flags, mask: number): Term {
   if (flag instanceof Term) return flag;
   const { width, total } = flag;
   if (mask === Sr.Z) return zeroOf(facts, flag);
-  if (mask === Sr.N) return less(facts, signed(facts, total, width), constant(0));
   const sum = flag as Sum;
+  if (mask === Sr.N) return less(facts, signed(facts, sum.result ?? total, width), constant(0));
   if (mask === Sr.C) {
     if (!sum.subtracts) return less(facts, constant(2 ** width - 1), total);
-    return not(facts, sum.before ? less(facts, total, constant(0)) : less(facts, sum.a, sum.b));
+    return not(facts, sum.before || sum.result ? less(facts, total, constant(0)) : less(facts, sum.a, sum.b));
   }
   const exact = signedTotal(facts, sum);
   const limit = 2 ** (width - 1);
@@ -83,16 +86,25 @@ function evenCondition(facts: Facts, flags: Flags, condition: Condition): Term {
   const flag = (mask: number): Term => flagOf(facts, flags, mask);
   const [sum] = flags;
   const isWhole = isSum(sum) && flags[1] === sum && flags[2] === sum && flags[3] === sum;
+  const isResultExact = isWhole && sum.result !== undefined && flag(Sr.OV) === constant(0);
   const compares = isWhole && sum.subtracts && sum.before === undefined;
   const withSign = (term: Term): Term => signed(facts, term, sum.width);
   switch (condition) {
     case Condition.Less:
+      if (isResultExact) return flag(Sr.N);
       if (compares) return less(facts, withSign(sum.a), withSign(sum.b));
       return isWhole
         ? less(facts, signedTotal(facts, sum), constant(0))
         : xor(facts, flag(Sr.N), flag(Sr.OV));
     case Condition.LessOrEqual:
+      if (isResultExact) return less(facts, withSign(sum.result!), constant(1));
       if (compares) return not(facts, less(facts, withSign(sum.b), withSign(sum.a)));
+      if (
+        isWhole &&
+        sum.before === undefined &&
+        facts.rangeOf(signedTotal(facts, sum)).least > -(2 ** sum.width)
+      )
+        return less(facts, signedTotal(facts, sum), constant(1));
       return or(facts, flag(Sr.Z), evenCondition(facts, flags, Condition.Less));
     case Condition.LessOrEqualUnsigned:
       return compares ? not(facts, less(facts, sum.b, sum.a)) : or(facts, flag(Sr.Z), not(facts, flag(Sr.C)));

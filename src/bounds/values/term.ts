@@ -39,8 +39,10 @@ export class Term {
   table: ReadonlyMap<number, number> | undefined = undefined;
   /** The few values that a leaf can have, where paths with different constants have met. */
   choices: readonly number[] | undefined = undefined;
-  /** Each comparison with this term is made once, so that its outcome can be remembered. */
+  /** Each comparison with this term is made once, so that its outcome can be remembered: `==`, then `<`. */
   comparisons: Map<Term | number, Term>[] | undefined = undefined;
+  /** The same word with a sign. It is made once, so that what several comparisons show of it adds up. */
+  withSign: Term | undefined = undefined;
   /** `latest` is its range under the facts that have this stamp. */
   stamp = 0;
   latest: Range;

@@ -22,7 +22,7 @@ function listed(names: Iterable<string>): string {
 /** What is in the way, and what a test can do about it. */
 export function describeObstacle(
   image: Image,
-  { kind, address, loop }: Obstacle,
+  { kind, address, loop, calls }: Obstacle,
 ): [problem: string, remedy: string] {
   const place = describeCode(image, address, loop && loopSource(image, loop));
   const name = functionName(image, address);
@@ -34,7 +34,10 @@ export function describeObstacle(
     case 'dead-end':
       return [
         `the loop at ${place} has no way out`,
-        `If only a fault leads there, leave those paths out: { loops: { '${loopName(image, loop!)}': 0 } }, or { never: ['${name}'] } for the whole function.`,
+        `If only a fault leads there, leave those paths out: { loops: { '${loopName(image, loop!)}': 0 } }` +
+          (name === functionName(image, calls[0])
+            ? '.'
+            : `, or { never: ['${name}'] } for the whole function.`),
       ];
     case 'long-loop':
       return [
