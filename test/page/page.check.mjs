@@ -1,15 +1,14 @@
 // Tests the --html page in headless Chromium: `npm run test:page`. Screenshots go to reports/page/.
-// The browser is the one that CHROMIUM names, or else the first on PATH.
 /* global document, getComputedStyle */
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import process from 'node:process';
 import { after, test } from 'node:test';
 import { URL, fileURLToPath, pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
+import { launchChromium } from './chromium.mjs';
 
 const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const HOSTILE = '</script><script>alert(1)</script><img src=x onerror=alert(2)>';
@@ -29,17 +28,10 @@ function writePage(folder) {
   return pathToFileURL(join(folder, 'page.html')).href;
 }
 
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
-    .find(existsSync);
-assert.ok(executablePath, 'Found no Chromium. Install it, or set CHROMIUM to its path.');
-
 const folder = mkdtempSync(join(tmpdir(), 'fwspec-page-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 const url = writePage(folder);
-const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+const browser = await launchChromium();
 after(() => browser.close());
 
 /** A test of a fresh page, which must raise no error or dialog and fetch nothing. */

@@ -212,6 +212,17 @@ test('TeamCity takes no name or output for a command', () => {
   expect(report.match(/##teamcity.?\[/g)).toEqual(Array(3).fill('##teamcity\\['));
 });
 
+test('the gates on a handler name it once, and a test that failed is not said to have a new baseline', () => {
+  const gates = {
+    runs: 1,
+    cycles: 900,
+    budgets: [{ subject: 'T1 handler', cycles: 72, budget: 80 }],
+    baselines: [{ label: 'T1 handler', measured: { cycles: 72 } }],
+  };
+  expect(specReport(specWith(gates))).toContain('T1 handler 72: budget 80, new baseline');
+  expect(specReport(specWith({ ...gates, state: 'failed' }))).toContain('budget 80, no baseline');
+});
+
 test('no text or tag of a JUnit report is over the 10 MB that libxml2 takes', () => {
   const huge = `first${'\x01'.repeat(2_600_000)}last`;
   const specs = [specWith({ name: huge, output: huge })];

@@ -34,21 +34,25 @@ function block(text: string, indent: string, paint = (line: string): string => l
   return lines.map((line) => (line === '' ? '' : indent + paint(line)));
 }
 
-function baselineNote({ baseline, measured }: BaselineCheck): string {
-  if (baseline === undefined) return 'new baseline';
+function baselineNote({ baseline, measured }: BaselineCheck, state: TestResult['state']): string {
+  // Only a test that passes is recorded.
+  if (baseline === undefined) return state === 'passed' ? 'new baseline' : 'no baseline';
   const change =
     measured.cycles === baseline.cycles ? '' : ` (${cycleChange(baseline.cycles, measured.cycles)})`;
   return `baseline ${grouped(baseline.cycles)}${change}${isUpgraded(measured, baseline) ? ' from another cycle model' : ''}`;
 }
 
-function notesOf({ budgets, baselines, cycles, stubbed }: TestResult): string {
-  // A gate on just part of the test says which part.
+function notesOf({ budgets, baselines, cycles, state, stubbed }: TestResult): string {
+  // A gate on just part of the test says which part, unless the gate before it has.
   const part = (name: string, own: number): string =>
     own === cycles ? '' : `${title(name)} ${grouped(own)}: `;
-  const notes = [
-    ...budgets.map((check) => `${part(check.subject, check.cycles)}budget ${grouped(check.budget)}`),
-    ...baselines.map((check) => part(check.label, check.measured.cycles) + baselineNote(check)),
+  const gates = [
+    ...budgets.map((check) => [part(check.subject, check.cycles), `budget ${grouped(check.budget)}`]),
+    ...baselines.map((check) => [part(check.label, check.measured.cycles), baselineNote(check, state)]),
   ];
+  const notes = gates.map(([subject, note], index) =>
+    subject === gates[index - 1]?.[0] ? note : subject + note,
+  );
   const more = notes.length > MOST_NOTES ? [`${notes.length - MOST_NOTES} more`] : [];
   const stubs = stubbed.length > 0 ? [`stubbed: ${title(stubbed.join(', '))}`] : [];
   return [...notes.slice(0, MOST_NOTES), ...more, ...stubs].join(', ');
