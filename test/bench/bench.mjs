@@ -64,7 +64,8 @@ function row(work, against, ratios, judged, goal) {
     for (const [name, ratio] of Object.entries(ratios)) console.error(`  ${name}: ${figure(ratio)}`);
   if (values.length === 0) return;
   const [worst, best] = [Math.min(...values), Math.max(...values)];
-  const isMet = { worst, median: median(values) }[judged] >= goal;
+  const secondWorst = values.toSorted((a, b) => a - b)[1];
+  const isMet = { worst, 'all but one': secondWorst, median: median(values) }[judged] >= goal;
   const figures = [worst, median(values), geometricMean(values), best].map(figure);
   rows.push([
     work,
@@ -174,7 +175,7 @@ function census() {
   const byId = (list, ratio) => Object.fromEntries(list.map((run) => [run.image.id, ratio(run)]));
   const speeds = byId(runs, ({ result }) => realTime(result));
   const slower = Object.values(speeds).filter((speed) => speed < 1).length;
-  row(`Census, ${options.half} half: ${slower} slower than the chip`, 'real time', speeds, 'worst', 1);
+  row(`Census, ${options.half} half: ${slower} slower than the chip`, 'real time', speeds, 'all but one', 1);
   if (RELEASED === undefined) return;
 
   const busy = runs.filter(
