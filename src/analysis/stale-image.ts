@@ -1,6 +1,7 @@
 // Whether an image was built from other source than that which lies beside it now.
-import { spawnSync } from 'node:child_process';
+import type * as ChildProcess from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, dirname } from 'node:path';
 import type { CFunction } from '../image/debug-info.js';
 import type { Image } from '../image/image.js';
@@ -71,6 +72,8 @@ function movedFunction({ path, lines, functions }: Source): string | undefined {
 
 /** Whether Git tracks the file, and has it just as it is. */
 function isCommitted(path: string): boolean {
+  // Loaded here, as few runs need it and it brings Node's network code with it.
+  const { spawnSync } = createRequire(import.meta.url)('node:child_process') as typeof ChildProcess;
   const { status, stdout } = spawnSync(
     'git',
     [

@@ -1,7 +1,7 @@
 import { Reg } from '../cpu/bits.js';
 import type { FaultDetails, FaultKind, ResetCause } from '../cpu/halt.js';
 import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
-import { PortModel } from '../cpu/sfr-bus.js';
+import { PortModel, type Port } from '../cpu/sfr-bus.js';
 import type { Device, SfrDefinition, VectorDefinition } from '../devices/device.js';
 import { findSfr, hasSfr } from '../devices/sfr-lookup.js';
 import { Observed, type Machine } from '../engine/machine.js';
@@ -57,7 +57,7 @@ export class MachineChip implements Chip {
   private readonly bound: BoundRegister[] = [];
   private readonly boundByUser: BoundRegister[] = [];
   /** By word index, what attaches a model that has been deferred. */
-  private readonly deferred: ((() => unknown) | undefined)[] = [];
+  private readonly deferred: ((() => unknown) | undefined)[];
   private readonly replaceable: (readonly string[])[] = [];
   private readonly powerListeners: PowerListener[] = [];
 
@@ -68,6 +68,7 @@ export class MachineChip implements Chip {
   ) {
     this.warnings = new Warnings(() => machine.scheduler.now, allowedWarnings);
     this.device = machine.image.device;
+    this.deferred = new Array(machine.cpu.ramStart / 2);
     this.wires = new Fabric(machine);
     this.standIns = new StandIns(this);
     this.pins = new PinRouter(this.wires, this.device);
@@ -113,7 +114,10 @@ export class MachineChip implements Chip {
       this.deferred[definition.address >> 1]?.();
       if (undo !== undefined) this.makeWay(definition, undo);
       const port = this.machine.cpu.bus.port(definition.address >> 1);
-      if (port.behaviour === undefined) undo?.push(() => (port.behaviour = undefined));
+      if (port.behaviour === undefined && undo !== undefined) {
+        port.model().obeysPmd = false;
+        undo.push(() => (port.behaviour = undefined));
+      }
       const register = new BoundRegister(this.machine, definition, port.model(), this.resetValues, undo);
       this.bound.push(register);
       undo?.push(() => this.bound.splice(this.bound.lastIndexOf(register), 1));
@@ -136,14 +140,12 @@ export class MachineChip implements Chip {
       isAttached = true;
       return (model = attach());
     };
+    const attachOnAccess = (port: Port): unknown => port.model().refresh.push(attached);
     for (const name of names) {
       const definition = findSfr(this.device, name);
       if (definition === undefined) continue;
       this.deferred[definition.address >> 1] = attached;
-      this.machine.cpu.bus
-        .port(definition.address >> 1)
-        .model()
-        .refresh.push(attached);
+      this.machine.cpu.bus.prepare(definition.address >> 1, attachOnAccess);
     }
     return attached;
   }
@@ -174,6 +176,7 @@ export class MachineChip implements Chip {
     );
     for (const register of evicted) register.standIn = standIn;
     port.behaviour = new PortModel();
+    port.behaviour.obeysPmd = false;
     undo?.push(() => {
       for (const register of evicted) register.standIn = undefined;
       port.behaviour = behaviour;

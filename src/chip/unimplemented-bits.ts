@@ -33,7 +33,7 @@ const gapsOf = perDevice((device) => {
 export function clearUnimplementedBits({ cpu, image, resetListeners }: Machine): void {
   const gaps = gapsOf(image.device);
   for (const { register, mask, isPriority } of gaps)
-    if (isPriority) cpu.bus.port(register).model().readOnly |= mask;
+    if (isPriority) cpu.bus.prepare(register, (port) => (port.model().readOnly |= mask));
   resetListeners.push(() => {
     for (const { register, mask } of gaps) cpu.words[register] &= ~mask;
   });

@@ -5,7 +5,7 @@ import { nodeRefusal, withCapitalDrive } from './launch.js';
 
 const refusal = nodeRefusal(process.versions.node);
 if (refusal === undefined) {
-  void import(withCapitalDrive(new URL('./dispatch.js', import.meta.url).href));
+  void import(withCapitalDrive(new URL('../bundle/command.js', import.meta.url).href));
 } else {
   process.stderr.write(`fwspec: ${refusal}\n`);
   process.exitCode = ExitStatus.misuse;

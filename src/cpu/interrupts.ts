@@ -2,6 +2,7 @@
 import { findSfr } from '../devices/sfr-lookup.js';
 import { Corcon, Intcon1, Intcon2, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
+import type { Port } from './sfr-bus.js';
 import { enterException } from './exception-entry.js';
 import type { Halt, TrapKind } from './halt.js';
 import { earlier, SOFT_TRAP_DELAY } from './timing.js';
@@ -73,15 +74,14 @@ export class InterruptController {
     }
     // A write lands as its cycle ends, so the next cycle is the first in which the request is sampled.
     const sampleNextCycle = (): void => this.reconsider(cpu.cycles + 1);
-    for (const register of [...this.flags, ...this.enables, ...this.priorities]) {
-      cpu.bus.port(register).model().afterWrite.push(sampleNextCycle);
-    }
+    const resample = (port: Port): unknown => port.model().afterWrite.push(sampleNextCycle);
+    for (const register of [...this.enables, ...this.priorities]) cpu.bus.prepare(register, resample);
     this.flags.forEach((register, group) => {
       const noteRequests = (value: number, previous: number): void => {
         for (let rest = value & ~previous; rest !== 0; rest &= rest - 1)
           cpu.requestCycles[group * 16 + lowestBit(rest)] = cpu.cycles + 1;
       };
-      cpu.bus.port(register).model().afterWrite.unshift(noteRequests);
+      cpu.bus.prepare(register, (port) => port.model().afterWrite.push(noteRequests, sampleNextCycle));
     });
     if (this.inttreg !== undefined) cpu.bus.port(this.inttreg).model().readOnly = 0x9fff;
     if (this.intcon2 >= cpu.ramStart / 2) return;

@@ -21,8 +21,8 @@ export class PortModel {
   readOnly = 0;
   /** Bits that firmware can clear but not set. */
   clearOnly = 0;
-  /** While this bit is set, what firmware writes is lost. */
-  disable: DisableBit | undefined = undefined;
+  /** Whether what firmware writes is lost while the PMD bit of its module is set. A user's model sees to that itself. */
+  obeysPmd = true;
   /** Whether `refresh` can give another value as time passes, with no event and no access in between. */
   followsTime = false;
   /** Where registers take turns at the address: the value of the one with that name, while it is not its turn. */
@@ -89,6 +89,10 @@ function tell(hooks: readonly WriteHook[], value: number, previous: number, mask
 /** The registers below RAM: the core's own, then models, mocks and logs for the rest. */
 export class SfrBus {
   private readonly ports: (Port | undefined)[];
+  /** What waits for a port to be made. */
+  private readonly setUps: (((port: Port) => void) | undefined)[];
+  /** By word index. It can stay empty as long as no PMD bit has been set. */
+  disableBits: readonly (DisableBit | undefined)[] = [];
   /** The ports with anything in their logs, in the order of first access. */
   readonly touched = new Set<Port>();
   /** Runs the events that are due, so that an access sees the peripherals as they are now. */
@@ -110,10 +114,28 @@ export class SfrBus {
 
   constructor(private readonly cpu: Cpu) {
     this.ports = new Array(cpu.model.ramStart / 2);
+    this.setUps = new Array(cpu.model.ramStart / 2);
   }
 
   port(register: number): Port {
-    return (this.ports[register] ??= new Port(register, accessMasksAt(this.cpu.model.device, register * 2)));
+    return this.ports[register] ?? this.makePort(register);
+  }
+
+  private makePort(register: number): Port {
+    const port = (this.ports[register] = new Port(
+      register,
+      accessMasksAt(this.cpu.model.device, register * 2),
+    ));
+    this.setUps[register]?.(port);
+    return port;
+  }
+
+  /** The same as `setUp(bus.port(register))`, but it costs nothing if the register is never used, as most are not. */
+  prepare(register: number, setUp: (port: Port) => void): void {
+    const port = this.ports[register];
+    const earlier = this.setUps[register];
+    if (port !== undefined) setUp(port);
+    else this.setUps[register] = earlier === undefined ? setUp : (made): void => (earlier(made), setUp(made));
   }
 
   private stored(port: Port): number {
@@ -207,9 +229,11 @@ export class SfrBus {
   }
 
   /** The PMD bit that has its module off at present, if any. */
-  disableBitOf({ behaviour }: Port): DisableBit | undefined {
-    const bit = behaviour?.disable;
-    return bit !== undefined && this.cpu.words[bit.register] & bit.mask ? bit : undefined;
+  disableBitOf({ register, behaviour }: Port): DisableBit | undefined {
+    const bit = register < this.disableBits.length ? this.disableBits[register] : undefined;
+    return bit !== undefined && this.cpu.words[bit.register] & bit.mask && behaviour?.obeysPmd
+      ? bit
+      : undefined;
   }
 
   /** Returns the register as written. */

@@ -9,7 +9,7 @@ const byName = perDevice(({ sfrs }) => {
 
 const byWord = perDevice(({ sfrs }) => {
   const index: (SfrDefinition[] | undefined)[] = [];
-  for (const sfr of sfrs) (index[sfr.address >> 1] ??= []).push(sfr);
+  sfrs.forEach((sfr) => (index[sfr.address >> 1] = index[sfr.address >> 1]?.concat(sfr) ?? [sfr]));
   return index;
 });
 
@@ -19,7 +19,8 @@ function detail(sfr: SfrDefinition): number {
 
 /** The register of that name, in any letter case. */
 export function findSfr(device: Device, name: string): SfrDefinition | undefined {
-  return byName(device).get(name.toUpperCase());
+  const index = byName(device);
+  return index.get(name) ?? index.get(name.toUpperCase());
 }
 
 /** Whether the device has the register, with these fields. */
@@ -44,13 +45,14 @@ const UNRESTRICTED: AccessMasks = { unimplemented: 0, readOnly: 0, clearOnly: 0 
 
 /** For the word at a data address. Where registers share it, as in the windows of a CAN module, what holds for all. */
 export function accessMasksAt(device: Device, address: number): AccessMasks {
-  const words = byWord(device)[address >> 1]?.filter(({ bytes }) => bytes === 2) ?? [];
-  if (words.length === 0) return UNRESTRICTED;
-  const common = (key: keyof AccessMasks): number =>
-    words.reduce((mask, sfr) => mask & (sfr[key] ?? 0), 0xffff);
-  return {
-    unimplemented: common('unimplemented'),
-    readOnly: common('readOnly'),
-    clearOnly: common('clearOnly'),
-  };
+  let masks: AccessMasks | undefined;
+  byWord(device)[address >> 1]?.forEach(({ bytes, unimplemented = 0, readOnly = 0, clearOnly = 0 }) => {
+    if (bytes !== 2) return;
+    masks = {
+      unimplemented: unimplemented & (masks?.unimplemented ?? 0xffff),
+      readOnly: readOnly & (masks?.readOnly ?? 0xffff),
+      clearOnly: clearOnly & (masks?.clearOnly ?? 0xffff),
+    };
+  });
+  return masks ?? UNRESTRICTED;
 }

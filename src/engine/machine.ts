@@ -60,6 +60,9 @@ export class Machine {
   /** While a predicate is being asked, the RAM that it has read: the start and end of each stretch, in whole words. */
   observedRam: number[] | undefined = undefined;
   private readonly cells: StateCell<unknown>[] = [];
+  /** The snapshot that was last taken or restored, and the cells that may differ from it. */
+  private lastSnapshot: MachineSnapshot | undefined = undefined;
+  private readonly usedCells: StateCell<unknown>[] = [];
 
   constructor(readonly image: Image) {
     const program = programOf(image);
@@ -89,7 +92,7 @@ export class Machine {
 
   /** State that snapshots include. */
   state<T>(initial: () => T): StateCell<T> {
-    const cell = new StateCell(initial);
+    const cell = new StateCell(initial, this.cells.length, this.usedCells);
     this.cells.push(cell);
     return cell;
   }
@@ -127,20 +130,26 @@ export class Machine {
   }
 
   snapshot(): MachineSnapshot {
-    return {
+    this.usedCells.length = 0;
+    return (this.lastSnapshot = {
       cpu: this.cpu.snapshot(),
       events: this.scheduler.snapshot(),
       cells: this.cells.map((cell) => cell.snapshot()),
-    };
+    });
   }
 
   restore(snapshot: MachineSnapshot): void {
     this.cpu.restore(snapshot.cpu);
     this.scheduler.restore(snapshot.events);
-    const { cells } = this;
-    for (let index = 0; index < cells.length; index++) {
-      cells[index].restore(index < snapshot.cells.length ? snapshot.cells[index] : cells[index].initial());
-    }
+    const { usedCells } = this;
+    const saved = snapshot.cells;
+    if (snapshot !== this.lastSnapshot) for (const cell of this.cells) usedCells.push(cell);
+    for (const cell of usedCells) if (cell.index < saved.length) cell.restore(saved[cell.index]);
+    // A cell that is younger than the snapshot starts anew, and may look at the others to do so.
+    for (const cell of usedCells)
+      cell.restore(cell.index < saved.length ? saved[cell.index] : cell.initial());
+    while (usedCells.length > 0) usedCells.pop();
+    this.lastSnapshot = snapshot;
     for (const listener of this.restoreListeners) listener();
   }
 }

@@ -15,8 +15,14 @@ export class StateCell<T> {
   private current: T;
   private isShared = false;
 
-  constructor(readonly initial: () => T) {
+  /** It adds itself to `used` whenever it stops sharing its value with a snapshot. */
+  constructor(
+    readonly initial: () => T,
+    readonly index: number,
+    private readonly used: StateCell<unknown>[],
+  ) {
     this.current = initial();
+    used.push(this);
   }
 
   /** Do not keep the result: a restore replaces it. */
@@ -27,6 +33,7 @@ export class StateCell<T> {
 
   set value(value: T) {
     this.current = value;
+    if (this.isShared) this.used.push(this);
     this.isShared = false;
   }
 

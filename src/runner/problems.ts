@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect, stripVTControlCharacters } from 'node:util';
+import { LIBRARY_IN_TRACES } from '../support/compiled-library.js';
 import { stampOf } from '../spec/image-paths.js';
 import { withForwardSlashes } from '../support/paths.js';
 import { decodeText, splitLines } from '../support/text.js';
@@ -44,7 +45,7 @@ function framesOf(stack: string, message: string): Place[] {
   });
 }
 
-const isOurs = ({ file }: Place): boolean => file.startsWith(OWN_CODE);
+const isOurs = ({ file }: Place): boolean => file.startsWith(OWN_CODE) || file === LIBRARY_IN_TRACES;
 const isUsers = (place: Place): boolean => !isOurs(place) && !place.file.includes('/node_modules/');
 
 /** Thousands of failures can be in one spec. */

@@ -7,9 +7,11 @@ import type { PinSelect } from '../../wires/pins/pin-router.js';
 import { fieldBits, fieldIndex } from '../../chip/find-registers.js';
 import { generationOf } from '../system/generation.js';
 
-const inputFields = fieldIndex(/^RPINR\d+$/);
 const outputFields = fieldIndex(/^RPOR\d+$/);
 const selectRegisters = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^RP(INR|OR)\d+$/.test(name)));
+const inputRegisters = perDevice((device) =>
+  selectRegisters(device).filter(({ name }) => name.startsWith('RPINR')),
+);
 
 /** The dsPIC33C has names of its own for the inputs of the QEI, of CAN and of the ADC's trigger. */
 const fieldOf33C = (input: string): string =>
@@ -93,12 +95,13 @@ export class Remapping implements PinSelect {
   }
 
   private findSelection(input: string): Selection | undefined {
-    const fields = inputFields(this.chip.device);
-    const name = [`${input}R`, `${input}INR`, `${fieldOf33C(input)}R`].find((spelling) =>
-      fields.has(spelling),
-    );
-    if (name === undefined) return undefined;
-    const register = this.chip.register(fields.get(name)!);
-    return { name: `${register.name}.${name}`, field: register.field(name) };
+    // Every chip listens to the INTx, whose fields come first. INT0 has none on any part, so the rest stay unparsed.
+    if (input === 'INT0') return undefined;
+    for (const name of [`${input}R`, `${input}INR`, `${fieldOf33C(input)}R`]) {
+      const sfr = inputRegisters(this.chip.device).find(({ fields }) => Object.hasOwn(fields, name));
+      if (sfr !== undefined)
+        return { name: `${sfr.name}.${name}`, field: this.chip.register(sfr.name).field(name) };
+    }
+    return undefined;
   }
 }

@@ -1,6 +1,6 @@
 // A PMD bit takes away a module's clock, and writes to its registers are then lost (DS39698A 10.5.1.2; DS70005399D 27.4).
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { DisableBit } from '../../cpu/sfr-bus.js';
+import type { DisableBit, Port } from '../../cpu/sfr-bus.js';
 import type { Device, SfrDefinition } from '../../devices/device.js';
 import { perDevice } from '../../devices/per-device.js';
 
@@ -68,17 +68,18 @@ function covers({ family }: Device, bit: string, bitNumber?: string, number?: st
   return number === bitNumber;
 }
 
+const disableRegistersOf = perDevice(({ sfrs }) => sfrs.filter(({ name }) => /^PMD\d+$/.test(name)));
+
 const modulesOf = perDevice((device: Device): Module[] => {
   const { sfrs } = device;
   const candidates = sfrs.filter(({ name }) => ANY_REGISTER.test(name));
   const ofKind = REGISTERS.map((pattern) =>
-    candidates.flatMap((sfr) => {
-      const match = pattern.exec(sfr.name);
-      return match === null ? [] : [{ sfr, number: numberIn(match) }];
-    }),
+    candidates
+      .filter(({ name }) => pattern.test(name))
+      .map((sfr) => ({ sfr, number: numberIn(pattern.exec(sfr.name)!) })),
   );
   const modules: Module[] = [];
-  for (const { address, fields } of sfrs.filter(({ name }) => /^PMD\d+$/.test(name))) {
+  for (const { address, fields } of disableRegistersOf(device)) {
     for (const [name, [bit]] of Object.entries(fields)) {
       BITS.forEach((pattern, kind) => {
         const match = pattern.exec(name);
@@ -97,25 +98,38 @@ function shutDown(chip: MachineChip, { registers, effect }: Module): void {
   const { bus } = chip.machine.cpu;
   for (const sfr of registers) {
     const register = sfr.address >> 1;
-    if (bus.port(register).behaviour?.disable === undefined) continue;
+    if (!bus.port(register).behaviour?.obeysPmd) continue;
     if (effect === 'reset') bus.force(register, chip.resetValueOf(sfr), 0xffff);
     else if (Object.hasOwn(sfr.fields, effect!)) bus.force(register, 0, 1 << sfr.fields[effect!][0]);
   }
 }
 
-/** To be called once the models have bound their registers. */
+const disableBitsOf = perDevice((device) => {
+  const bits = new Array<DisableBit | undefined>(device.ram[0] >> 1);
+  for (const module of modulesOf(device))
+    for (const { address } of module.registers) bits[address >> 1] = module;
+  return bits;
+});
+
+/** To be called once the models have bound their registers. Nothing is worked out before a PMD register is used. */
 export function obeyModuleDisables(chip: MachineChip): void {
+  const { device } = chip;
   const { bus } = chip.machine.cpu;
-  for (const module of modulesOf(chip.device)) {
-    let isModelled = false;
-    for (const { address } of module.registers) {
-      const { behaviour } = bus.port(address >> 1);
-      if (behaviour !== undefined) behaviour.disable = module;
-      isModelled ||= behaviour !== undefined;
-    }
-    if (!isModelled) continue;
-    const { afterWrite } = bus.port(module.register).model();
-    if (module.effect !== undefined)
-      afterWrite.push((value, previous) => value & ~previous & module.mask && shutDown(chip, module));
+  const arm = (): void => void (bus.disableBits = disableBitsOf(device));
+  const obey = (port: Port): void => {
+    port.model().refresh.push(arm);
+    port.model().afterWrite.push((value, previous) => {
+      for (const module of modulesOf(device))
+        if (
+          module.register === port.register &&
+          value & ~previous & module.mask &&
+          module.effect !== undefined
+        )
+          shutDown(chip, module);
+    });
+  };
+  for (const { address, reset } of disableRegistersOf(device)) {
+    bus.prepare(address >> 1, obey);
+    if (reset) arm();
   }
 }

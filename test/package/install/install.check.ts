@@ -51,8 +51,8 @@ test.concurrent('the package holds what users need and no more, and passes publi
   const hasSource = (path) => existsSync(root + path.replace(/^dist\/(.*?)\.(?:d\.)?(c?)[jt]s$/, '$1.$2ts'));
   const isWanted = (path) =>
     path.startsWith('dist/')
-      ? /^dist\/(src|matchers)\/.*\.c?[jt]s$/.test(path) &&
-        (hasSource(path) || path.startsWith('dist/src/bundle/'))
+      ? (/^dist\/(src|matchers)\/.*\.c?[jt]s$/.test(path) && hasSource(path)) ||
+        /^dist\/src\/(bundle\/|devices\/parts\.store$)/.test(path)
       : /^(package\.json|README\.md|LICENSE|docs\/.*|templates\/.*)$/.test(path);
   expect(files.map(({ path }) => path).filter((path) => !isWanted(path))).toEqual([]);
   expect(files.find(({ path }) => path === manifest.bin.fwspec).mode & 0o111).toBe(0o111);

@@ -1,0 +1,24 @@
+// Does what most tests do, on each kind of part. V8 has bytecode to save only for the functions that have run.
+const IMAGES = 'test/fixtures/firmware/images';
+const PARTS = [
+  'PIC24FJ64GA002',
+  'dsPIC30F4013',
+  'dsPIC33FJ128GP802',
+  'dsPIC33EP512MU810',
+  'dsPIC33CK256MP508',
+];
+
+export function warmUp({ loadImage, Mcu }) {
+  new Mcu(loadImage(`${IMAGES}/blinker/${PARTS[0]}-O1.hex`, { device: PARTS[0] })).runFor(1000);
+  for (const part of PARTS) {
+    const mcu = new Mcu(loadImage(`${IMAGES}/blinker/${part}-O1.elf`));
+    mcu.runUntil('main');
+    const atMain = mcu.snapshot();
+    mcu.runFor(100_000);
+    void mcu.warnings;
+    mcu.restore(atMain);
+    mcu.clearMocks();
+  }
+  const mcu = new Mcu(loadImage(`${IMAGES}/compute/${PARTS[0]}-O1.elf`));
+  for (let pass = 0; pass < 2000; pass++) mcu.call('mul_u32', pass, 3);
+}
