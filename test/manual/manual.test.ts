@@ -1,6 +1,5 @@
 // Runs every sample of the manual, and compares what the pages quote with the real output.
 // `npm run manual` writes the quotes again. PAGES, a regular expression, selects pages.
-import { readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import * as fwspec from 'fwspec';
@@ -13,10 +12,7 @@ import { samplesOf, withImage } from './samples.js';
 
 const MARKS = { ts: ['image', 'fails', 'config'], text: ['image', 'fails', 'lines'] };
 
-const pending = readFileSync(new URL('pending.txt', import.meta.url), 'utf8').split('\n');
-const chosen = pages.filter(({ name }) =>
-  process.env.PAGES ? new RegExp(process.env.PAGES).test(name) : !pending.includes(name),
-);
+const chosen = pages.filter(({ name }) => new RegExp(process.env.PAGES ?? '').test(name));
 
 const wrongPage = parsePage(
   'wrong.md',
