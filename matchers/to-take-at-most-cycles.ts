@@ -7,7 +7,7 @@ import { asMeasured } from './support/subjects.js';
 
 /** The run took no more than so many instruction cycles. */
 export function toTakeAtMostCycles(this: MatcherContext, received: unknown, budget: number): Verdict {
-  const run = asMeasured('toTakeAtMostCycles', received);
+  const run = asMeasured('toTakeAtMostCycles', received, ({ cycles }) => cycles > budget);
   refuseFixedLength('toTakeAtMostCycles', received);
   const excess = run.cycles - checkInteger('A cycle budget', budget, 0);
   if (!this.isNot) announceBudget({ run, budget });

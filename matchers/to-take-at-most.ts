@@ -1,3 +1,4 @@
+import type { Measured } from '../src/mcu/runs/measured.js';
 import { checkOptionNames, shown } from '../src/support/checks.js';
 import { secondsOf, shownTime, type Time } from '../src/support/duration.js';
 import { UsageError } from '../src/support/errors.js';
@@ -27,8 +28,6 @@ export function toTakeAtMost(
   time: Time,
   options: { readonly fcy?: number } = {},
 ): Verdict {
-  const run = asMeasured('toTakeAtMost', received);
-  refuseFixedLength('toTakeAtMost', received);
   if (typeof time !== 'string') {
     throw new UsageError(
       `toTakeAtMost needs a time such as '20us', not ${shown(time)}. For cycles, use toTakeAtMostCycles.`,
@@ -36,8 +35,11 @@ export function toTakeAtMost(
   }
   const allowed = secondsOf(time);
   const fcy = checkedFcy(options);
+  const timeOf = (run: Measured): number => (fcy === undefined ? run.seconds : run.cycles / fcy);
+  const run = asMeasured('toTakeAtMost', received, (soFar) => timeOf(soFar) > allowed * ROUNDING);
+  refuseFixedLength('toTakeAtMost', received, 'time');
   const { cycles } = run;
-  const seconds = fcy === undefined ? run.seconds : cycles / fcy;
+  const seconds = timeOf(run);
   if (!this.isNot && cycles > 0) {
     announceBudget({ run, budget: Math.floor((cycles * allowed * ROUNDING) / seconds) });
   }

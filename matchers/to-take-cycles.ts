@@ -8,7 +8,7 @@ import { asMeasured } from './support/subjects.js';
 /** The run took exactly so many instruction cycles. */
 export function toTakeCycles(this: MatcherContext, received: unknown, cycles: number): Verdict {
   const run = asMeasured('toTakeCycles', received);
-  refuseFixedLength('toTakeCycles', received, true);
+  refuseFixedLength('toTakeCycles', received, 'exact');
   const gap = run.cycles - checkInteger('The expected cycles', cycles, 0);
   const difference = gap === 0 ? '' : ` (${gap > 0 ? '+' : ''}${grouped(gap)})`;
   return verdict(this, 'run', `toTakeCycles(${cycles})`, gap === 0, (not) => [

@@ -6,7 +6,7 @@ import { asMeasured } from './support/subjects.js';
 
 /** The stack grew by no more than this, interrupts included. A worst stack must also fit what the linker left. */
 export function toUseAtMostStack(this: MatcherContext, received: unknown, bytes: number): Verdict {
-  const run = asMeasured('toUseAtMostStack', received);
+  const run = asMeasured('toUseAtMostStack', received, ({ stackBytes }) => stackBytes > bytes);
   const over = run.stackBytes - checkInteger('A stack budget in bytes', bytes, 0);
   const overflows = run.stackBytes > (run.availableBytes ?? Infinity);
   return verdict(this, run.name, `toUseAtMostStack(${bytes})`, over <= 0 && !overflows, (not) => [

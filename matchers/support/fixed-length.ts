@@ -3,17 +3,20 @@ import { Run } from '../../src/mcu/runs/run.js';
 import { UsageError } from '../../src/support/errors.js';
 
 /**
- * `isExact` is for a check of the very count. That says how fast the clock is after `runFor('1ms')`, and how long
+ * A check of the `exact` count says how fast the clock is after `runFor('1ms')`, and how long
  * the instructions take after `step`. So does any gate on one instruction, or on the test's own assembly code.
+ * There, the `time` of so many cycles is a check of the clock too.
  */
-export function refuseFixedLength(matcher: string, subject: unknown, isExact = false): void {
+export function refuseFixedLength(matcher: string, subject: unknown, judges?: 'exact' | 'time'): void {
   if (!(subject instanceof Run)) return;
   const { stoppedBy, name, instructions, mcu } = subject;
   const isTime = /['"]/.test(name);
+  const isExact = judges === 'exact';
+  const isAssembly = mcu.image.format === 'assembly';
   const isFixed =
     stoppedBy === 'cycles'
-      ? !(isExact && isTime)
-      : stoppedBy === 'steps' && !isExact && instructions > 1 && mcu.image.format !== 'assembly';
+      ? !(isTime ? isExact : judges === 'time' && isAssembly)
+      : stoppedBy === 'steps' && !isExact && instructions > 1 && !isAssembly;
   if (!isFixed) return;
   throw new UsageError(
     `${matcher} cannot judge ${name}: the test chose how long that runs, so slower firmware would pass too.\n` +

@@ -1,7 +1,7 @@
 // Misuse throws rather than fails, so that `.not` cannot turn it into a pass.
 import { InterruptRequest } from '../../src/mcu/handles/interrupt-request.js';
 import { Mcu } from '../../src/mcu/mcu.js';
-import { measuredOf, type Measured } from '../../src/mcu/runs/measured.js';
+import { measuredOf, type IsOver, type Measured } from '../../src/mcu/runs/measured.js';
 import { Run } from '../../src/mcu/runs/run.js';
 import { Sfr } from '../../src/mcu/handles/sfr.js';
 import { shown } from '../../src/support/checks.js';
@@ -27,8 +27,8 @@ export function asRun(matcher: string, received: unknown): Run {
 }
 
 /** A run, or anything else that has cycles or a stack depth to judge. */
-export function asMeasured(matcher: string, received: unknown): Measured {
-  return measuredOf(received) ?? asRun(matcher, received);
+export function asMeasured(matcher: string, received: unknown, isOver?: IsOver): Measured {
+  return measuredOf(received, isOver) ?? asRun(matcher, received);
 }
 
 export function asSfr(matcher: string, received: unknown): Sfr {

@@ -58,6 +58,11 @@ export class ActivityLog<T> {
     };
   }
 
+  /** A reader of the entries as `show` gives each. */
+  shownAs(show: (entry: T) => T): () => readonly T[] {
+    return this.digest<readonly T[]>([], (shown, added) => shown.concat(added.map(show)));
+  }
+
   private complete(): Prefix<T> {
     const prefix = this.prefix.value;
     if (prefix.count <= LOG_LIMIT) return prefix;

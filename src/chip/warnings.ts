@@ -1,5 +1,8 @@
 import { checkChoice, shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
+import { strictRecords } from '../support/strict-data.js';
+
+const strictWarning = strictRecords('A warning');
 
 export const WARNING_KINDS = [
   'unconnected-pin',
@@ -90,7 +93,7 @@ export class Warnings {
 
   get all(): Warning[] {
     const standing = this.standing.filter(({ message }) => !this.raised.has(message));
-    return [...this.raised.values(), ...standing];
+    return [...this.raised.values(), ...standing].map(strictWarning);
   }
 
   /** For a check that judges only what has happened in the present test. */

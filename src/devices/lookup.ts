@@ -6,19 +6,20 @@ import { genericDevice } from './generic.js';
 import { canonicalPartName, familyNamed, familyOfPart } from './part-name.js';
 import { readTextFile } from './read-file.js';
 import { findStoredPart, runnablePartNames } from './store.js';
-import { withStoredFacts } from './stored-facts.js';
+import { withOwnFieldsImplemented, withStoredFacts } from './stored-facts.js';
 import { checkDevice, parseDeviceFile } from './validate.js';
 
 /** A part name in any usual spelling, a family name, the path of a device file, or a device object. */
 export type DeviceSpec = string | Device;
 
 const byName = new Map<string, Device>();
-const checked = new WeakSet<Device>();
+/** What each device object that has been checked stands for. */
+const checked = new WeakMap<Device, Device>();
 
 function cached(name: string, load: () => Device): Device {
   const device = byName.get(name) ?? load();
   byName.set(name, device);
-  checked.add(device);
+  checked.set(device, device);
   return device;
 }
 
@@ -64,9 +65,11 @@ function unknownDevice(name: string): UsageError {
 /** The device that a `device` option stands for. A relative path starts at the working directory. */
 export function resolveDevice(spec: DeviceSpec): Device {
   if (typeof spec !== 'string') {
-    if (!checked.has(spec)) checkDevice(spec);
-    checked.add(spec);
-    return spec;
+    if (!checked.has(spec)) {
+      checkDevice(spec);
+      checked.set(spec, withOwnFieldsImplemented(spec));
+    }
+    return checked.get(spec)!;
   }
   if (isDevicePath(spec)) return withStoredFacts(parseDeviceFile(readTextFile(spec, 'device file'), spec));
   const family = familyNamed(spec);

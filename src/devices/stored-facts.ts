@@ -22,6 +22,20 @@ function completed(own: SfrDefinition, stored: SfrDefinition | undefined): SfrDe
   return isDoubtful ? { ...sfr, unimplemented: unimplemented & ~fieldMask(own.fields) } : sfr;
 }
 
+/** A device object is often a copy of a built-in part with more fields, whose bits the copied masks must not hide. */
+export function withOwnFieldsImplemented(device: Device): Device {
+  const stored = findStoredPart(device.name)?.device;
+  if (stored === undefined) return device;
+  const sfrs = device.sfrs.map((sfr) => {
+    const original = sfr.unimplemented ? findSfr(stored, sfr.name) : undefined;
+    if (original === undefined || original === sfr || original.unimplemented !== sfr.unimplemented)
+      return sfr;
+    const added = fieldMask(sfr.fields) & ~fieldMask(original.fields) & sfr.unimplemented!;
+    return added === 0 ? sfr : { ...sfr, unimplemented: sfr.unimplemented! & ~added };
+  });
+  return sfrs.every((sfr, index) => sfr === device.sfrs[index]) ? device : { ...device, sfrs };
+}
+
 /** Fills the holes of a device file, an import or a link: fields, reset values, masks, pins and the like. */
 export function withStoredFacts(device: Device): Device {
   const stored = findStoredPart(device.name)?.device;

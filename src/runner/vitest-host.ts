@@ -6,6 +6,7 @@ import { type Reporter, type Vite, type Vitest, createVitest } from 'vitest/node
 import { withForwardSlashes } from '../support/paths.js';
 import { decodeText } from '../support/text.js';
 import type { BaselineMode } from '../analysis/baseline-revision.js';
+import { withOwnExpect } from './own-expect.js';
 import type { Project } from './project.js';
 import { OWN_CODE, kindOfPath } from './paths.js';
 import type { Supervisor } from './supervisor.js';
@@ -61,7 +62,7 @@ function fwspecPlugin({ configFile }: Project): Vite.Plugin {
       if (!/\.([cm]?[jt]s|json)$/.test(id) || kindOfPath(id) !== 'file') return undefined;
       // Vite reads UTF-8 only, and PowerShell writes UTF-16.
       const source = decodeText(readFileSync(id));
-      return id === config ? adaptConfig(source) : source;
+      return id === config ? adaptConfig(source) : withOwnExpect(source);
     },
   };
 }

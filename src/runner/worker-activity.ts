@@ -31,7 +31,8 @@ export class Activity {
 
   /** The limit that it has passed by more than `graceMs`, if any. A test's own is for its function, and not its hooks. */
   passedLimit(generalMs: number, graceMs: number): number | undefined {
-    const limitMs = (this.read(Cell.IsInFunction) === 1 ? this.test?.timeoutMs : undefined) ?? generalMs;
+    const elseMs = generalMs > 0 ? Math.max(generalMs, this.read(Cell.HookMs)) : 0;
+    const limitMs = (this.read(Cell.IsInFunction) === 1 ? this.test?.timeoutMs : undefined) ?? elseMs;
     const beats = this.read(Cell.Beats);
     if (beats !== this.beats) [this.beats, this.since] = [beats, Date.now()];
     return limitMs > 0 && Date.now() - this.since > limitMs + graceMs ? limitMs : undefined;

@@ -11,6 +11,8 @@ export enum Cell {
   Test,
   /** 1 while its function runs, and 0 in its hooks. */
   IsInFunction,
+  /** The limit of the hook that is running, if any. */
+  HookMs,
   EndedTests,
   Passed,
 }
@@ -47,6 +49,12 @@ export class Heartbeat {
 
   enter({ id }: { readonly id: string }, isInFunction = false): void {
     this.beat(this.indexes.get(id)! + 1, isInFunction);
+  }
+
+  /** Undefined at its end. */
+  enterHook(limitMs: number | undefined): void {
+    this.cells[Cell.HookMs] = Math.min(limitMs ?? 0, 2 ** 31 - 1);
+    Atomics.add(this.cells, Cell.Beats, 1);
   }
 
   leave({ id, result }: Pick<RunnerTestCase, 'id' | 'result'>): void {

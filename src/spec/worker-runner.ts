@@ -101,6 +101,13 @@ export default class WorkerRunner extends TestRunner {
   onBeforeRunFiles(files: RunnerTestFile[]): void {
     current.isCollected = true;
     this.heartbeat = new Heartbeat(files.flatMap((file) => this.enlist(file.tasks, '', new UniqueNames())));
+    // Vitest shows the limit of a hook only by setting this, as the hook starts and ends.
+    let limitMs: number | undefined;
+    Object.defineProperty(this, '_currentTaskTimeout', {
+      get: () => limitMs,
+      set: (ms: number | undefined) => this.heartbeat!.enterHook((limitMs = ms)),
+      configurable: true,
+    });
     // A spec whose tests are all skipped has no end to be told of, and its images must still count.
     current.coverage?.harvest(current.spec!);
   }

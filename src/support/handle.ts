@@ -18,6 +18,8 @@ const KIND = Symbol('handle kind');
 /** What promises, printers and test runners look for on every object. */
 const PROBES = /^(\$\$|@@|(then|toJSON|asymmetricMatch|_isMockFunction|nodeType)$)/;
 
+export const isProbed = (name: string): boolean => PROBES.test(name);
+
 const OWN_CODE = new URL('../../', import.meta.url);
 const OWN_FOLDERS = [OWN_CODE.href, fileURLToPath(OWN_CODE)];
 
@@ -25,7 +27,7 @@ const OWN_FOLDERS = [OWN_CODE.href, fileURLToPath(OWN_CODE)];
 export const handlePrototypes = new Set<object>();
 
 /** Whether `callee` was called by a spec, and not by a library, by fwspec or by the constructor that makes the handle. */
-function isCalledBySpec(callee: (...args: never[]) => unknown, mayConstruct = false): boolean {
+export function isCalledBySpec(callee: (...args: never[]) => unknown, mayConstruct = false): boolean {
   const { prepareStackTrace, stackTraceLimit } = Error;
   const trace: { stack?: NodeJS.CallSite[] } = {};
   Object.assign(Error, { prepareStackTrace: (_: Error, sites: unknown) => sites, stackTraceLimit: 4 });
@@ -87,7 +89,7 @@ const TRAPS = {
   get(rest: object, name: string | symbol, handle: object): unknown {
     if (name === Symbol.toPrimitive) return toPrimitive;
     if (typeof name === 'symbol' || name in rest) return Reflect.get(rest, name, handle);
-    if (PROBES.test(name) || isExtended(handle) || !isCalledBySpec(TRAPS.get)) return undefined;
+    if (isProbed(name) || isExtended(handle) || !isCalledBySpec(TRAPS.get)) return undefined;
     throw unknownProperty(handle, name);
   },
   set(rest: object, name: string | symbol, value: unknown, handle: object): boolean {

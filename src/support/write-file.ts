@@ -108,6 +108,23 @@ export function removeLeftovers(file: string): void {
 }
 
 const setAsideFiles = new Set<string>();
+/** What was in the reports that could only be emptied: their folder is read-only, or they are mounted into it. */
+const emptiedFiles = new Map<string, Uint8Array>();
+
+function emptyInPlace(file: string): void {
+  const content = fs.readFileSync(file);
+  fs.truncateSync(file);
+  emptiedFiles.set(file, content);
+}
+
+function refill(file: string, content: Content): void {
+  try {
+    writeAndClose(fs.openSync(file, 'w'), content);
+  } catch (error) {
+    ifPossible(() => fs.writeFileSync(file, emptiedFiles.get(file)!));
+    throw error;
+  }
+}
 
 function discardSetAside(): void {
   for (const old of setAsideFiles) removeIfPossible(old);
@@ -122,7 +139,11 @@ export function setAside(path: string): void {
     const file = fileAt(path);
     if (file === undefined) return;
     removeLeftovers(file);
-    fs.renameSync(file, helperOf(file, 'old'));
+    try {
+      fs.renameSync(file, helperOf(file, 'old'));
+    } catch {
+      return emptyInPlace(file);
+    }
     if (setAsideFiles.size === 0) process.once('exit', discardSetAside);
     setAsideFiles.add(helperOf(file, 'old'));
   });
@@ -134,6 +155,7 @@ export function replaceFile(path: string, content: Content): void {
     fs.mkdirSync(dirname(path), { recursive: true });
     const file = fileAt(path);
     if (file === undefined) return writeAndClose(fs.openSync(path, 'a'), content);
+    if (emptiedFiles.has(file)) return refill(file, content);
     const [next, old] = [helperOf(file, 'new'), helperOf(file, 'old')];
     removeLeftovers(file);
     try {

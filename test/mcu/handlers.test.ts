@@ -55,7 +55,9 @@ test('a handler that never ran, or a misspelt one, passes no budget', () => {
 test('a handler that hangs passes no budget, and one that ends in a reset is counted up to there', () => {
   const hung = chip(`${START} | ${TIMER} | 1: bra 1b | __T1Interrupt: bra .`).runFor(50_000).handlers.T1;
   expect(hung.longestCycles).toBeGreaterThan(48_000);
-  expect(() => expect(hung).toTakeAtMostCycles(1e6)).toThrow(/had not returned/);
+  expect(() => expect(hung).toTakeAtMostCycles(1e6)).toThrow(/longest run is not known/);
+  expect(() => expect(hung).toTakeAtMostCycles(100)).toThrow(/its budget is 100 [^]*had not returned/);
+  expect(() => expect(hung).toTakeAtMost('1us')).toThrow(/its budget is 1 us [^]*had not returned/);
 
   const resets = chip(`${START} | ${TIMER} | 1: bra 1b | __T1Interrupt: nop | nop | reset`, {
     resets: 'allow',

@@ -170,7 +170,7 @@ describe('the dsPIC30F', () => {
 test('a PIC24F K part erases a word of data EEPROM before it writes it, unless PGMONLY is set', () => {
   const { device } = bench('PIC24FJ64GA002').mcu;
   const fields = { NVMOP: [0, 6], PGMONLY: [12, 1], WRERR: [13, 1], WREN: [14, 1], WR: [15, 1] };
-  const sfrs = device.sfrs.map((sfr) => (sfr.name === 'NVMCON' ? { ...sfr, fields, unimplemented: 0 } : sfr));
+  const sfrs = device.sfrs.map((sfr) => (sfr.name === 'NVMCON' ? { ...sfr, fields } : sfr));
   const { mcu, latch, start, when, bits } = programmer({ ...device, sfrs, eeprom: [0x7ffe00, 0x800000] });
   function after(code, word) {
     latch(0x7ffe10, word);

@@ -21,6 +21,17 @@ function diskWithRoomFor(room) {
 
 afterEach(() => vi.restoreAllMocks());
 
+test('a report whose folder takes no new file is emptied, and then written in place', () => {
+  const folder = project({ report: 'old' });
+  vi.spyOn(fs, 'renameSync').mockImplementation(() => {
+    throw failure('EACCES');
+  });
+  setAside(folder.path('report'));
+  expect(folder.read('report')).toBe('');
+  replaceFile(folder.path('report'), 'new');
+  expect([folder.list(), folder.read('report')]).toEqual([['.git', 'report'], 'new']);
+});
+
 test('a write that is cut short at any byte leaves what was there, and nothing else', () => {
   const folder = project({ kept: 'old', report: 'old' });
   const text = '20–80 °C\n';

@@ -4,6 +4,7 @@ import { Paged } from '../../cpu/bits.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
+import { strictRecords } from '../../support/strict-data.js';
 import { checkExtent } from '../values/data-access.js';
 import type { Emulator } from '../emulator.js';
 import type { Unknown } from '../typings/firmware-types.js';
@@ -13,6 +14,8 @@ import { parseDeclaration } from '../values/parse-declaration.js';
 import { placeAt } from '../values/paths.js';
 import { copyOfPlace, type Place } from '../values/place.js';
 import { spanOf } from '../values/scalars.js';
+
+const strictEvent = strictRecords('The event of a watch', 'dmaChannel');
 
 /** One instruction's access to what is watched, or one transfer by DMA. */
 export interface WatchEvent {
@@ -107,14 +110,16 @@ export class Watch {
       this.pending = undefined;
       const value = copyOfPlace(emulator, place);
       if (!this.isActive || (this.on === 'change' && isDeepStrictEqual(value, previous))) return;
-      this.callback({
-        access: pending.access,
-        value,
-        previous,
-        address,
-        ...attributed({ cycle, pc }),
-        source: dmaChannel === undefined ? describeCode(image, pc) : channelName(dmaChannel),
-      });
+      this.callback(
+        strictEvent({
+          access: pending.access,
+          value,
+          previous,
+          address,
+          ...attributed({ cycle, pc }),
+          source: dmaChannel === undefined ? describeCode(image, pc) : channelName(dmaChannel),
+        }),
+      );
     };
     scheduler.schedule(cycle, emulator.callbackErrors.guard(report), true);
   }

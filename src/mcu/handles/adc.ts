@@ -1,10 +1,13 @@
 import { checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
+import { strictRecords } from '../../support/strict-data.js';
 import type { Converters } from '../../peripherals/adc/converters.js';
 import { type AdcConversion, type AdcSample, type AnalogInputs } from '../../peripherals/adc/inputs.js';
 import type { Emulator } from '../emulator.js';
 import { checkVolts } from './analog.js';
+
+const strictConversion = strictRecords('A conversion');
 
 /** An analog input: `'AN3'`, 3, or an alternate one such as `'ANA0'`. Internal sources have the number that selects them. */
 export type AdcChannel = number | `AN${number}` | `AN${'A' | 'C'}${number}` | `AN${number}ALT`;
@@ -19,6 +22,7 @@ function inputName(channel: AdcChannel): string {
 
 /** The analog inputs of the chip. One that is not set converts to 0. */
 export class Adc {
+  readonly #conversions: () => readonly AdcConversion[];
   readonly #inputs: AnalogInputs;
   readonly #converters: Converters;
 
@@ -30,6 +34,7 @@ export class Adc {
       );
     }
     this.#inputs = converters.inputs;
+    this.#conversions = converters.inputs.conversions.shownAs(strictConversion);
     this.#converters = converters;
   }
 
@@ -72,7 +77,7 @@ export class Adc {
 
   /** Each sample that has been taken. */
   get conversions(): readonly AdcConversion[] {
-    return this.#inputs.conversions.entries;
+    return this.#conversions();
   }
 
   /** Empties `conversions`. */

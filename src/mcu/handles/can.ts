@@ -7,7 +7,10 @@ import { checkChoice, checkFunction, checkInteger, checkOptionNames } from '../.
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
+import { strictRecords } from '../../support/strict-data.js';
 import { checkMessage, type CanMessage } from './can-message.js';
+
+const strictFrame = strictRecords('A CAN frame', 'fd', 'bitRateSwitch');
 
 /** The options of `mcu.can(n).send`. */
 export interface CanSendOptions {
@@ -32,6 +35,7 @@ function checkRate(name: string, rate: number): number {
 
 /** The rest of a CAN bus. Until `configure`, it has the bit rate that the firmware has set, and acknowledges every frame. */
 export class Can {
+  readonly #frames: () => readonly CanFrame[];
   readonly #model: CanModel;
   /** How many frames the present test has queued: between runs, and from a callback. */
   #sent = 0;
@@ -40,6 +44,7 @@ export class Can {
   /** @internal */
   constructor(model: CanModel) {
     this.#model = model;
+    this.#frames = model.farEnd.frames.shownAs(strictFrame);
     model.chip.warnings.onClear(() => (this.#sent = this.#replied = 0));
     model.chip.warnings.addCheck((warn) => this.#checkArrival(warn));
   }
@@ -84,7 +89,7 @@ export class Can {
 
   /** What the firmware has sent. A frame counts once it has been acknowledged and has ended. */
   get frames(): readonly CanFrame[] {
-    return this.#model.farEnd.frames.entries;
+    return this.#frames();
   }
 
   /** Whether all that the test sent has arrived, and all that the firmware asked to send has left. */
@@ -123,7 +128,8 @@ export class Can {
   /** Calls `listener` as each frame of the firmware ends. It may `send` a reply. */
   onFrame(listener: (frame: CanFrame) => void): this {
     const { farEnd } = this.#model;
-    farEnd.listeners = [...farEnd.listeners, checkFunction('onFrame', listener)];
+    checkFunction('onFrame', listener);
+    farEnd.listeners = [...farEnd.listeners, (frame): void => listener(strictFrame(frame))];
     return this;
   }
 

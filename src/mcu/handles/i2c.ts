@@ -4,9 +4,12 @@ import { hex } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
 import { i2cActions, type I2cMessage } from '../../peripherals/i2c/outside-master.js';
 import type { Duration } from '../../support/duration.js';
+import { strictRecords } from '../../support/strict-data.js';
 import { BusMaster, checkDuration, checkWords, type RunUntil } from './bus-master.js';
 import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from './register-map.js';
 import type { BusStep, I2cModel } from '../../peripherals/i2c/model.js';
+
+const strictTransfer = strictRecords('An I2C transfer');
 
 /** Something on an I2C bus. It acknowledges unless a method returns `false`. */
 export interface I2cDevice {
@@ -84,7 +87,7 @@ function withSteps(earlier: readonly I2cTransfer[], steps: readonly BusStep[]): 
       last.isAcknowledged &&= isAcknowledged;
     }
   }
-  return earlier.slice(0, -1).concat(open);
+  return earlier.slice(0, -1).concat(open.map(strictTransfer));
 }
 
 const checkCount = (count: number): number => checkInteger('The number of bytes to read', count, 1, 0x10000);

@@ -2,6 +2,9 @@ import type { ParallelBus, PmpDevice, PmpTransfer } from '../../peripherals/para
 import { checkChoice, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
+import { strictRecords } from '../../support/strict-data.js';
+
+const strictTransfer = strictRecords('A transfer of the parallel port');
 
 /** The options of `mcu.pmp.attach`. */
 export interface PmpSelect {
@@ -11,11 +14,13 @@ export interface PmpSelect {
 
 /** The bus of the parallel port (PMP or EPMP), with the chip as its master. */
 export class Pmp {
+  readonly #transfers: () => readonly PmpTransfer[];
   readonly #bus: ParallelBus;
 
   /** @internal */
   constructor(bus: ParallelBus) {
     this.#bus = bus;
+    this.#transfers = bus.transfers.shownAs(strictTransfer);
   }
 
   /** Puts a device on the bus for this test, in place of any other on that chip select. */
@@ -34,7 +39,7 @@ export class Pmp {
 
   /** The reads and writes so far, oldest first. */
   get transfers(): readonly PmpTransfer[] {
-    return this.#bus.transfers.entries;
+    return this.#transfers();
   }
 
   /** Empties `transfers`. */

@@ -11,9 +11,12 @@ import { UsageError } from '../../support/errors.js';
 import { grouped, hex } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
 import { didYouMean } from '../../support/suggest.js';
+import { strictRecords } from '../../support/strict-data.js';
 import type { Emulator } from '../emulator.js';
 import type { ReadMock, RegisterMock } from '../mocks/sfr-mocks.js';
 import { strictObject, type Accessor } from './strict-object.js';
+
+const strictAccess = strictRecords('An access to an SFR', 'dmaChannel');
 
 /** One read or write by firmware or by DMA. After a byte or bit access, `value` is still the whole register. */
 export interface SfrAccess {
@@ -194,7 +197,9 @@ export class Sfr<Field extends string = string> {
     return log
       .entries()
       .filter(({ mask }) => mask & this.#mask)
-      .map((entry) => ({ value: (entry.value & this.#mask) >> this.#shift, ...attributed(entry) }));
+      .map((entry) =>
+        strictAccess({ value: (entry.value & this.#mask) >> this.#shift, ...attributed(entry) }),
+      );
   }
 }
 

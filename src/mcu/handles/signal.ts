@@ -3,10 +3,13 @@ import { checkFunction } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { grouped } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
+import { strictRecords } from '../../support/strict-data.js';
 import { Rank, type Detach, type DigitalWire } from '../../wires/digital-wire.js';
 import { EDGE_LIMIT } from '../../wires/edge-log.js';
 import type { Edge, Level } from '../../wires/signals.js';
 import type { Emulator } from '../emulator.js';
+
+const strictEdge = strictRecords('An edge');
 
 export interface Recording {
   readonly edges: readonly Edge[];
@@ -50,7 +53,13 @@ export class Signal {
     const { level } = signal;
     const { now, clock } = signal.#emulator.chip;
     const { log } = signal.#wire;
-    return { edges: needsAll ? signal.edges : log.edges(), level, since: log.since, now, clock: clock.era };
+    return {
+      edges: needsAll ? signal.#allEdges() : log.edges(),
+      level,
+      since: log.since,
+      now,
+      clock: clock.era,
+    };
   }
 
   /** Its level now. */
@@ -60,6 +69,10 @@ export class Signal {
 
   /** Every change of level since power-on or `clearEdges`, oldest first. */
   get edges(): readonly Edge[] {
+    return this.#allEdges().map(strictEdge);
+  }
+
+  #allEdges(): Edge[] {
     this.#look();
     if (!this.#wire.log.overflowed) return this.#wire.log.edges();
     throw new UsageError(
@@ -81,7 +94,10 @@ export class Signal {
     this.#look();
     const guarded = this.#emulator.callbackErrors.guard(listener);
     this.#listeners.push(
-      this.#wire.attach({ rank: Rank.Test, listener: (level, cycle) => guarded({ cycle, level }) }),
+      this.#wire.attach({
+        rank: Rank.Test,
+        listener: (level, cycle) => guarded(strictEdge({ cycle, level })),
+      }),
     );
     return this;
   }

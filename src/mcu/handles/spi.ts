@@ -6,9 +6,12 @@ import { counted } from '../../support/format.js';
 import { isPinName, noSuchPin } from '../../wires/pins/find-pin.js';
 import type { SpiMessage } from '../../peripherals/spi/outside-master.js';
 import type { Duration } from '../../support/duration.js';
+import { strictRecords } from '../../support/strict-data.js';
 import { BusMaster, checkDuration, checkWords, type RunUntil } from './bus-master.js';
 import { RegisterMap, type RegisterMapOptions, type RegisterMapStore } from './register-map.js';
 import type { SpiModel, SpiTransfer } from '../../peripherals/spi/model.js';
+
+const strictTransfer = strictRecords('An SPI transfer');
 
 /** The chip select of a device on an SPI bus. */
 export interface SpiSelect {
@@ -50,6 +53,7 @@ export class Spi {
   readonly #model: SpiModel;
   readonly #maps: RegisterMapStore;
   readonly #master: BusMaster<SpiMessage>;
+  readonly #transfers: () => readonly SpiTransfer[];
   readonly #sent: () => readonly number[];
   /** Whether the present test has queued a reply. */
   #hasReplied = false;
@@ -59,6 +63,7 @@ export class Spi {
     this.#master = new BusMaster(model.outsideMaster, runUntil);
     this.#model = model;
     this.#maps = maps;
+    this.#transfers = model.transfers.shownAs(strictTransfer);
     this.#sent = model.transfers.digest<readonly number[]>([], (words, added) =>
       words.concat(added.map(({ sent }) => sent)),
     );
@@ -180,7 +185,7 @@ export class Spi {
 
   /** The transfers so far, oldest first. */
   get transfers(): readonly SpiTransfer[] {
-    return this.#model.transfers.entries;
+    return this.#transfers();
   }
 
   /** The words that the firmware has sent. */

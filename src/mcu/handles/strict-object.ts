@@ -24,16 +24,6 @@ export function isProbe(plain: object, name: string): boolean {
   return name in plain || PROBES.test(name);
 }
 
-/** Plain data, but that reading a misspelt name is an error rather than `undefined`. */
-export function strictCopy<T extends object>(data: T, unknown: (name: string) => UsageError): T {
-  return new Proxy(data, {
-    get(plain, name): unknown {
-      if (typeof name === 'string' && !isProbe(plain, name)) throw unknown(name);
-      return Reflect.get(plain, name);
-    },
-  });
-}
-
 /** Listing the names must not fail for one that cannot be read, such as a variable in external memory. */
 function describe<T>(accessor: Accessor<T>): PropertyDescriptor {
   try {

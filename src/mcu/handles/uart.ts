@@ -6,7 +6,11 @@ import type { UartFrame, WaitingWord } from '../../peripherals/uart/far-end.js';
 import type { UartModel } from '../../peripherals/uart/model.js';
 import type { Warn } from '../../chip/warnings.js';
 import { counted } from '../../support/format.js';
+import { strictRecords } from '../../support/strict-data.js';
 import { Word } from '../../peripherals/uart/frame.js';
+import { noteOutput } from '../values/enum-names.js';
+
+const strictFrame = strictRecords('A UART frame', 'error');
 
 /** The options of `mcu.uart(n).send`. */
 export interface UartSendOptions {
@@ -50,6 +54,7 @@ function dataOf(frames: readonly UartFrame[]): number[] {
 /** The far end of a UART's wires. Until `configure`, it has the baud rate and format that the firmware has set. */
 export class Uart {
   readonly #model: UartModel;
+  readonly #frames: () => readonly UartFrame[];
   readonly #text: () => string;
   readonly #bytes: () => readonly number[];
   /** How many words the present test has queued: between runs, and from a callback. */
@@ -59,6 +64,7 @@ export class Uart {
   /** @internal */
   constructor(model: UartModel) {
     this.#model = model;
+    this.#frames = model.farEnd.frames.shownAs(strictFrame);
     this.#text = model.farEnd.frames.digest(
       '',
       (text, added) => text + Buffer.from(dataOf(added)).toString('latin1'),
@@ -107,7 +113,7 @@ export class Uart {
 
   /** What the firmware has transmitted, a character for each byte. A byte counts once its stop bit has ended. */
   get text(): string {
-    return this.#text();
+    return noteOutput(this, this.#text());
   }
 
   /** The same as numbers, with the ninth bit where there is one. */
@@ -117,7 +123,7 @@ export class Uart {
 
   /** The same with the cycle of each byte, and with breaks. */
   get frames(): readonly UartFrame[] {
-    return this.#model.farEnd.frames.entries;
+    return this.#frames();
   }
 
   /** Whether all that the test sent has arrived, and all that the firmware wrote has left. */
@@ -142,7 +148,8 @@ export class Uart {
   /** Calls `listener` as each byte that the firmware transmits ends. It may `send` a reply. */
   onByte(listener: (value: number, frame: UartFrame) => void): this {
     checkFunction('onByte', listener);
-    const hear = (frame: UartFrame): void => void (frame.isBreak || listener(frame.value, frame));
+    const hear = (frame: UartFrame): void =>
+      void (frame.isBreak || listener(frame.value, strictFrame(frame)));
     this.#model.farEnd.listeners = [...this.#model.farEnd.listeners, hear];
     return this;
   }

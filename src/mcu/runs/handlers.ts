@@ -9,7 +9,7 @@ import { counted, grouped } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
 import { didYouMean } from '../../support/suggest.js';
 import { readOnlyObject } from '../handles/strict-object.js';
-import { MEASURE, type Measured } from './measured.js';
+import { MEASURE, type IsOver, type Measured } from './measured.js';
 import type { Run } from './run.js';
 
 const FIGURES = ['longestCycles', 'longestWithNested', 'longestLatency', 'stackBytes', 'load'] as const;
@@ -79,22 +79,14 @@ export class HandlerActivity {
   }
 
   /** @internal */
-  [MEASURE](): Measured {
+  [MEASURE](isOver?: IsOver): Measured {
     const { longestCycles, stackBytes, isLongestUnfinished, peaks } = this.#seen();
     const { mcu, stubbed, name: runName } = this.#run;
-    if (isLongestUnfinished) {
-      const [busiest] = this.profile.functions;
-      const where = busiest === undefined ? '' : ` It spent most of that time in ${busiest.name}.`;
-      throw new UsageError(
-        `The ${this.name} handler had run for ${counted(longestCycles, 'cycle')} and had not returned when ${runName} ended, ` +
-          'so its longest run is not known. If it does not hang, let the chip run for longer.' +
-          where,
-      );
-    }
     const clock = this.#clock;
     const { startedAt } = peaks.find(({ cycles }) => cycles === longestCycles)!;
     const which = this.calls > 1 ? `This is the longest of its ${grouped(this.calls)} runs. It` : 'This run';
-    return {
+    const unfinished = isLongestUnfinished ? [`It had not returned when ${runName} ended.`] : [];
+    const measured: Measured = {
       name: `${this.name} handler`,
       mcu,
       cycles: longestCycles,
@@ -107,8 +99,17 @@ export class HandlerActivity {
       interruptCycles: 0,
       profile: this.profile,
       stubbed,
-      cycleNotes: [`${which} began at cycle ${grouped(startedAt)}.`],
+      cycleNotes: [`${which} began at cycle ${grouped(startedAt)}.`, ...unfinished],
+      stackNotes: unfinished,
     };
+    if (!isLongestUnfinished || isOver?.(measured)) return measured;
+    const [busiest] = this.profile.functions;
+    const where = busiest === undefined ? '' : ` It spent most of that time in ${busiest.name}.`;
+    throw new UsageError(
+      `The ${this.name} handler had run for ${counted(longestCycles, 'cycle')} and had not returned when ${runName} ended, ` +
+        'so its longest run is not known. If it does not hang, let the chip run for longer.' +
+        where,
+    );
   }
 }
 

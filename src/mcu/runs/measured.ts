@@ -35,7 +35,13 @@ export interface Measured {
  */
 export const MEASURE = Symbol('measure');
 
+/**
+ * Whether the figures of work that has not ended are over the budget already, so that the rest cannot matter.
+ * @internal
+ */
+export type IsOver = (soFar: Measured) => boolean;
+
 /** @internal */
-export function measuredOf(subject: unknown): Measured | undefined {
-  return (subject as { [MEASURE]?(): Measured } | null | undefined)?.[MEASURE]?.();
+export function measuredOf(subject: unknown, isOver?: IsOver): Measured | undefined {
+  return (subject as { [MEASURE]?(isOver?: IsOver): Measured } | null | undefined)?.[MEASURE]?.(isOver);
 }

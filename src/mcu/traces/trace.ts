@@ -3,7 +3,10 @@ import { checkInteger, shown } from '../../support/checks.js';
 import { secondsOf, shownTime, type Duration } from '../../support/duration.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
+import { strictRecords } from '../../support/strict-data.js';
 import type { Samples } from './sampler.js';
+
+const strictSample = strictRecords('A sample');
 
 /** One value of a trace. */
 export interface Sample {
@@ -58,6 +61,10 @@ export class Trace {
 
   /** Oldest first. */
   get samples(): readonly Sample[] {
+    return this.#samples.map(strictSample);
+  }
+
+  get #samples(): readonly Sample[] {
     if (this.#part !== undefined) return this.#part;
     const { cycles, values } = this.#source.samples();
     const clock = this.#source.clock();
@@ -95,13 +102,13 @@ export class Trace {
     const index = values.findIndex(Number.isNaN);
     if (index < 0) return values;
     throw new UsageError(
-      `${this.name} was NaN at ${shownTime(this.samples[index].seconds)}. Check the function given to record.`,
+      `${this.name} was NaN at ${shownTime(this.#samples[index].seconds)}. Check the function given to record.`,
     );
   }
 
   /** @internal Only numbers, and at least two. `user` is the matcher. */
   static samplesToJudge(trace: Trace, user: string): readonly Sample[] {
-    if (trace.#numbers().length > 1) return trace.samples;
+    if (trace.#numbers().length > 1) return trace.#samples;
     throw new UsageError(
       `${user} needs at least two samples, and the trace of ${trace.name} has one. ` +
         'Run the chip after mcu.record, for longer than the interval.',
@@ -110,14 +117,14 @@ export class Trace {
 
   /** @internal The samples from a time on, counted from the first. */
   static from(trace: Trace, time: Duration): readonly Sample[] {
-    const { samples } = trace;
+    const samples = trace.#samples;
     const compare = comparer(trace.#source.clock(), samples[0], time);
     return samples.filter((sample) => compare(sample) >= 0);
   }
 
   /** The part between two times from its start, or from one to its end. The chip must have run that far. */
   between(from: Duration, to?: Duration): Trace {
-    const { samples } = this;
+    const samples = this.#samples;
     const isAfter = to === undefined ? undefined : comparer(this.#source.clock(), samples[0], to);
     const part = Trace.from(this, from).filter((sample) => (isAfter?.(sample) ?? 0) <= 0);
     const [first, previous, last] = [samples[0], samples.at(-2) ?? samples[0], samples.at(-1)!];

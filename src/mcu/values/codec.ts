@@ -3,7 +3,7 @@ import { isDeepStrictEqual, types } from 'node:util';
 import type { ArrayType, CType, PointerType, StructType } from '../../image/debug-info.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
-import { strictCopy } from '../handles/strict-object.js';
+import { strictData } from '../../support/strict-data.js';
 import { isChar } from './basic-types.js';
 import { filling, flexibleMemberOf, lacksMember, membersOf } from './members.js';
 import { Mismatch, mismatch, within } from './mismatch.js';
@@ -203,7 +203,11 @@ function refillStruct(
     if (!Object.is(value, held)) fields[name] = value;
   }
   const struct =
-    previous ?? strictCopy(fields, (name) => new UsageError(`${type.name} ${lacksMember(type, name)}`));
+    previous ??
+    strictData(fields, {
+      noun: type.name,
+      unknown: (name) => new UsageError(`${type.name} ${lacksMember(type, name)}`),
+    });
   if (overlap) unionBytes.set(struct, bytes.slice(at, at + type.size));
   return struct;
 }

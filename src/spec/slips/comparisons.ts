@@ -5,6 +5,7 @@ import { shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { type HandleKind, handleAsValue, handleKindOf, unknownProperty } from '../../support/handle.js';
 import { didYouMean } from '../../support/suggest.js';
+import { dataKindOf } from '../../support/strict-data.js';
 
 /** A matcher as the test used it. */
 export interface Check {
@@ -78,7 +79,11 @@ function checkEnum(name: unknown, other: unknown): void {
 
 /** Goes through what two values have in common, looking for a pair that can never be equal. */
 function checkPair(actual: unknown, expected: unknown, matcher: string, depth = 0): void {
-  if (isAsymmetric(expected)) return;
+  if (isAsymmetric(expected)) {
+    if (String(expected) === 'ObjectContaining')
+      checkPair(actual, (expected as { sample?: unknown }).sample, matcher, depth);
+    return;
+  }
   const [own, other] = [handleKindOf(actual), handleKindOf(expected)];
   if (own !== undefined || other !== undefined) {
     const opposite = own === undefined ? actual : expected;
@@ -86,9 +91,15 @@ function checkPair(actual: unknown, expected: unknown, matcher: string, depth = 
       throw compared((own ?? other)!, matcher);
   } else if (isObject(actual) && isObject(expected)) {
     if (depth === DEEPEST || ArrayBuffer.isView(actual)) return;
-    for (const key of Object.keys(expected))
+    for (const key of Object.keys(expected)) {
+      const error =
+        key in actual || expected[key] === undefined ? undefined : dataKindOf(actual)?.unknown(key, actual);
+      if (error !== undefined) throw error;
       if (key in actual) checkPair(actual[key], expected[key], matcher, depth + 1);
+    }
   } else {
+    const data = typeof expected === 'number' ? dataKindOf(actual) : undefined;
+    if (data !== undefined) throw compared(data, matcher);
     checkEnum(actual, expected);
     if (typeof actual === 'number') checkEnum(expected, actual);
   }
@@ -163,6 +174,25 @@ function pairsOf(form: Form, { subject, matcher, args }: Check): [actual: unknow
   }
 }
 
+/** A struct or an entry of a log is never the object that a test wrote, and never equals a part of itself. */
+function checkWhole(actual: unknown, expected: unknown, { matcher }: Check, form: Form): void {
+  const kind = dataKindOf(actual);
+  if (kind === undefined || !isObject(expected) || isAsymmetric(expected) || dataKindOf(expected)) return;
+  if (form === 'identity' || matcher === 'toContain') {
+    const better = form === 'identity' ? 'toEqual' : 'toContainEqual';
+    throw new UsageError(
+      `${kind.noun} is never the very object that the test gave to ${matcher}. Use ${better}.`,
+    );
+  }
+  const missing = Object.keys(actual as object).filter((key) => !(key in expected));
+  if (missing.length > 0 && (form === 'equality' || matcher === 'toContainEqual')) {
+    throw new UsageError(
+      `${kind.noun} never equals an object without ${missing.join(', ')}, so not.${matcher} cannot fail. ` +
+        'To compare a part, use expect.objectContaining({ ... }).',
+    );
+  }
+}
+
 /** Throws for a comparison that says nothing of the firmware, with or without `.not`. */
 export function checkComparison(check: Check): void {
   const { subject, matcher, args, isNegated } = check;
@@ -181,5 +211,8 @@ export function checkComparison(check: Check): void {
   }
   // Without .not a wrong pair fails by itself, so the search is only for a better message.
   if (!isNegated && form !== 'identity') return;
-  for (const [actual, expected] of pairsOf(form, check)) checkPair(actual, expected, matcher);
+  for (const [actual, expected] of pairsOf(form, check)) {
+    checkPair(actual, expected, matcher);
+    if (isNegated) checkWhole(actual, expected, check, form);
+  }
 }
