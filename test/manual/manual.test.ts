@@ -10,7 +10,7 @@ import { sampleFolder } from './folder.js';
 import { excerpt, outputOf, problemsOf, withQuotes } from './quotes.js';
 import { samplesOf, withImage } from './samples.js';
 
-const MARKS = { ts: ['image', 'fails', 'config'], text: ['image', 'fails', 'lines'] };
+const MARKS = { ts: ['image', 'fails', 'config'], text: ['image', 'fails', 'from', 'lines'] };
 
 const chosen = pages.filter(({ name }) => new RegExp(process.env.PAGES ?? '').test(name));
 
@@ -80,10 +80,10 @@ async function check(page) {
       const [prompt] = code.split('\n');
       const run = folder.runCommand(withImage(prompt.slice(2), marks.image));
       judge(run.hasFailed, run.output);
-      quotes.push({ block, text: `${prompt}\n${excerpt(run.output, marks.lines)}` });
+      quotes.push({ block, text: `${prompt}\n${excerpt(run.output, marks)}` });
     } else if (language === 'text') {
       if (output === undefined) fault('No sample or command comes before this output.');
-      else quotes.push({ block, text: excerpt(output, marks.lines) });
+      else quotes.push({ block, text: excerpt(output, marks) });
     }
   }
   return { faults, text: withQuotes(page, quotes) };

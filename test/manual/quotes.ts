@@ -17,9 +17,12 @@ export function outputOf(spec) {
   return stripVTControlCharacters(specReport(spec)).replace(/^.*\n/, '').replace(/^ {2}/gm, '');
 }
 
-/** The lines that a mark such as `lines=1-3,9-` selects, with `...` between the ranges. */
-export function excerpt(output, ranges = '1-') {
-  const lines = output.trimEnd().split('\n');
+/** The lines that marks such as `from=FAIL lines=1-3,9-` select, with `...` between the ranges. */
+export function excerpt(output, { from = '', lines: ranges = '1-' }) {
+  const all = output.trimEnd().split('\n');
+  const start = all.findIndex((line) => line.startsWith(from));
+  if (start < 0) throw new Error(`No line begins with ${from} in:\n${output}`);
+  const lines = all.slice(start);
   const parts = ranges.split(',').map((range) => {
     const [first, last = first] = range.split('-');
     if (Number(first) > lines.length) throw new Error(`There is no line ${first} in:\n${output}`);
