@@ -5,14 +5,7 @@ import { BoundField } from './bound-register.js';
 import type { Chip, Field, Register } from './chip.js';
 
 /** Stands for a field that this variant lacks: it reads 0, and writes have no effect. */
-const ABSENT: Field = {
-  mask: 0,
-  of: () => 0,
-  get value(): number {
-    return 0;
-  },
-  set value(_: number) {},
-};
+const ABSENT: Field = new BoundField({ value: 0 }, 0, 0);
 
 export function optionalField(register: Register | undefined, ...names: string[]): Field {
   return register?.findField(...names) ?? ABSENT;

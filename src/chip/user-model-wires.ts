@@ -2,6 +2,7 @@
 import { checkChoice, checkFunction, checkOptionNames, shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { Rank } from '../wires/digital-wire.js';
+import type { Fabric } from '../wires/fabric.js';
 import { BoardConnection } from '../wires/pins/board-connection.js';
 import { isPinName, noSuchPin } from '../wires/pins/find-pin.js';
 import { ModuleInput } from '../wires/pins/module-input.js';
@@ -16,6 +17,7 @@ import type {
   Selector,
   Wire,
 } from '../wires/signals.js';
+import type { Voltage } from '../wires/voltage.js';
 import { WireSelector } from '../wires/wire-selector.js';
 import type { Undo } from './bound-register.js';
 import type { InputOptions } from './chip.js';
@@ -31,18 +33,73 @@ function checkLevel(name: string, level: unknown): Level {
   return checkChoice(`The level of ${name}`, level, [0, 1, false, true]) ? 1 : 0;
 }
 
+function checkCycle(name: string, cycle: number | undefined, fabric: Fabric): number | undefined {
+  if (cycle === undefined || (cycle >= 0 && cycle <= fabric.now)) return cycle;
+  throw new UsageError(
+    `An edge of ${name} must lie at or before chip.now, not at ${shown(cycle)}. Make a later one from an alarm.`,
+  );
+}
+
+// A plant uses these two at every edge. They are classes, as V8 looks up the members of a literal with getters slowly.
+
+class UserPin implements BoardPin {
+  readonly #pin: BoardConnection;
+  readonly listen: BoardPin['listen'];
+  readonly onDemand: BoardPin['onDemand'];
+  readonly drive: BoardPin['drive'];
+  readonly pull: BoardPin['pull'];
+  readonly release: BoardPin['release'];
+
+  constructor(pin: BoardConnection, name: string, fabric: Fabric) {
+    this.#pin = pin;
+    this.listen = (listener) => pin.listen(checkFunction('listen', listener));
+    this.onDemand = (catchUp) => pin.onDemand(checkFunction('onDemand', catchUp));
+    this.drive = (level, cycle) => pin.drive(checkLevel(name, level), checkCycle(name, cycle, fabric));
+    this.pull = (level, cycle) => pin.pull(checkLevel(name, level), checkCycle(name, cycle, fabric));
+    this.release = () => pin.release();
+  }
+
+  get level(): Level {
+    return this.#pin.level;
+  }
+
+  get isFloating(): boolean {
+    return this.#pin.isFloating;
+  }
+
+  get isHeard(): boolean {
+    return this.#pin.isHeard;
+  }
+
+  get isUrgent(): boolean {
+    return this.#pin.isUrgent;
+  }
+}
+
+class UserAnalogWire implements AnalogWire {
+  readonly #voltage: Voltage;
+  readonly supply: AnalogWire['supply'];
+  readonly changed: AnalogWire['changed'];
+
+  constructor(voltage: Voltage, alias: string, undo: Undo) {
+    this.#voltage = voltage;
+    this.supply = (read, options = {}) => {
+      checkOptionNames('supply', options, ['isSmooth']);
+      undo.push(voltage.supply(checkFunction('supply', read), options, Rank.UserModel, alias));
+    };
+    this.changed = () => voltage.changed();
+  }
+
+  get volts(): number | undefined {
+    return this.#voltage.volts;
+  }
+}
+
 export class UserModelWires {
   constructor(
     private readonly chip: MachineChip,
     private readonly undo: Undo,
   ) {}
-
-  private checkCycle(name: string, cycle: number | undefined): number | undefined {
-    if (cycle === undefined || (cycle >= 0 && cycle <= this.chip.wires.now)) return cycle;
-    throw new UsageError(
-      `An edge of ${name} must lie at or before chip.now, not at ${shown(cycle)}. Make a later one from an alarm.`,
-    );
-  }
 
   wire(name: string): Wire {
     const wire = this.chip.wire(checkName('wire', name));
@@ -54,8 +111,8 @@ export class UserModelWires {
       get isHeard(): boolean {
         return wire.isHeard;
       },
-      set: (level, cycle) => wire.set(checkLevel(name, level), this.checkCycle(name, cycle)),
-      pulse: (cycle) => wire.pulse(this.checkCycle(name, cycle)),
+      set: (level, cycle) => wire.set(checkLevel(name, level), checkCycle(name, cycle, this.chip.wires)),
+      pulse: (cycle) => wire.pulse(checkCycle(name, cycle, this.chip.wires)),
       listen: (listener) =>
         void this.undo.push(
           wire.attach({ rank: Rank.UserModel, listener: checkFunction('listen', listener) }),
@@ -97,7 +154,7 @@ export class UserModelWires {
       get isRecorded(): boolean {
         return output.isRecorded;
       },
-      set: (level, cycle) => output.set(checkLevel(name, level), this.checkCycle(name, cycle)),
+      set: (level, cycle) => output.set(checkLevel(name, level), checkCycle(name, cycle, this.chip.wires)),
       takePins(drive = 'push-pull'): void {
         output.takePins(checkChoice('The drive of a pin', drive, ['push-pull', 'open-drain', 'floating']));
         hasTaken = true;
@@ -129,40 +186,10 @@ export class UserModelWires {
     this.checkPin(name);
     const pin = new BoardConnection(this.chip.pins, functionName(name), Rank.UserModel);
     this.undo.push(() => pin.detach());
-    return {
-      get level(): Level {
-        return pin.level;
-      },
-      get isFloating(): boolean {
-        return pin.isFloating;
-      },
-      get isHeard(): boolean {
-        return pin.isHeard;
-      },
-      get isUrgent(): boolean {
-        return pin.isUrgent;
-      },
-      listen: (listener) => pin.listen(checkFunction('listen', listener)),
-      onDemand: (catchUp) => pin.onDemand(checkFunction('onDemand', catchUp)),
-      drive: (level, cycle) => pin.drive(checkLevel(name, level), this.checkCycle(name, cycle)),
-      pull: (level, cycle) => pin.pull(checkLevel(name, level), this.checkCycle(name, cycle)),
-      release: () => pin.release(),
-    };
+    return new UserPin(pin, name, this.chip.wires);
   }
 
   analog(name: string): AnalogWire {
-    const voltage = this.chip.analog(checkName('analog', name));
-    return {
-      get volts(): number | undefined {
-        return voltage.volts;
-      },
-      supply: (read, options = {}) => {
-        checkOptionNames('supply', options, ['isSmooth']);
-        this.undo.push(
-          voltage.supply(checkFunction('supply', read), options, Rank.UserModel, name.toUpperCase()),
-        );
-      },
-      changed: () => voltage.changed(),
-    };
+    return new UserAnalogWire(this.chip.analog(checkName('analog', name)), name.toUpperCase(), this.undo);
   }
 }

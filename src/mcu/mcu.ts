@@ -264,7 +264,7 @@ export class Mcu<Types extends Firmware = Unknown> {
     return this.#signals.pin(name);
   }
 
-  /** The output of OCn, or else of CCPn, wherever it is routed. A name such as `'CCP2'` picks one of the two. */
+  /** An output, wherever it is routed: `'PWM1H'`, `'CCP2'` or `'OC1'`. A number is that of OCn, or else of CCPn. */
   pwm(module: number | string): Signal {
     return this.#signals.pwm(module);
   }

@@ -27,6 +27,8 @@ export interface MotorValues extends WindingValues {
 
 /** Of any time constant, and in radians of any rotation. The error goes with its square. */
 const STEP_SHARE = 0.02;
+/** Up to this many radians, four terms of their series give the cosine and the sine to the last bit. */
+const SMALL_TURN = 0.03;
 /** Each of three diodes can stop in a step. Any further stop waits for its end. */
 const MOST_STOPS = 3;
 
@@ -114,11 +116,11 @@ export class MotorDynamics implements Dynamics<MotorValues> {
     for (let stops = 0; stops === 0 || done < seconds; stops++) {
       windings.findPaths(values, (speed + acceleration * done) * polePairs, busVolts);
       let end = seconds;
-      this.solveTrial(values, angle + (speed + (acceleration * end) / 2) * end, end - done);
+      this.solveTrial(values, speed + (acceleration * (done + end)) / 2, end - done);
       const stopping = stops < MOST_STOPS ? this.firstToStop(values) : -1;
       if (stopping >= 0) {
         end = done + (end - done) * this.shareUntilStop(values, stopping);
-        this.solveTrial(values, angle + (speed + (acceleration * end) / 2) * end, end - done);
+        this.solveTrial(values, speed + (acceleration * (done + end)) / 2, end - done);
         windings.stopDiode(trial, stopping);
       }
       for (let phase = 0; phase < 3; phase++)
@@ -140,10 +142,17 @@ export class MotorDynamics implements Dynamics<MotorValues> {
     to.angle = angle + (speed + (acceleration * seconds) / 2) * seconds;
   }
 
-  private solveTrial(from: WindingValues, angle: number, seconds: number): void {
+  private solveTrial(from: WindingValues, meanSpeed: number, seconds: number): void {
     const { trial } = this;
-    trial.cos = Math.cos(angle * this.parts.polePairs);
-    trial.sin = Math.sin(angle * this.parts.polePairs);
+    const turn = meanSpeed * seconds * this.parts.polePairs;
+    const square = turn * turn;
+    const isSmall = square < SMALL_TURN ** 2;
+    const cos = isSmall ? 1 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720))) : Math.cos(turn);
+    const sin = isSmall
+      ? turn * (1 - square * (1 / 6 - square * (1 / 120 - square * (1 / 5040))))
+      : Math.sin(turn);
+    trial.cos = from.cos * cos - from.sin * sin;
+    trial.sin = from.sin * cos + from.cos * sin;
     this.windings.solve(from, trial, seconds);
   }
 

@@ -125,8 +125,8 @@ describe.each(systems.buck.images)('buck on the $device', ({ image }) => {
   const firmware = load(image);
   const SAMPLES_IN_PERIOD = 20;
 
-  test.each(scenarios)('$id', (scenario) => {
-    const mcu = new Mcu(firmware);
+  function start(options) {
+    const mcu = new Mcu(firmware, options);
     const stage = mcu.attach(
       buck({
         inputVolts: plant.inputVolts,
@@ -142,6 +142,30 @@ describe.each(systems.buck.images)('buck on the $device', ({ image }) => {
       }),
     );
     mcu.runUntil(() => mcu.sfr('PG1CONL').fields.ON);
+    return [mcu, stage];
+  }
+
+  test('the loop is the same on both engines, when watched, and after a restore', () => {
+    const outcomes = [{}, { engine: 'interpreter' }].map((options, isDisturbed) => {
+      const [mcu, stage] = start(options);
+      const end = mcu.cycles + 200_000;
+      if (isDisturbed) {
+        mcu.record(() => stage.amps + mcu.pin(board.pins.high).level, { every: 77 });
+        mcu.runFor(133_333);
+        const saved = mcu.snapshot();
+        stage.loadOhms = 0.5;
+        mcu.runFor(20_000);
+        mcu.restore(saved);
+      }
+      mcu.runFor(end - mcu.cycles);
+      return [stage.volts, stage.amps, mcu.adc.conversions, mcu.pin(board.pins.high).edges];
+    });
+    expect(outcomes[0][0]).toBeGreaterThan(1);
+    expect(outcomes[1]).toEqual(outcomes[0]);
+  });
+
+  test.each(scenarios)('$id', (scenario) => {
+    const [mcu, stage] = start();
     const actions = { input: (volts) => (stage.inputVolts = volts), load: (ohms) => (stage.loadOhms = ohms) };
     const [powerGood, duty] = [mcu.pin(board.pins.power_good), mcu.sfr('PG1DC')];
     const signals = {

@@ -78,12 +78,12 @@ export class AnalogInputs {
   }
 
   setCode(name: string, code: Signal): void {
-    this.wireOf(name).apply(undefined);
+    this.analog(name).apply(undefined);
     this.set(name, { code });
   }
 
   setVolts(name: string, volts: Signal, reference: number | undefined): void {
-    this.wireOf(name).apply(
+    this.analog(name).apply(
       () => {
         // Another module may be what reads it.
         this.noteSampled(name);
@@ -96,9 +96,9 @@ export class AnalogInputs {
   }
 
   release(name: string): void {
-    this.wireOf(name).apply(undefined);
+    this.analog(name).apply(undefined);
     this.unsampled.delete(name);
-    this.settings.value = this.settingsBut((other) => this.wireOf(other) === this.wireOf(name));
+    this.settings.value = this.settingsBut((other) => this.analog(other) === this.analog(name));
   }
 
   private settingsBut(isDropped: (name: string) => boolean): Map<string, Setting> {
@@ -108,7 +108,7 @@ export class AnalogInputs {
   private set(name: string, setting: Setting): void {
     // A pin's other names replace what was set by its number.
     const isReplaced = (other: string): boolean =>
-      !NAMES.includes(name) && this.wireOf(other) === this.wireOf(name);
+      !NAMES.includes(name) && this.analog(other) === this.analog(name);
     this.settings.value = this.settingsBut(isReplaced).set(name, setting);
     // A run can end at any point of a signal that a callback makes step by step.
     if (!this.chip.isRunning() && name !== 'AVDD') this.unsampled.add(name);
@@ -118,7 +118,8 @@ export class AnalogInputs {
     if (this.unsampled.size > 0) this.unsampled.delete(name);
   }
 
-  private wireOf(name: string): Voltage {
+  /** As `chip.analog`, but quick enough for each sample. */
+  analog(name: string): Voltage {
     let wire = this.wires.get(name);
     if (wire === undefined) this.wires.set(name, (wire = this.chip.analog(name)));
     return wire;
@@ -127,7 +128,7 @@ export class AnalogInputs {
   /** Whether the test or a model has put anything on an input. */
   isSet(input: number | string): boolean {
     const name = typeof input === 'number' ? NAMES[input] : input;
-    return this.settings.value.has(name) || this.wireOf(name).isSupplied;
+    return this.settings.value.has(name) || this.analog(name).isSupplied;
   }
 
   /** The code for a channel now. An input that is not set gives 0, and an alternate one leaves it to the channel's own. */
@@ -143,7 +144,7 @@ export class AnalogInputs {
   private codeOf(name: string, bits: number, reference: number | undefined): number {
     this.noteSampled(name);
     const setting = this.settings.value.get(name);
-    const codes = 2 ** bits;
+    const codes = 1 << bits;
     if (setting?.code !== undefined) {
       const code =
         typeof setting.code === 'number' ? setting.code : setting.code({ cycle: this.chip.now, bits });
@@ -151,10 +152,10 @@ export class AnalogInputs {
       return checkInteger(`The code of ${name} in a ${bits}-bit conversion`, code, 0, codes - 1);
     }
     this.bits = bits;
-    const { volts } = this.wireOf(name);
+    const { volts } = this.analog(name);
     this.bits = MOST_BITS;
     if (volts === undefined) this.sampledOpen.add(name);
-    const top = (setting === undefined ? reference : setting.reference) ?? supplyVolts(this.chip);
+    const top = (setting === undefined ? reference : setting.reference) ?? supplyVolts(this);
     return Math.min(Math.max(Math.floor(((volts ?? 0) / top) * codes), 0), codes - 1);
   }
 
@@ -181,6 +182,6 @@ export class AnalogInputs {
 
 /** A code as firmware reads it: signed around the middle of the range or not, at the right of the word or the left. */
 export function formatted(code: number, bits: number, isSigned: boolean, isFractional: boolean): number {
-  const value = isSigned ? code - 2 ** (bits - 1) : code;
+  const value = isSigned ? code - (1 << (bits - 1)) : code;
   return (isFractional ? value << (16 - bits) : value) & 0xffff;
 }

@@ -39,6 +39,8 @@ interface Work {
   /** By core: the input that it is converting, or IDLE, and its result. */
   readonly channels: number[];
   readonly results: number[];
+  /** By the code of a source, the inputs that it triggers. */
+  readonly channelsByCode: number[];
 }
 
 const bitsOfCore = ({ resolution }: Core): number => 6 + 2 * resolution.value;
@@ -75,13 +77,14 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   const units = resultUnits(chip, flags.common);
   const connection: Connection = {};
   const hardware = new Triggers(chip, 'ADC1', inputs, multiCoreSources(chip), (code, cycle) =>
-    proceed(channelsWith(code), cycle),
+    proceed(state.value.channelsByCode[code], cycle),
   );
   const state = chip.state<Work>(() => ({
     waiting: 0,
     timed: 0,
     channels: new Array(MOST_DEDICATED_CORES + 1).fill(IDLE),
     results: [],
+    channelsByCode: new Array(Source.Last + 1).fill(0),
   }));
 
   const sourceOf = (channel: number): Source =>
@@ -214,9 +217,13 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   }
 
   function listen(): void {
+    const channelsByCode = state.value.channelsByCode.fill(0);
     let codes = 0;
-    for (let channel = 0; channel < MOST_INPUTS; channel++)
-      if (results[channel]) codes |= 1 << sourceOf(channel);
+    for (let channel = 0; channel < MOST_INPUTS; channel++) {
+      if (results[channel] === undefined) continue;
+      codes |= 1 << sourceOf(channel);
+      channelsByCode[sourceOf(channel)] |= 1 << channel;
+    }
     hardware.listenTo(ADON.value && codes);
   }
 

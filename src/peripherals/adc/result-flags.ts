@@ -6,7 +6,7 @@ import { lowestOf } from './bit-sets.js';
 /** The low and the high register of a row with a bit for each input. */
 type Halves = readonly (Register | undefined)[];
 
-export const bitsOf = ([low, high]: Halves): number => (low?.value ?? 0) | ((high?.value ?? 0) << 16);
+export const bitsOf = (halves: Halves): number => (halves[0]?.value ?? 0) | ((halves[1]?.value ?? 0) << 16);
 
 function setBit(halves: Halves, channel: number, bit: 0 | 1): void {
   const half = halves[channel >> 4];

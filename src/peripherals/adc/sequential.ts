@@ -25,7 +25,10 @@ interface Progress {
   dmaWord: number;
 }
 
-const START = { sequences: 0, results: 0, amplifier: 0, scanPosition: 0, usesMuxB: false } as const;
+function startOver(progress: Progress): void {
+  progress.sequences = progress.results = progress.amplifier = progress.scanPosition = 0;
+  progress.usesMuxB = false;
+}
 
 export function bindSequentialAdc(
   chip: MachineChip,
@@ -48,7 +51,11 @@ export function bindSequentialAdc(
     converted: 0,
     dmaPointer: 0,
     dmaWord: 0,
-    ...START,
+    sequences: 0,
+    results: 0,
+    amplifier: 0,
+    scanPosition: 0,
+    usesMuxB: false,
   }));
   const sampleEnd = chip.alarm(() => endSampling());
   const conversionEnd = chip.alarm(endConversion);
@@ -64,7 +71,7 @@ export function bindSequentialAdc(
     yieldsToTest,
   );
 
-  const amplifiers = (): number => (registers.bits() === 12 ? 1 : Math.min(2 ** CHPS.value, 4));
+  const amplifiers = (): number => (registers.bits() === 12 ? 1 : Math.min(1 << CHPS.value, 4));
   const isStopped = (): boolean =>
     isUnclocked(chip, ADSIDL) && !(chip.power === 'sleep' && registers.hasOwnClock());
   const isSampling = (): boolean =>
@@ -122,7 +129,7 @@ export function bindSequentialAdc(
     const isLast = isRoundOver && ++progress.sequences > SMPI.value;
     if (isLast) {
       progress.dmaPointer = (progress.dmaPointer + 1) & 0x7f;
-      Object.assign(progress, START);
+      startOver(progress);
       BUFS.value = BUFM.value && 1 - BUFS.value;
     }
     // With DMA, SMPI only paces the scan, and each result interrupts.
@@ -168,7 +175,7 @@ export function bindSequentialAdc(
   control.clearOnly(DONE.mask).afterWrite((value, previous) => {
     if (ADON.value === 0) {
       abort();
-      Object.assign(state.value, START);
+      startOver(state.value);
       BUFS.value = state.value.dmaPointer = 0;
       return;
     }
@@ -212,7 +219,7 @@ export function bindSequentialAdc(
     abandon() {
       const wasConverting = conversionEnd.cycle !== undefined;
       abort();
-      Object.assign(state.value, START);
+      startOver(state.value);
       if (wasConverting) startSampling();
     },
     trigger() {

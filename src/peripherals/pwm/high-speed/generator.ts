@@ -28,6 +28,8 @@ interface Settings {
   activeLow: number;
   owned: number;
   chopped: number;
+  blanksFault: boolean;
+  blanksLimit: boolean;
 }
 
 /** One generator of the high-speed PWM (DS70645C; DS70000323H). */
@@ -75,6 +77,8 @@ export class Generator extends Unit {
       activeLow: 0,
       owned: 0,
       chopped: 0,
+      blanksFault: false,
+      blanksLimit: false,
     }));
     const reconfigure = (): void => timeline.configure(bit);
     this.disable = moduleDisable(chip, `PWM${number}`, () => timeline.change(timeline.now, bit, reconfigure));
@@ -118,12 +122,12 @@ export class Generator extends Unit {
 
   get nextAt(): number {
     const { pair } = this;
-    const blanking = this.hasActiveInput ? pair.blankingEndsAt : Infinity;
+    const blanking = this.isBlanking ? pair.blankingEndsAt : Infinity;
     return Math.min(this.primary.base.nextAt, this.secondary?.base.nextAt ?? Infinity, pair.nextAt, blanking);
   }
 
   get nextSignalAt(): number {
-    if (this.hasActiveInput) return this.nextAt;
+    if (this.isBlanking) return this.nextAt;
     return Math.min(this.primary.base.nextSignalAt, this.secondary?.base.nextSignalAt ?? Infinity);
   }
 
@@ -135,8 +139,10 @@ export class Generator extends Unit {
     return this.fault.isAwaited || this.currentLimit.isAwaited;
   }
 
-  private get hasActiveInput(): boolean {
-    return this.fault.input.isActive || this.currentLimit.input.isActive;
+  /** Whether an input is active that blanking can hide. */
+  private get isBlanking(): boolean {
+    const { blanksFault, blanksLimit } = this.settings.value;
+    return (blanksFault && this.fault.input.isActive) || (blanksLimit && this.currentLimit.input.isActive);
   }
 
   private get isOn(): boolean {
@@ -172,6 +178,8 @@ export class Generator extends Unit {
     // While the module is off, the port has the pins (DS70645C 14.12).
     settings.owned = isOn ? fields.PENH.value * HIGH + fields.PENL.value : 0;
     settings.chopped = fields.CHOPHEN.value * HIGH + fields.CHOPLEN.value;
+    settings.blanksFault = fields.FLTLEBEN.value === 1;
+    settings.blanksLimit = fields.CLLEBEN.value === 1;
     if (fields.OSYNC.value === 0 || !this.primary.base.isRunning) this.takeOverrides();
     if (!this.primary.base.isRunning) {
       this.triggerDivider.clear();
@@ -245,14 +253,15 @@ export class Generator extends Unit {
 
   private followInputs(): void {
     const { fault, currentLimit, registers, primary } = this;
-    const { FLTLEBEN, CLLEBEN, XPRES, ITB } = registers.fields;
+    const { blanksFault, blanksLimit } = this.settings.value;
     if (!primary.base.isRunning) {
       fault.release();
       currentLimit.release();
     }
-    const isBlanked = this.hasActiveInput && (this.pair.isBlanked || this.isBlankedByState);
-    fault.follow(isBlanked && FLTLEBEN.value === 1);
-    if (!currentLimit.follow(isBlanked && CLLEBEN.value === 1) || !primary.base.isRunning) return;
+    const isBlanked = this.isBlanking && (this.pair.isBlanked || this.isBlankedByState);
+    fault.follow(isBlanked && blanksFault);
+    if (!currentLimit.follow(isBlanked && blanksLimit) || !primary.base.isRunning) return;
+    const { XPRES, ITB } = registers.fields;
     if (registers.PWMCAP) registers.PWMCAP.value = primary.value & (registers.STRIG ? 0xfff8 : 0xffff);
     if (XPRES.value === 1 && ITB.value === 1 && registers.CLMOD.value === 0 && primary.base.position > 0)
       primary.onEnd();
@@ -284,7 +293,7 @@ export class Generator extends Unit {
     this.followInputs();
     const hasChanged = this.drive();
     // An edge can end the blanking of an input.
-    if (hasChanged && this.hasActiveInput) this.timeline.touch(this.bit);
+    if (hasChanged && this.isBlanking) this.timeline.touch(this.bit);
     const { activeLow, owned, chopped } = this.settings.value;
     const { pair } = this;
     pair.show(chopped === 0 || this.isChopHigh ? pair.active : pair.active & ~chopped, activeLow, owned);
