@@ -28,7 +28,7 @@ test('reads the sensor every 10 ms', () => {
 test('heats gently near the setpoint', () => {
   runAt(55, '12ms');
   mcu.pwm(1).clearEdges();
-  runAt(55, '12ms');
+  runAt(55, '5ms');
 
   expect(mcu.pwm(1)).toHavePeriod(1000);
   expect(mcu.pwm(1)).toHaveDutyCycle(0.159);

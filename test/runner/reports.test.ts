@@ -57,7 +57,7 @@ test('the thermostat example passes on v1, and on v2 every report blames median5
     }),
   );
   const manual = readFileSync(new URL('../../docs/baselines.md', import.meta.url), 'utf8');
-  expect(manual).toContain(workflowCommands(stdout)[0].message);
+  expect(manual).toContain(workflowCommands(stdout)[0].message.replace(/^/gm, '  '));
   const summary = firmware.read('fw/out/summary.md');
   expect(readMarkdown(summary).cells[5]).toMatch(/^median5 \+\d+ \(.*control\.c:\d+\)/);
   expect(firmware.read('job.md')).toBe(`An earlier step.\n\n${summary}`);
