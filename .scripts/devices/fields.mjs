@@ -1,6 +1,7 @@
-// Bit fields for the registers that have none stated.
+// Bit fields for the registers that have none stated, or wrong ones.
 import { familyFields, PER_PIN } from '#src/devices/complete-fields.js';
 import { fieldMask } from '#src/devices/field-notation.js';
+import { FIELDS } from './supplements/fields.mjs';
 
 const isEmpty = (fields) => Object.keys(fields).length === 0;
 
@@ -66,6 +67,8 @@ export function addFields(parts) {
     part.sfrs = sfrs.map((sfr) => {
       // Such a part runs only from an ELF, whose own vectors and modules decide these.
       if (part.lacks.length > 0 && isLeftToImage(part, sfr)) return { ...sfr, fields: {} };
+      const mended = FIELDS.find((row) => row.registers.test(sfr.name) && row.parts.test(part.name));
+      if (mended !== undefined) return { ...sfr, fields: mended.fields, isBorrowed: false };
       if (!isEmpty(sfr.fields)) return { ...sfr, isBorrowed: part.relative !== undefined };
       // In a header, a port register without fields has no bits.
       if ((part.relative ?? part).hasHeader && PER_PIN.test(sfr.name)) return sfr;

@@ -43,6 +43,12 @@ test.skipIf(!sharedFile('parts'))('every part with registers has the facts that 
       // The map of one data sheet misprints these.
       if (facts.resetsFrom === 'DS70005399D' && stated.name.startsWith('RPOR')) return false;
       if (sfr?.address !== stated.addr) return true;
+      // These have the layouts of the manual, and not those of the GS parts that their headers repeat.
+      if (
+        /^(PIC24E|dsPIC33E)(?!.*GS)/.test(name) &&
+        /^(S?SEVTCMP|(TRIG|PWMCAP|LEBDLY)\d+)$/.test(stated.name)
+      )
+        return false;
       if (stated.fields === undefined || stated.fieldsFrom || layoutsSeen.has(index)) return false;
       layoutsSeen.add(index);
       return JSON.stringify(sfr.fields) !== JSON.stringify(tables.layouts[stated.fields]);
@@ -52,12 +58,13 @@ test.skipIf(!sharedFile('parts'))('every part with registers has the facts that 
 });
 
 describe('what fwspec 0.1 had', () => {
-  test.each(releasedParts())('of the $name can still be named', (file) => {
+  test.each(releasedParts())('of the $name can still be named, and is in the same place', (file) => {
     const [old, device] = [fromDeviceFile(file), resolveDevice(file.name)];
     const lost = old.sfrs.flatMap(({ name, address, fields }) => {
       const sfr = findSfr(device, name);
       if (sfr?.address !== address) return [name];
-      return Object.keys(fields).filter((field) => !(field in nameableFields(sfr)));
+      const nameable = nameableFields(sfr);
+      return Object.keys(fields).filter((field) => String(nameable[field]) !== String(fields[field]));
     });
     const vectors = new Set(device.vectors.map(({ name, vector }) => `${name}=${vector}`));
     lost.push(
