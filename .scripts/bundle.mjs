@@ -15,7 +15,8 @@ const CORE = /[\\/]dist[\\/]src[\\/](mcu|image|plants)[\\/]/;
 copyFileSync('src/devices/parts.store', 'dist/src/devices/parts.store');
 
 const common = {
-  external: (id) => !id.startsWith('.') && !isAbsolute(id) && !id.startsWith('dist/'),
+  // Rolldown brings its own helpers, under the name of a package.
+  external: (id) => !/^(\.|dist\/|@oxc-project\/runtime)/.test(id) && !isAbsolute(id),
   platform: 'node',
 };
 

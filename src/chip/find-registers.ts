@@ -3,11 +3,12 @@ import type { Device, SfrDefinition } from '../devices/device.js';
 import { fieldMask } from '../devices/field-notation.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import type { Chip, Field, Register } from './chip.js';
+import type { MachineChip } from './machine-chip.js';
 import { perDevice } from '../devices/per-device.js';
 
-/** The usual reset value of a register, for the devices whose data does not give their own. */
-export function resetsToUnlessStated(chip: Chip, name: string, value: number): Register | undefined {
-  return chip.findRegister(name)?.resetsTo(findSfr(chip.device, name)?.reset ?? value);
+/** The usual reset value of a register, for devices whose data gives none. False if there is no such register. */
+export function resetsToUnlessStated(chip: MachineChip, name: string, value: number): boolean {
+  return chip.setResetValue(name, findSfr(chip.device, name)?.reset ?? value);
 }
 
 /** For each field of the registers that match, the register that holds it. */

@@ -33,6 +33,8 @@ const POWER_MODES: readonly PowerMode[] = ['run', 'sleep', 'idle'];
 /** The core's own, which no model can take over. */
 const INTERRUPT_REGISTERS = /^(INTCON|IFS|IEC|IPC)\d+$|^INTTREG$/;
 
+const markAsModelled = (port: Port): unknown => port.model();
+
 const vectorsByName = perDevice(
   ({ vectors }) => new Map(vectors.toReversed().map((entry) => [entry.name.toUpperCase(), entry])),
 );
@@ -104,6 +106,17 @@ export class MachineChip implements Chip {
 
   resetValueOf({ address, reset }: SfrDefinition): number {
     return this.resetValues.get(address >> 1) ?? reset ?? 0;
+  }
+
+  /** The same as `findRegister(name)?.resetsTo(value)`, at no cost for a module that is never used. */
+  setResetValue(name: string, value: number): boolean {
+    const definition = findSfr(this.device, name);
+    if (definition === undefined) return false;
+    const { cpu } = this.machine;
+    const register = definition.address >> 1;
+    this.resetValues.set(register, (cpu.words[register] = value));
+    cpu.bus.prepare(register, markAsModelled);
+    return true;
   }
 
   /** With `undo`, whatever the model does to the register can be taken back. */

@@ -46,7 +46,7 @@ export class ModuleInstances<Model> {
     modulesOf: ModulesOf<Model>,
   ) {
     for (const [unit, found] of modulesOf(chip.device)) {
-      for (const name in found.resetValues) chip.register(name).resetsTo(found.resetValues[name]);
+      for (const name in found.resetValues) chip.setResetValue(name, found.resetValues[name]);
       for (const name of found.outputs) chip.output(name);
       if (found.givesWay) chip.giveWayToUsers(found.registers);
       const attach = (): Model => this.attached.set(unit, found.attach(chip)).get(unit)!;

@@ -5,6 +5,7 @@ import { Power } from '../cpu/core-state.js';
 import { Cpu, type CpuSnapshot } from '../cpu/cpu.js';
 import type { ResetCause } from '../cpu/halt.js';
 import { Program } from '../cpu/program.js';
+import { perDevice } from '../devices/per-device.js';
 import type { Image } from '../image/image.js';
 import { CodeHooks } from './code-hooks.js';
 import { LoopSkipper } from './loop-skipper.js';
@@ -38,6 +39,18 @@ function programOf(image: Image): Program {
   }
   return program;
 }
+
+/** The words from the first peripheral register up to RAM. */
+const sfrsAtReset = perDevice(({ sfrs, ram }) => {
+  const words = new Uint16Array(Math.max(ram[0] / 2, Reg.FirstPeripheral));
+  const bytes = new Uint8Array(words.buffer);
+  sfrs.forEach(({ address, bytes: size, reset }) => {
+    if (reset === undefined || address >= ram[0]) return;
+    if (size === 1) bytes[address] = reset;
+    else words[address >> 1] = reset;
+  });
+  return words.subarray(Reg.FirstPeripheral);
+});
 
 /** A CPU with its events, and the state of whatever is attached to it. */
 export class Machine {
@@ -102,12 +115,7 @@ export class Machine {
     const { cpu } = this;
     for (const listener of this.beforeResetListeners) listener();
     this.scheduler.dropInternalEvents();
-    cpu.words.fill(0, Reg.FirstPeripheral, cpu.ramStart / 2);
-    for (const { address, bytes, reset } of this.image.device.sfrs) {
-      if (reset === undefined || address < Reg.FirstPeripheral * 2 || address >= cpu.ramStart) continue;
-      if (bytes === 1) cpu.bytes[address] = reset;
-      else cpu.words[address >> 1] = reset;
-    }
+    cpu.words.set(sfrsAtReset(this.image.device), Reg.FirstPeripheral);
     resetCore(cpu);
     cpu.interrupts.reset();
     for (const listener of this.resetListeners) listener(cause);

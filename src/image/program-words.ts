@@ -34,17 +34,20 @@ export class ProgramWords {
 
   /** The words from address 0 up to the last one programmed below `limit`, as an array with the gaps erased. */
   below(limit: number): Int32Array {
-    const words = new Int32Array(limit / 2).fill(ERASED_WORD);
+    const pages = [...this.pages].filter(([number]) => number * PAGE_WORDS < limit / 2);
     let length = 0;
-    for (const [number, page] of this.pages) {
-      const first = number * PAGE_WORDS;
-      for (let index = 0; index < PAGE_WORDS && first + index < words.length; index++) {
-        if (page[index] === UNPROGRAMMED) continue;
-        words[first + index] = page[index];
-        length = Math.max(length, first + index + 1);
-      }
+    for (const [number, page] of pages) {
+      let count = Math.min(PAGE_WORDS, (limit >> 1) - number * PAGE_WORDS);
+      while (count > 0 && page[count - 1] === UNPROGRAMMED) count--;
+      if (count > 0) length = Math.max(length, number * PAGE_WORDS + count);
     }
-    return words.slice(0, length);
+    const words = new Int32Array(length).fill(ERASED_WORD);
+    for (const [number, page] of pages) {
+      const first = number * PAGE_WORDS;
+      for (let index = 0; index < PAGE_WORDS && first + index < length; index++)
+        if (page[index] !== UNPROGRAMMED) words[first + index] = page[index];
+    }
+    return words;
   }
 
   clone(): ProgramWords {

@@ -6,7 +6,7 @@ import { resolve } from 'node:path';
 import process from 'node:process';
 import { Option, program } from 'commander';
 import { censusImages } from '../support/census.mjs';
-import { inProject } from './firmware.mjs';
+import { elfPath, inProject } from './firmware.mjs';
 import { suiteSeconds } from './suites.mjs';
 import { figure, geometricMean, median, printTable } from './table.mjs';
 
@@ -237,7 +237,29 @@ function regressions() {
   );
 }
 
-for (const group of [compute, branchy, short, pins, census, plants, waiting, regressions]) {
+function start() {
+  if (RELEASED === undefined) return;
+  const ratios = { first: {}, whole: {}, warm: {} };
+  for (const device of [PIC24, 'dsPIC33FJ128GP802', DSPIC, 'dsPIC33CK256MP508']) {
+    for (const format of ['elf', 'hex']) {
+      const path = elfPath(`blinker/${device}-O1`).replace(/elf$/, format);
+      // With no flag, as V8 takes saved bytecode only under the flags that it was saved with.
+      const [before, after] = [RELEASED, CURRENT].map((build) => {
+        const args = [inProject('test/bench/start.mjs'), JSON.stringify({ build, path, device })];
+        return Array.from({ length: options.rounds }, () => JSON.parse(execFileSync(process.execPath, args)));
+      });
+      for (const stage in ratios) {
+        const seconds = (results) => median(results.map((result) => secondsOf(result[stage])));
+        ratios[stage][`${device}.${format}`] = seconds(before) / seconds(after);
+      }
+    }
+  }
+  row('Load an image and make a chip, first time', 'release', ratios.first, 'worst', 0.9);
+  row('The same, with the import and the run to main', 'release', ratios.whole, 'worst', 0.9);
+  row('Load an image and make a chip, 30 more times', 'release', ratios.warm, 'worst', 0.9);
+}
+
+for (const group of [compute, branchy, short, pins, census, plants, waiting, start, regressions]) {
   if (!new RegExp(options.only).test(group.name)) continue;
   console.error(`Measuring: ${group.name}`);
   group();

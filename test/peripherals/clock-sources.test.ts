@@ -132,7 +132,9 @@ test("firmware reads the part's device ID, unless the test gives another", () =>
 });
 
 test('a register with no model keeps its read-only and unimplemented bits', () => {
-  expect(chipAfter(PIC24F, 'setm PMSTAT').sfr('PMSTAT').value).toBe(0x40cf);
+  // The USB module: U1STAT has six read-only bits, and no others.
+  const mcu = chipAfter('PIC24FJ256GB106', 'setm U1STAT');
+  expect(mcu.sfr('U1STAT').value).toBe(0);
 });
 
 test('a secondary core that waits for its PLL gets on', () => {

@@ -1,5 +1,6 @@
 // From each oscillator source to the instruction clock (DS39700C; DS70580C; DS70005399D 9).
-import type { Chip, Field } from '../../chip/chip.js';
+import type { Field } from '../../chip/chip.js';
+import type { MachineChip } from '../../chip/machine-chip.js';
 import type { ClockName } from '../../chip/clock.js';
 import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import { deviceHas } from '../../chip/register-helpers.js';
@@ -32,7 +33,7 @@ export interface ClockTree {
 }
 
 interface Parts {
-  readonly chip: Chip;
+  readonly chip: MachineChip;
   readonly config: Configuration;
   readonly crystalHz: number | undefined;
 }
@@ -51,7 +52,7 @@ function primary({ config, crystalHz }: Parts): ClockPath {
 }
 
 /** The step of OSCTUN differs from part to part, so it is given only where a manual states it. */
-function fastRc(chip: Chip, hz: number, step?: number): () => ClockPath {
+function fastRc(chip: MachineChip, hz: number, step?: number): () => ClockPath {
   const tuning = chip.findRegister('OSCTUN');
   return () => {
     const steps = ((tuning?.value ?? 0) << 26) >> 26;
@@ -61,15 +62,15 @@ function fastRc(chip: Chip, hz: number, step?: number): () => ClockPath {
   };
 }
 
-function field(chip: Chip, register: string, ...names: string[]): Pick<Field, 'value'> {
+function field(chip: MachineChip, register: string, ...names: string[]): Pick<Field, 'value'> {
   return chip.findRegister(register)?.findField(...names) ?? { value: 0 };
 }
 
-function resetValues(chip: Chip, values: Readonly<Record<string, number>>): void {
+function resetValues(chip: MachineChip, values: Readonly<Record<string, number>>): void {
   for (const name in values) resetsToUnlessStated(chip, name, values[name]);
 }
 
-function frcPostscaler(chip: Chip): () => number {
+function frcPostscaler(chip: MachineChip): () => number {
   const setting = field(chip, 'CLKDIV', 'FRCDIV', 'RCDIV');
   return () => (setting.value === 7 ? 256 : 2 ** setting.value);
 }
@@ -244,7 +245,11 @@ const TREES: Readonly<Record<Generation, (parts: Parts, generation: Generation) 
   '33C': tree33C,
 };
 
-export function clockTreeOf(chip: Chip, config: Configuration, crystalHz: number | undefined): ClockTree {
+export function clockTreeOf(
+  chip: MachineChip,
+  config: Configuration,
+  crystalHz: number | undefined,
+): ClockTree {
   const generation = generationOf(chip.device);
   const tree = TREES[generation]({ chip, config, crystalHz }, generation);
   if (config.find('FNOSC', 'FOS', 'FOSFPR') !== undefined && !chip.device.secondaryCore) return tree;

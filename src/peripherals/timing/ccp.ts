@@ -262,9 +262,9 @@ export function attachCcps(chip: MachineChip): void {
     const name = `CCP${number}`;
     if (!chip.hasFields(`${name}CON1L`, 'CCPON', 'MOD')) continue;
     if (!['TMRL', 'TMRH', 'PRL', 'PRH'].every((suffix) => chip.hasFields(name + suffix))) continue;
-    for (const suffix of ['PRL', 'PRH']) chip.register(name + suffix).resetsTo(0xffff);
-    chip.findRegister(`${name}STATL`)?.resetsTo(0);
-    if (chip.hasFields(`${name}CON2H`, 'OCAEN')) chip.register(`${name}CON2H`).resetsTo(0x0100);
+    for (const suffix of ['PRL', 'PRH']) chip.setResetValue(name + suffix, 0xffff);
+    chip.setResetValue(`${name}STATL`, 0);
+    if (chip.hasFields(`${name}CON2H`, 'OCAEN')) chip.setResetValue(`${name}CON2H`, 0x0100);
     const unmodelled = new UnmodelledMode(chip, name, [
       chip.findInterrupt(`CCT${number}`),
       chip.findInterrupt(name),
