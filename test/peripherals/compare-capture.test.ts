@@ -14,6 +14,12 @@ const dedicated = (mode, first, second, more = {}, device = s.DSPIC33E) =>
   chipAfter(device, set({ OC1R: first, OC1RS: second, OC1CON2: 0x1f, ...more, OC1CON1: 0x1c00 | mode }));
 
 describe('output compare on a shared timer', () => {
+  test('a part without OCTSEL uses Timer2', () => {
+    const mcu = ran(shared(6, 30, 30, 'dsPIC33FJ06GS102A'), 500);
+    expect(mcu.pwm(1)).toHavePeriod(100);
+    expect(mcu.pwm(1)).toHaveDutyCycle(0.3);
+  });
+
   test.each([
     [1, [[21, 1]], [21]],
     [2, [[21, 0]], [21]],

@@ -41,7 +41,7 @@ class OutputCompare {
   private readonly primary: Register;
   private readonly secondary: Register;
   private readonly mode: Field;
-  private readonly clock: Field;
+  private readonly clock: Pick<Field, 'value'>;
   private readonly inverted: Field | undefined;
   private readonly tristated: Field | undefined;
   private readonly stopsInIdle: Field | undefined;
@@ -65,7 +65,8 @@ class OutputCompare {
     this.primary = chip.register(`${name}R`);
     this.secondary = chip.register(`${name}RS`);
     this.mode = control.field('OCM');
-    this.clock = control.field('OCTSEL');
+    // A part whose only other timer is Timer2 may have no bit to choose one.
+    this.clock = control.findField('OCTSEL') ?? { value: 0 };
     this.inverted = control2?.findField('OCINV');
     this.tristated = control2?.findField('OCTRIS');
     this.stopsInIdle = control.findField('OCSIDL');
@@ -220,7 +221,7 @@ export function attachOutputCompares(
     const name = `OC${number}`;
     const isDedicated =
       chip.hasFields(`${name}CON1`, 'OCM', 'OCTSEL') && chip.hasFields(`${name}CON2`, 'SYNCSEL');
-    const isShared = chip.hasFields(`${name}CON`, 'OCM', 'OCTSEL') && bases.timers.has(2);
+    const isShared = chip.hasFields(`${name}CON`, 'OCM') && bases.timers.has(2);
     if (!(isDedicated || isShared) || !chip.hasFields(`${name}R`) || !chip.hasFields(`${name}RS`)) continue;
     resetsToUnlessStated(chip, `${name}CON2`, 0x000c);
     const output = new CompareOutput(chip, name, new UnmodelledMode(chip, name, [chip.findInterrupt(name)]));
