@@ -82,7 +82,7 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
       if (total === Infinity && chip.clock.hz !== undefined)
         move(direction, seconds * chip.clock.hz, total, seconds);
     });
-    pins.forEach((pin, signal) => pin.drive(layout.levelOf(signal, 0), chip.now));
+    pins.forEach((pin, signal) => pin.drive((layout.levelsIn(0) >> signal) & 1 ? 1 : 0, chip.now));
 
     const handle: ShaftEncoder = {
       get position() {

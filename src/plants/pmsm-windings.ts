@@ -63,10 +63,13 @@ export class Windings {
     // A terminal that would float beyond a rail starts its diode, and that moves the others.
     while (this.floating !== 0) {
       this.findFloatingVolts(values, speed);
-      let [furthest, excess] = [-1, this.parts.diodeVolts];
+      let furthest = -1;
+      let excess = this.parts.diodeVolts;
       for (let phase = 0; phase < 3; phase++) {
         const beyond = Math.max(-volts[phase], volts[phase] - busVolts);
-        if (this.floating & (1 << phase) && beyond > excess) [furthest, excess] = [phase, beyond];
+        if (!(this.floating & (1 << phase)) || beyond <= excess) continue;
+        furthest = phase;
+        excess = beyond;
       }
       if (furthest < 0) return;
       this.floating &= ~(1 << furthest);
@@ -89,7 +92,8 @@ export class Windings {
     const { volts, floating, loneFloating: phase } = this;
     const { ohms, ldHenry, lqHenry, fluxWebers } = this.parts;
     if (phase >= 0) {
-      const [cos, sin] = [cosFrom(phase, values), sinFrom(phase, values)];
+      const cos = cosFrom(phase, values);
+      const sin = sinFrom(phase, values);
       const saliency = ldHenry - lqHenry;
       const amps = (values.amps[NEXT[phase]] * 2) / ROOT_3;
       const push = (volts[NEXT[phase]] - volts[LAST[phase]]) / ROOT_3 - ohms * amps;

@@ -43,8 +43,8 @@ export class RotorSensor implements Attachment {
   }
 
   connect(): void {
-    const { sector } = this.progress.value;
-    this.pins.forEach((pin, index) => pin.drive(this.layout.levelOf(index, sector), this.chip.now));
+    const levels = this.layout.levelsIn(this.progress.value.sector);
+    this.pins.forEach((pin, index) => pin.drive((levels >> index) & 1 ? 1 : 0, this.chip.now));
     this.catchUp(true);
   }
 

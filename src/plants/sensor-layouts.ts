@@ -1,5 +1,5 @@
 // An encoder and a set of Hall sensors, as pins whose levels follow from the sector that the shaft is in.
-import type { BoardPin, Level } from '../core.js';
+import type { BoardPin } from '../core.js';
 
 export interface SensorLayout {
   readonly pins: readonly string[];
@@ -7,8 +7,12 @@ export interface SensorLayout {
   readonly scale: number;
   /** The mechanical angle at which sector 0 begins. */
   readonly origin: number;
-  levelOf(pin: number, sector: number): Level;
+  /** A bit for each pin. */
+  levelsIn(sector: number): number;
 }
+
+const QUADRATURE = [0b00, 0b01, 0b11, 0b10];
+const HALLS = [0b101, 0b001, 0b011, 0b010, 0b110, 0b100];
 
 const wrapped = (value: number, size: number): number => ((value % size) + size) % size;
 
@@ -20,8 +24,8 @@ export function encoderLayout(pins: readonly string[], counts: number, startAngl
     pins,
     scale,
     origin: startAngle - 0.5 / scale,
-    levelOf: (pin, count) =>
-      pin === 2 ? (wrapped(count - indexCount, counts) < 4 ? 1 : 0) : (count + 1 - pin) & 2 ? 1 : 0,
+    levelsIn: (count) =>
+      QUADRATURE[count & 3] | (pins.length > 2 && wrapped(count - indexCount, counts) < 4 ? 4 : 0),
   };
 }
 
@@ -31,7 +35,7 @@ export function hallLayout(pins: readonly string[], polePairs: number, offset: n
     pins,
     scale: (3 * polePairs) / Math.PI,
     origin: ((7 * Math.PI) / 6 + offset) / polePairs,
-    levelOf: (pin, sector) => (wrapped(sector - 2 * pin, 6) < 3 ? 1 : 0),
+    levelsIn: (sector) => HALLS[wrapped(sector, 6)],
   };
 }
 
@@ -43,8 +47,9 @@ export function showSector(
   to: number,
   cycle: number,
 ): void {
+  const before = layout.levelsIn(from);
+  const after = layout.levelsIn(to);
   for (let pin = pins.length - 1; pin >= 0; pin--)
-    if (layout.levelOf(pin, to) < layout.levelOf(pin, from)) pins[pin].drive(0, cycle);
-  for (let pin = 0; pin < pins.length; pin++)
-    if (layout.levelOf(pin, to) > layout.levelOf(pin, from)) pins[pin].drive(1, cycle);
+    if (((before & ~after) >> pin) & 1) pins[pin].drive(0, cycle);
+  for (let pin = 0; pin < pins.length; pin++) if (((after & ~before) >> pin) & 1) pins[pin].drive(1, cycle);
 }

@@ -101,7 +101,8 @@ export class BoardConnection implements BoardPin {
 
   drive(level: Level, cycle?: number): void {
     this.applied.value.drive = level;
-    this.padUpToDate(cycle)?.bank.drive(this.pad!.mask, -level, cycle);
+    const pad = this.padUpToDate(cycle);
+    pad?.bank.drive(pad.mask, -level, cycle);
   }
 
   pull(level: Level, cycle?: number): void {
