@@ -2,6 +2,7 @@ import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
 import { findVector } from '../../chip/machine-chip.js';
 import type { Warn } from '../../chip/warnings.js';
 import type { VectorDefinition } from '../../devices/device.js';
+import { vectorByFlag } from '../../devices/other-names.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { UsageError } from '../../support/errors.js';
 import { handleClass } from '../../support/handle.js';
@@ -60,7 +61,7 @@ handleClass(InterruptRequest, { noun: 'an interrupt request', value: 'servedAt' 
 
 export function requestableVector({ machine: { cpu, image } }: Emulator, name: string): VectorDefinition {
   const { device } = image;
-  const entry = findVector(device, String(name));
+  const entry = findVector(device, String(name)) ?? vectorByFlag(device, String(name));
   if (entry === undefined || !cpu.interrupts.hasRequest(entry.vector - FIRST_INTERRUPT_VECTOR)) {
     const known = device.vectors
       .filter(({ vector }) => vector >= FIRST_INTERRUPT_VECTOR)

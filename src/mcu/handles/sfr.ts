@@ -2,7 +2,8 @@ import { LOG_LIMIT, type AccessLog } from '../../cpu/access-log.js';
 import { attributed } from '../../cpu/access-origin.js';
 import { Reg } from '../../cpu/bits.js';
 import type { Port } from '../../cpu/sfr-bus.js';
-import type { Device, SfrDefinition } from '../../devices/device.js';
+import type { BitField, Device, SfrDefinition } from '../../devices/device.js';
+import { familyField } from '../../devices/other-names.js';
 import { findSfr, nameableFields, sfrAt } from '../../devices/sfr-lookup.js';
 import { Observed } from '../../engine/machine.js';
 import type { Image } from '../../image/image.js';
@@ -14,7 +15,7 @@ import { didYouMean } from '../../support/suggest.js';
 import { strictRecords } from '../../support/strict-data.js';
 import type { Emulator } from '../emulator.js';
 import type { ReadMock, RegisterMock } from '../mocks/sfr-mocks.js';
-import { strictObject, type Accessor } from './strict-object.js';
+import { liveObject, type Accessor } from './strict-object.js';
 
 const strictAccess = strictRecords('An access to an SFR', 'dmaChannel');
 
@@ -120,19 +121,28 @@ export class Sfr<Field extends string = string> {
   /** The bit fields by the data sheet's names, readable and writable like `value`. */
   get fields(): Record<Field, number> {
     if (this.#fields === undefined) {
-      const accessors = new Map<string, Accessor<number>>();
-      for (const [name, [lowest, width]] of Object.entries(nameableFields(this.#definition))) {
-        const most = (1 << width) - 1;
-        const shift = lowest + this.#shift;
-        accessors.set(name, {
-          get: () => (this.value >> lowest) & most,
-          set: (value) =>
-            this.#force(checkInteger(`${this.name}.${name}`, value, 0, most) << shift, most << shift),
-        });
-      }
-      this.#fields = strictObject(accessors, `${this.name} has no field`);
+      const own = new Map(Object.entries(nameableFields(this.#definition)));
+      this.#fields = liveObject({
+        names: () => own.keys(),
+        find: (name) => {
+          const field = own.get(name) ?? familyField(this.#emulator.image.device, this.#definition, name);
+          return field && this.#accessorOf(name, field);
+        },
+        unknown: (name) =>
+          new UsageError(`${this.name} has no field ${name}.${didYouMean(name, own.keys())}`),
+      });
     }
     return this.#fields;
+  }
+
+  #accessorOf(name: string, [lowest, width]: BitField): Accessor<number> {
+    const most = (1 << width) - 1;
+    const shift = lowest + this.#shift;
+    return {
+      get: () => (this.value >> lowest) & most,
+      set: (value) =>
+        this.#force(checkInteger(`${this.name}.${name}`, value, 0, most) << shift, most << shift),
+    };
   }
 
   get #mock(): RegisterMock {
