@@ -45,7 +45,9 @@ export function loadLibrary(url: string): Library {
     vm.runInThisContext('Object') === Object
       ? new vm.Script(source, { filename: LIBRARY_IN_TRACES, cachedData: savedBytecode(bytecodePath, stamp) })
       : undefined;
-  const define = (script?.runInThisContext() ?? (0, eval)(source)) as (...parts: unknown[]) => void;
+  const define = (script?.runInThisContext() ?? (0, eval)(`${source}//# sourceURL=${LIBRARY_IN_TRACES}`)) as (
+    ...parts: unknown[]
+  ) => void;
   const exports = {};
   define(exports, createRequire(path), path);
   return {

@@ -26,16 +26,20 @@ const OWN_FOLDERS = [OWN_CODE.href, fileURLToPath(OWN_CODE)];
 /** The prototypes of all the classes of handles. */
 export const handlePrototypes = new Set<object>();
 
+/** Under Jest, fwspec's own code has a source URL in place of a file. */
+const fileOf = (site: NodeJS.CallSite): string | null =>
+  site.getFileName() ?? site.getScriptNameOrSourceURL();
+
 /** Whether `callee` was called by a spec, and not by a library, by fwspec or by the constructor that makes the handle. */
 export function isCalledBySpec(callee: (...args: never[]) => unknown, mayConstruct = false): boolean {
   const { prepareStackTrace, stackTraceLimit } = Error;
   const trace: { stack?: NodeJS.CallSite[] } = {};
   Object.assign(Error, { prepareStackTrace: (_: Error, sites: unknown) => sites, stackTraceLimit: 4 });
   Error.captureStackTrace(trace, callee);
-  const caller = trace.stack?.find((site) => site.getFileName());
+  const caller = trace.stack?.find(fileOf);
   Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   if (mayConstruct && caller?.isConstructor()) return false;
-  const file = caller?.getFileName() ?? '';
+  const file = (caller && fileOf(caller)) ?? '';
   return (
     !/^node:|[\\/]node_modules[\\/]/.test(file) && !OWN_FOLDERS.some((folder) => file.startsWith(folder))
   );
