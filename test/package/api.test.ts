@@ -1,4 +1,5 @@
 // Everything in api.txt is a promise for later releases. After a change that is meant, run `npm run api`.
+import { readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { ExitStatus } from '#src/cli/exit-status.js';
@@ -45,6 +46,21 @@ function commandText({ words, command }) {
   return [['fwspec', ...words, ...usage].join(' '), ...options].join('\n');
 }
 
+/** What a line declares, without its modifiers, parameters or type. */
+const nameIn = (line) => line.replace(/^\s*((readonly|get|type|const|function|class|interface) )*/, '').split(/[(<:?= ]/)[0];
+
+/** The file only grows: a line that has changed stays on at its end, and the name in it must still be there. */
+function earlierForms(api) {
+  const lines = new Set(api.split('\n'));
+  const names = new Set([...lines].map(nameIn));
+  const stored = readFileSync(new URL('api.txt', import.meta.url), 'utf8').split('\n');
+  const changed = [...new Set(stored)].filter((line) => !lines.has(line) && !line.startsWith('#'));
+  // Vitest's own name for expect, which no spec could import.
+  const lost = changed.filter((line) => !names.has(nameIn(line)) && line !== 'type globalExpect');
+  expect(lost, 'Released names cannot be removed').toEqual([]);
+  return section('Earlier forms of lines above. Code that was written against them must keep working', changed);
+}
+
 test('the public API is the one in api.txt; if it is meant to change, run npm run api', async () => {
   const declarations = reachableDeclarations(program).sort(byName);
   const api = [
@@ -64,6 +80,6 @@ test('the public API is the one in api.txt; if it is meant to change, run npm ru
       'Types that those refer to, whose names are not exported',
       declarations.filter(({ isExported }) => !isExported).map(declarationText),
     ),
-  ];
-  await expect(api.join('\n')).toMatchFileSnapshot('api.txt');
+  ].join('\n');
+  await expect(`${api}\n${earlierForms(api)}`).toMatchFileSnapshot('api.txt');
 });
