@@ -47,7 +47,8 @@ function commandText({ words, command }) {
 }
 
 /** What a line declares, without its modifiers, parameters or type. */
-const nameIn = (line) => line.replace(/^\s*((readonly|get|type|const|function|class|interface) )*/, '').split(/[(<:?= ]/)[0];
+const nameIn = (line) =>
+  line.replace(/^\s*((readonly|get|type|const|function|class|interface) )*/, '').split(/[(<:?= ]/)[0];
 
 /** The file only grows: a line that has changed stays on at its end, and the name in it must still be there. */
 function earlierForms(api) {
@@ -58,7 +59,10 @@ function earlierForms(api) {
   // Vitest's own name for expect, which no spec could import.
   const lost = changed.filter((line) => !names.has(nameIn(line)) && line !== 'type globalExpect');
   expect(lost, 'Released names cannot be removed').toEqual([]);
-  return section('Earlier forms of lines above. Code that was written against them must keep working', changed);
+  return section(
+    'Earlier forms of lines above. Code that was written against them must keep working',
+    changed,
+  );
 }
 
 test('the public API is the one in api.txt; if it is meant to change, run npm run api', async () => {
