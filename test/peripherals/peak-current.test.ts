@@ -19,6 +19,7 @@ function converter(slope) {
       loadOhms: 3,
       high: 'PWM1H',
       low: 'PWM1L',
+      minDeadTime: '0ns',
       sense: { CMP1A: ({ amps }) => VOLTS_PER_AMP * amps },
     }),
   );
