@@ -43,11 +43,9 @@ function withoutGuards(value: unknown, seen = new Map<unknown, unknown>()): unkn
   return copy;
 }
 
-let isCloneable = false;
-
-/** `structuredClone` refuses every proxy, and has no hook. What it accepts by itself is left to it. */
-function makeCloneable(): void {
-  isCloneable = true;
+// `structuredClone` refuses every proxy, and has no hook. What it accepts by itself is left to it. This cannot wait for the
+// first proxy, as `structuredClone(mcu.call('f').value)` looks the function up before the call.
+if (typeof structuredClone === 'function') {
   const clone = structuredClone;
   globalThis.structuredClone = <T>(...args: Parameters<typeof clone<T>>): T => {
     try {
@@ -60,7 +58,6 @@ function makeCloneable(): void {
 }
 
 export function strictData<T extends object>(data: T, kind: DataKind): T {
-  if (!isCloneable) makeCloneable();
   return new Proxy<T>(data, new Guard(kind));
 }
 
