@@ -42,7 +42,11 @@ export interface CoreArrays {
 }
 
 /** Lays the arrays out in `buffer` from `start`, or else in a new buffer. */
-export function coreArrays({ ramEnd }: CoreModel, shared?: ArrayBuffer, start = 0): CoreArrays {
+export function coreArrays(
+  { ramEnd }: Pick<CoreModel, 'ramEnd'>,
+  shared?: ArrayBuffer,
+  start = 0,
+): CoreArrays {
   const dataBytes = ramEnd + SPARE_WORDS * 2;
   const linkBytes = Math.min(ramEnd, 0x10000);
   const size = CoreMemory.Data + dataBytes + linkBytes;
@@ -61,3 +65,5 @@ export function coreArrays({ ramEnd }: CoreModel, shared?: ArrayBuffer, start = 
     requestCycles: new Float64Array(buffer, start + CoreMemory.RequestCycles, MOST_REQUESTS),
   };
 }
+
+export const NO_ARRAYS = coreArrays({ ramEnd: 0 });

@@ -1,6 +1,6 @@
 import { Reg } from './bits.js';
 import { CallTracker, type SavedActivity } from './call-tracker.js';
-import { coreArrays, JUMPS_KEPT, type CoreArrays } from './core-memory.js';
+import { coreArrays, JUMPS_KEPT, NO_ARRAYS, type CoreArrays } from './core-memory.js';
 import type { CoreModel } from './core-model.js';
 import { copyState, CoreState } from './core-state.js';
 import type { FaultKind, Halt } from './halt.js';
@@ -101,7 +101,8 @@ export class Cpu extends CoreState implements CoreArrays {
     public program: Program,
   ) {
     super();
-    Object.assign(this, coreArrays(model));
+    // V8 takes a field that was written once for a constant, and `moveTo` would then cost it all code that reads memory.
+    Object.assign(this, NO_ARRAYS, coreArrays(model));
     this.cycles = this.instructions = this.deadline = 0;
     this.ramStart = model.ramStart;
     this.fastRamEnd = model.fastRamEnd;

@@ -10,7 +10,7 @@ interface Progress {
   /** The cycle of each edge, in a list that only grows. A snapshot copies no function, so snapshots share the list. */
   cycles: () => number[];
   count: number;
-  /** After an overflow, a ring of the latest cycles. */
+  /** A ring of the latest cycles, for after an overflow. It is kept from the start, as a new path would cost V8 its code. */
   readonly latest: number[];
   level: Level;
   since: number;
@@ -46,8 +46,9 @@ export class EdgeLog {
     const progress = this.progress.value;
     const index = progress.count++;
     progress.level = level;
-    if (index >= EDGE_LIMIT) progress.latest[index % KEPT_AFTER_OVERFLOW] = cycle;
-    else if (progress.cycles().length === index) progress.cycles().push(cycle);
+    progress.latest[index % KEPT_AFTER_OVERFLOW] = cycle;
+    if (index >= EDGE_LIMIT) return;
+    if (progress.cycles().length === index) progress.cycles().push(cycle);
     else this.branchOff(progress, index).push(cycle);
   }
 
