@@ -71,7 +71,13 @@ export class CycleWalker extends Walker {
     const [, ends] = this.walk(question);
     if (ends.length === 0) throw new Obstacle('no-return', question.entry);
     const { cycles, trail } = ends.reduce((worst, end) => (end.cycles > worst.cycles ? end : worst));
-    return { cycles, trail, stackBytes: this.stackBytes, chain: this.chain, assumptions: this.assumptions };
+    return {
+      cycles,
+      trail,
+      stackBytes: this.stack.bytes,
+      chain: this.stack.chain,
+      assumptions: this.assumptions,
+    };
   }
 
   protected outOfWork(address: number): Obstacle {

@@ -1,6 +1,7 @@
 // The state in which a call or a handler starts: anything, but for what the test has said.
 import { Reg } from '../cpu/bits.js';
 import { Arrival, CallNode } from '../cpu/call-node.js';
+import { frameBit, pushReturnAddress, type Call } from './frames.js';
 import { followedRegisters, pageRegisterOf, type Memory } from './memory.js';
 import type { Input, Question, Setting } from './question.js';
 import { REGISTER_COUNT, STACK, State } from './state.js';
@@ -12,27 +13,6 @@ import { constant, Term } from './values/term.js';
 
 /** Below the return address, for the arguments that are on the stack. */
 const ARGUMENT_BYTES = 64;
-
-export interface Call {
-  readonly address: number;
-  /** Where its return address is. */
-  readonly slot: number;
-  /** Its two words stand for themselves, so that a return can tell whether they were changed. */
-  readonly returnAddress: readonly Term[];
-  readonly doLevel: number;
-}
-
-export function frameBit(level: number): number {
-  return 1 << Math.min(level, 30);
-}
-
-export function pushReturnAddress(state: State, { slot, returnAddress }: Call, level: number): void {
-  const frames = frameBit(level);
-  returnAddress.forEach((value, index) =>
-    state.ownCells().set(STACK + slot + 2 * index, { value, frames, isGuarded: true }),
-  );
-  state.registers[Reg.StackPointer] = constant(slot + 4, frames);
-}
 
 function place(state: State, memory: Memory, slot: number, { address, size, range: values }: Input): void {
   const { facts, registers, cells } = state;

@@ -35,6 +35,7 @@ export interface Loop {
 }
 
 export interface Graph {
+  readonly entry: Block;
   readonly blocks: ReadonlyMap<number, Block>;
   readonly order: readonly (Block | Loop)[];
   readonly loops: readonly Loop[];
@@ -96,9 +97,9 @@ export class Graphs {
     return [...this.built.values()].flatMap(({ loops }) => loops);
   }
 
-  /** All the blocks of the graph that a loop is in. */
-  blocksAround(loop: Loop): Block[] {
-    return [...([...this.built.values()].find(({ loops }) => loops.includes(loop))?.blocks.values() ?? [])];
+  /** The graph that one of `loops` is in. */
+  around(loop: Loop): Graph {
+    return [...this.built.values()].find(({ loops }) => loops.includes(loop))!;
   }
 
   /** A switch statement jumps into the row of branches that follows. */
@@ -179,6 +180,10 @@ export class Graphs {
       }
       block.successors.push(...edges.get(address)!.map((next) => blocks.get(next)!));
     }
-    return { blocks, ...nest(blocks.get(entry)!, new Set(blocks.values()), splitsLoops) };
+    return {
+      entry: blocks.get(entry)!,
+      blocks,
+      ...nest(blocks.get(entry)!, new Set(blocks.values()), splitsLoops),
+    };
   }
 }

@@ -20,7 +20,7 @@ import {
 import { oneOf, or, pair, shiftRight, signed, unsigned, withByte } from './values/arithmetic.js';
 import { Facts } from './values/facts.js';
 import { FLAG_MASKS, flagOf, type Flags } from './values/flags.js';
-import { isExact, range, type Range } from './values/range.js';
+import { exactly, isExact, range, type Range } from './values/range.js';
 import { constant, Term } from './values/term.js';
 
 const CORE_END = Reg.FirstPeripheral * 2;
@@ -65,6 +65,8 @@ function mayReach(pointer: Term, least: number, most: number, key: number): bool
 export class Memory {
   /** The address of the instruction that is running. */
   at = 0;
+  /** Whether a REPEAT is running it. */
+  isRepeated = false;
   /** The page register as the code finds it. A read through it may wait for flash, whatever it holds now. */
   readonly firstPage = anyWord();
   /** The words that the test has limited, as they are whenever the code has not written them. */
@@ -75,6 +77,8 @@ export class Memory {
   lowestStore = Infinity;
   private readonly model: CoreModel;
   private readonly followed: ReadonlyMap<number, number>;
+  /** What each SFR gave when it was last read, for `onSfrStore`. */
+  private readonly lastRead = new Map<number, Term>();
   private readonly nvmcon: number | undefined;
 
   constructor(
@@ -185,7 +189,9 @@ export class Memory {
       return constant(this.setting.callbacks.get(address)!);
     } else if (!this.isPrivate(address)) {
       const given = this.given.get(address);
-      return given && cell ? this.afresh(state.facts, given, cell.value) : anyWord();
+      const value = given && cell ? this.afresh(state.facts, given, cell.value) : anyWord();
+      if (this.setting.onSfrStore && address < this.model.ramStart) this.lastRead.set(address, value);
+      return value;
     } else if (cell !== undefined) {
       if (cell.value !== this.given.get(address)) this.assume('private-variable', address);
       return cell.value;
@@ -248,6 +254,8 @@ export class Memory {
       if (!isExact(level)) this.assume('priority');
       else if (level.least < this.lowestPriority.level)
         this.lowestPriority = { level: level.least, address: this.at };
+    } else if (register === Reg.RCOUNT && this.isRepeated) {
+      throw new Obstacle('hardware-loop', this.at);
     } else if (state.doLoops.length > 0 && register >= Reg.DCOUNT && register <= Reg.DOENDH) {
       throw new Obstacle('hardware-loop', this.at);
     } else if (state.doLoops.length > 0 && register === Reg.CORCON) {
@@ -283,9 +291,18 @@ export class Memory {
       return void state.ownCells().set(key, { value: word, frames: address.frames, isGuarded: isPush });
 
     this.publish(state, stored);
+    if (at < this.model.ramStart) this.reportSfrStore(facts, least, size, stored);
     if (this.countsCycles) this.checkStore(facts.rangeOf(word), at);
     if (this.given.has(at) || this.isPrivate(at))
       state.ownCells().set(at, { value: word, frames: 0, isGuarded: this.given.has(at) });
+  }
+
+  private reportSfrStore(facts: Facts, address: number, size: number, stored: Term): void {
+    this.setting.onSfrStore?.(address & ~1, this.at, (held) => {
+      const read = this.lastRead.get(address & ~1);
+      const known = (read && facts.given(read, exactly(held))) ?? facts;
+      return known.rangeOf(size === 2 ? stored : withByte(known, constant(held), address, stored));
+    });
   }
 
   private checkStore(word: Range, address: number): void {
@@ -303,13 +320,15 @@ export class Memory {
   private storeSomewhere(state: State, address: Term, value: Term): void {
     const { least, most } = state.facts.rangeOf(address);
     if (least < CORE_END && most < this.model.ramStart) throw new Obstacle('core-register', this.at);
+    const isIndexed = most - least <= WIDEST_ARRAY && address.frames === 0;
     const reaches = address.frames | state.escaped;
     if (address.frames === 0) this.publish(state, value);
     else state.escaped |= value.frames;
     let isAssumed = least < CORE_END;
     for (const [at, cell] of state.cells) {
       if (!mayReach(address, least, most, at)) continue;
-      if (cell.isGuarded || (cell.frames !== 0 && (cell.frames & reaches) === 0)) isAssumed = true;
+      if (isIndexed && at < STACK) state.forget(at);
+      else if (cell.isGuarded || (cell.frames !== 0 && (cell.frames & reaches) === 0)) isAssumed = true;
       else state.forget(at);
     }
     if (isAssumed) this.assume('stray-store');

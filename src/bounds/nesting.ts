@@ -58,7 +58,11 @@ function mayLeave(block: Block, blocks: ReadonlySet<Block>): boolean {
   return isOpen || onward(block, blocks).length < block.successors.length;
 }
 
-export function nest(entry: Block, all: ReadonlySet<Block>, splitsLoops: boolean): Omit<Graph, 'blocks'> {
+export function nest(
+  entry: Block,
+  all: ReadonlySet<Block>,
+  splitsLoops: boolean,
+): Pick<Graph, 'order' | 'loops'> {
   const loops: Loop[] = [];
   const orderOf = (start: Block, among: ReadonlySet<Block>): (Block | Loop)[] =>
     connectedParts(start, among).map((part) => {

@@ -32,6 +32,8 @@ export interface Setting {
   readonly callbacks: ReadonlyMap<number, number>;
   /** Whether the test has given the passes of any loop. */
   readonly hasLoopLimits: boolean;
+  /** Hears of each store to a known SFR. `from` gives what is stored, if the SFR held that when it was last read. */
+  onSfrStore?(address: number, at: number, from: (held: number) => Range): void;
   /** Whether a word of RAM changes only when the code under analysis writes it. */
   isPrivate(address: number): boolean;
   /** How often a loop goes round at most. */

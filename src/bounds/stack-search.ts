@@ -2,6 +2,7 @@
 // call, unless what the function does depends on its caller.
 import { Reg } from '../cpu/bits.js';
 import { AnyPass } from './any-pass.js';
+import { skipCall } from './frames.js';
 import type { Graphs, Loop } from './graph.js';
 import {
   assume,
@@ -13,7 +14,6 @@ import {
 } from './question.js';
 import type { State } from './state.js';
 import { anyWord } from './values/arithmetic.js';
-import { anyFlags } from './values/flags.js';
 import { Walker, type Exit } from './walker.js';
 
 const MOST_WORK = 400_000;
@@ -43,13 +43,13 @@ class StackWalker extends Walker {
 
   answer(question: Question): StackUse {
     const [start, ends] = this.walk(question);
-    const { stackBytes, chain, assumptions, memory } = this;
+    const { stack, assumptions, memory } = this;
     const isChanged = (register: number): boolean =>
       register !== Reg.StackPointer &&
       ends.some(({ registers }) => registers[register] !== start.registers[register]);
     return {
-      stackBytes,
-      chain,
+      stackBytes: stack.bytes,
+      chain: stack.chain,
       assumptions,
       lowestPriority: memory.lowestPriority,
       changes: ends.length === 0 ? undefined : [...start.registers.keys()].filter(isChanged),
@@ -74,6 +74,8 @@ class StackWalker extends Walker {
     let waiting = pass([]);
     for (let count = 0; this.isThorough && count < PASSES_FOLLOWED && waiting.length > 0; count++)
       waiting = pass(waiting);
+    // A state stands for another only with the facts that both have.
+    waiting = this.thin(waiting, 1);
     const depths: AnyPass[] = [];
     for (let state = waiting.pop(); state !== undefined; state = waiting.pop()) {
       let any = depths.find((each) => each.state.isLike(state));
@@ -104,7 +106,7 @@ class StackWalker extends Walker {
     state: State,
   ): State[] {
     const slot = state.stackPointer;
-    this.noteDepth(
+    this.stack.noteDepth(
       slot + 4 + stackBytes,
       chain.map(({ address, depth }, level) => ({ address, depth: level === 0 ? slot : slot + 4 + depth })),
     );
@@ -112,9 +114,8 @@ class StackWalker extends Walker {
       for (const address of addresses) assume(this.assumptions, kind, address);
     if (lowestPriority.level < this.memory.lowestPriority.level) this.memory.lowestPriority = lowestPriority;
     if (changes === undefined) return [];
-    this.memory.forgetReachable(state);
+    skipCall(this.memory, state);
     for (const register of changes) state.registers[register] = anyWord();
-    state.flags = anyFlags();
     return [state];
   }
 }

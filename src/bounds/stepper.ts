@@ -217,6 +217,7 @@ export class Stepper {
     this.state = state;
     this.pass = pass;
     this.memory.at = instruction.address;
+    this.memory.isRepeated = pass !== Pass.Alone;
     state.cycles += instruction.cycles + stallCycles(state.written, instruction);
     state.written = instruction.writes;
     const runs = onlyIf === undefined ? 1 : state.facts.exactValue(this.valueOf(onlyIf));

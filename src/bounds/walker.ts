@@ -2,13 +2,13 @@
 // function that it calls. What it does at a loop and at a call is left to the search for cycles or for stack.
 import { Reg } from '../cpu/bits.js';
 import { Arrival } from '../cpu/call-node.js';
-import { Mode } from '../cpu/instruction.js';
 import { isTailCall } from '../cpu/instructions/flow.js';
-import { doProblem, repeatProblem } from '../cpu/loops.js';
 import { Pass } from '../lowering/cycles.js';
 import { Op, type Expression } from '../lowering/expressions.js';
 import { ControlKind, type Jump, type Lowered, type Stop } from '../lowering/lowered.js';
-import { entryState, frameBit, pushReturnAddress, type Call } from './entry.js';
+import { pathsToTargets, split } from './branches.js';
+import { entryState } from './entry.js';
+import { exposeArguments, frameBit, pushReturnAddress, returnFrom, runStub, type Call } from './frames.js';
 import {
   isErased,
   isLoop,
@@ -19,18 +19,16 @@ import {
   type Loop,
   type Step,
 } from './graph.js';
+import { checkRepeat, endDoPass, runRepeat, startDo } from './hardware-loops.js';
 import { Memory } from './memory.js';
-import { Obstacle, type Assumptions, type Question, type Setting, type StackChain } from './question.js';
-import { STACK, thinned, type State } from './state.js';
+import { Obstacle, type Assumptions, type Question, type Setting } from './question.js';
+import { StackGauge } from './stack-gauge.js';
+import { thinned, type State } from './state.js';
 import { Stepper } from './stepper.js';
-import { anyWord, subtract } from './values/arithmetic.js';
-import { anyFlags } from './values/flags.js';
-import { exactly, range } from './values/range.js';
+import { anyWord } from './values/arithmetic.js';
 import { constant, type Term } from './values/term.js';
 
 const DEEPEST_CALLS = 300;
-const ZERO = exactly(0);
-const NOT_ZERO = range(1, 0xffff);
 const WORK_OF_MERGE = 4;
 
 /** A path that leaves a block. With no `to` it has returned. */
@@ -63,14 +61,11 @@ export abstract class Walker {
   hasMerged = false;
   readonly assumptions: Assumptions = new Map();
   readonly memory: Memory;
-  stackBytes = 0;
-  chain: StackChain = [];
   protected readonly visits: Visit[] = [];
+  protected readonly stack: StackGauge;
   private readonly stepper: Stepper;
   /** Library routines drop their own return address, and return for their caller. */
   private readonly returningFurther = new Set<State>();
-  private floor = 0;
-  private mayLoadStack = false;
 
   constructor(
     protected readonly setting: Setting,
@@ -83,6 +78,7 @@ export abstract class Walker {
   ) {
     this.memory = new Memory(setting, this.assumptions, countsCycles);
     this.stepper = new Stepper(setting.program.model, this.memory);
+    this.stack = new StackGauge(setting.stackBase, this.visits);
   }
 
   /** Runs a loop from the paths that wait at its blocks, and gives `leave` each that comes out. */
@@ -93,10 +89,8 @@ export abstract class Walker {
   protected walk(question: Question): [State, State[]] {
     for (;;) {
       const [state, call] = entryState(this.setting, this.memory, question);
-      this.floor = call.slot + (question.arrival === 'reset' ? 0 : 4);
-      this.mayLoadStack = question.arrival === 'reset';
-      this.chain = [{ address: question.entry, depth: (this.stackBytes = 0) }];
       this.visits.length = 0;
+      this.stack.start(question, call);
       try {
         return [state.fork(), this.follow(call, [state])];
       } catch (thrown) {
@@ -120,9 +114,9 @@ export abstract class Walker {
   private follow(call: Call, states: State[]): State[] {
     const stubCycles = this.setting.stubCyclesAt(call.address);
     if (stubCycles !== undefined)
-      return states.map((state) => this.runStub(state, call, call.address, stubCycles));
+      return states.map((state) => runStub(this.memory, state, call, call.address, stubCycles));
     const graph = this.graphs.from(call.address, this.splitsLoops);
-    this.visits.push({ ...call, graph, waiting: new Map([[graph.blocks.get(call.address)!, states]]) });
+    this.visits.push({ ...call, graph, waiting: new Map([[graph.entry, states]]) });
     const { exits } = this.runParts(graph.order, undefined);
     this.visits.pop();
     return this.thin(exits.map(({ state }) => state));
@@ -164,9 +158,8 @@ export abstract class Walker {
       const next = to === undefined ? undefined : successors.find((each) => each.address === to);
       send({ from: block, to: next, state });
     };
-    if ((this.work += states.length * Math.max(steps.length, 1)) > this.mostWork)
-      throw this.outOfWork(address & ~1);
-    if (address & 1) return states.forEach((state) => this.endDoPass(state, block, go));
+    this.spend(states.length * Math.max(steps.length, 1), address & ~1);
+    if (address & 1) return states.forEach((state) => endDoPass(state, block, go));
     if (isErased(this.setting.program, address)) throw new Obstacle('no-code', address);
 
     const last = steps[steps.length - 1];
@@ -192,60 +185,17 @@ export abstract class Walker {
     }
   }
 
-  /** W15 must be known, so a step that leaves it with several values adds a path to `variants` for each. */
+  private spend(work: number, address: number): void {
+    if ((this.work += work) > this.mostWork) throw this.outOfWork(address);
+  }
+
   private runStep(state: State, lowered: Lowered, variants: State[], pass = Pass.Alone): void {
     const before = state.registers[Reg.StackPointer];
     this.stepper.run(state, lowered, pass);
-    const after = state.registers[Reg.StackPointer];
-    if (after === before) return;
-    const { address } = lowered.instruction;
-    const values = state.facts.valuesOf(after);
-    const isOnOurStack = after.frames !== 0 || (this.mayLoadStack && values?.[0] === this.floor);
-    if (!values?.length || !isOnOurStack) throw new Obstacle('stack-pointer', address);
-    for (const value of values.slice(1)) {
-      const variant = state.fork();
-      if (variant.suppose(after, exactly(value)))
-        variants.push(this.moveStack(variant, before.range.least, value, address));
-    }
-    state.suppose(after, exactly(values[0]));
-    this.moveStack(state, before.range.least, values[0], address);
+    exposeArguments(state, lowered.instruction, this.visit.slot, this.visits.length - 1);
+    this.stack.follow(state, before, lowered.instruction.address, variants);
   }
 
-  private moveStack(state: State, from: number, to: number, address: number): State {
-    to &= 0xfffe;
-    if (to < this.setting.stackBase || Math.abs(to - from) >= 0x8000)
-      throw new Obstacle('stack-overflow', address);
-    state.registers[Reg.StackPointer] = constant(to, frameBit(this.visits.length - 1));
-    // An interrupt may overwrite what is above W15.
-    for (let at = to; at < from; at += 2)
-      if (state.cells.has(at + STACK)) state.ownCells().delete(at + STACK);
-    this.noteDepth(to, []);
-    return state;
-  }
-
-  protected noteDepth(stackPointer: number, deeper: StackChain): void {
-    if (stackPointer - this.floor <= this.stackBytes) return;
-    this.stackBytes = stackPointer - this.floor;
-    const open = this.visits.map(({ address, slot }, level) => ({
-      address,
-      depth: level && slot - this.floor,
-    }));
-    this.chain = [...open, ...deeper.map(({ address, depth }) => ({ address, depth: depth - this.floor }))];
-  }
-
-  /** The paths on which a value is 0, and on which it is not. */
-  private split(state: State, term: Term): [State | undefined, State | undefined] {
-    if (term.frames !== 0) return [state.fork(), state];
-    const { least, most } = state.facts.rangeOf(term);
-    if (least > 0 || least === most) return least === 0 ? [state, undefined] : [undefined, state];
-    const twin = state.fork();
-    return [
-      twin.suppose(term, ZERO) ? twin : undefined,
-      least < 0 || state.suppose(term, NOT_ZERO) ? state : undefined,
-    ];
-  }
-
-  /** A path for each address that a call or a jump can lead to. */
   private targetsOf(
     state: State,
     target: Expression,
@@ -253,21 +203,22 @@ export abstract class Walker {
     kind: 'unknown-call' | 'unknown-jump',
   ): [number, State][] {
     if (target.op === Op.Constant) return [[target.value, state]];
-    const term = this.stepper.valueOf(target);
-    const found = state.facts.valuesOf(term);
-    const given = this.setting.targetsAt(address);
-    const { program } = this.setting;
-    const isCode = (at: number): boolean => program.canFetch(at) && !isErased(program, at);
-    // A call through NULL restarts the program.
-    const isNull = (at: number): boolean => at === 0 && program.image.format !== 'assembly';
-    if (found?.some(isNull)) this.memory.assume('no-reset', address);
-    if (found === undefined || !found.every(isCode)) {
-      if (given === undefined) throw new Obstacle(kind, address);
-      return given.map((at) => [at, state.fork()]);
-    }
-    return found.flatMap((at): [number, State][] => {
-      const twin = state.fork();
-      return !isNull(at) && twin.suppose(term, exactly(at)) ? [[at, twin]] : [];
+    return pathsToTargets(
+      this.setting,
+      this.memory,
+      state,
+      this.stepper.valueOf(target),
+      new Obstacle(kind, address),
+    );
+  }
+
+  private repeat(state: State, { instruction }: Step, count: Term): State[] {
+    const { lowered } = this.graphs.stepAt(instruction.next);
+    checkRepeat(this.setting.program, instruction, lowered, state, count);
+    return runRepeat(state, lowered, count, {
+      run: (each, variants, pass) => this.runStep(each, lowered, variants, pass),
+      spend: () => this.spend(1, instruction.address),
+      thin: (ends) => (ends.length > 2 * this.width ? this.thin(ends) : ends),
     });
   }
 
@@ -290,27 +241,25 @@ export abstract class Walker {
     switch (control.kind) {
       case ControlKind.Call:
         if (onlyTakesStack(instruction))
-          return go(this.moveStack(state, state.stackPointer, state.stackPointer + 4, address), onward);
+          return go(this.stack.move(state, state.stackPointer, state.stackPointer + 4, address), onward);
         for (const [target, caller] of this.targetsOf(state, control.target, address, 'unknown-call'))
           calls.set(target, [...(calls.get(target) ?? []), caller]);
         return;
       case ControlKind.Return:
         return go(
-          this.returnFrom(
+          returnFrom(
             state,
             this.visits.findLast(({ slot }) => slot + 4 === state.stackPointer) ?? this.visit,
             address,
           ),
           undefined,
         );
-      case ControlKind.Do: {
-        const { program } = this.setting;
-        const deepest = program.model.enhanced ? 4 : 2;
-        if (doProblem(program, instruction) || state.doLoops.length >= deepest)
-          throw new Obstacle('hardware-loop', address);
-        state.doLoops = [...state.doLoops, { end: control.end, count: this.stepper.valueOf(control.count) }];
+      case ControlKind.Do:
+        startDo(this.setting.program, instruction, state, {
+          end: control.end,
+          count: this.stepper.valueOf(control.count),
+        });
         return go(state, onward);
-      }
       case ControlKind.Stop:
         return this.goesOnAfter(control.why, address) ? go(state, onward) : undefined;
       default:
@@ -336,7 +285,7 @@ export abstract class Walker {
     const { address } = instruction;
     const { successors } = block;
     const [staying, taken] = jump.condition
-      ? this.split(state, this.stepper.valueOf(jump.condition))
+      ? split(state, this.stepper.valueOf(jump.condition))
       : [undefined, state];
     staying?.endStretch(address);
     if (staying) go(staying, successors[0].address);
@@ -365,75 +314,10 @@ export abstract class Walker {
       if (entersFunction(target)) [each.call, each.isAtEntry] = [each.call.afterTailCall(target), true];
       const cycles = stubbed(target);
       go(
-        cycles === undefined ? each : this.runStub(each, this.visit, target, cycles),
+        cycles === undefined ? each : runStub(this.memory, each, this.visit, target, cycles),
         cycles === undefined ? target : undefined,
       );
     }
-  }
-
-  private endDoPass(
-    state: State,
-    { address, successors }: Block,
-    go: (state: State, to: number) => void,
-  ): void {
-    const loop = state.doLoops.at(-1);
-    const outer = state.doLoops.slice(0, -1);
-    const [start, after] = successors.map((block) => block.address);
-    if (loop?.end !== address - 1) return go(state, after);
-    const [leaving, staying] = this.split(state, loop.count);
-    if (leaving) leaving.doLoops = outer;
-    if (leaving) go(leaving, after);
-    if (staying === undefined) return;
-    staying.doLoops = [...outer, { end: loop.end, count: subtract(staying.facts, loop.count, constant(1)) }];
-    go(staying, start);
-  }
-
-  private repeat(state: State, { instruction }: Step, count: Term): State[] {
-    const { program } = this.setting;
-    const { lowered, instruction: target } = this.graphs.stepAt(instruction.next);
-    if (count.frames !== 0) throw new Obstacle('hardware-loop', instruction.address);
-    const { least, most } = state.facts.rangeOf(count);
-    const refusal = new Obstacle('hardware-loop', instruction.address);
-    if (
-      lowered.control.kind !== ControlKind.Next ||
-      [least, most].some((each) => repeatProblem(program, target, each))
-    )
-      throw refusal;
-    const changesCount = [target.sourceMode, target.destinationMode].some(
-      (mode, index) => mode === Mode.File && [target.source, target.destination][index] >> 1 === Reg.RCOUNT,
-    );
-    if (changesCount) throw refusal;
-
-    let ends: State[] = [];
-    // The passes of a NOP, and all but the last of a divide, only take time.
-    const isIdle = lowered.effects.length === 0 && lowered.accesses.length === 0;
-    const skipped = isIdle || target.isDivide ? most : 0;
-    state.cycles += skipped * target.cycles;
-    for (let pass = skipped; pass <= most; pass++) {
-      if (++this.work > this.mostWork) throw this.outOfWork(instruction.address);
-      const last = pass === most ? state : pass >= least ? state.fork() : undefined;
-      if (last !== undefined && (skipped > 0 || last.suppose(count, exactly(pass)))) {
-        ends.push(last);
-        this.runStep(
-          last,
-          lowered,
-          ends,
-          pass === 0 ? Pass.Alone : pass === 1 ? Pass.SecondAndLast : Pass.Last,
-        );
-        if (ends.length > 2 * this.width) ends = this.thin(ends);
-      }
-      if (pass === most) break;
-      const variants: State[] = [];
-      this.runStep(
-        state,
-        lowered,
-        variants,
-        pass === 0 ? Pass.First : pass === 1 ? Pass.Second : Pass.Middle,
-      );
-      if (variants.length > 0) throw new Obstacle('stack-pointer', target.address);
-    }
-    for (const end of ends) end.endStretch(target.address);
-    return ends;
   }
 
   private call({ instruction }: Step, target: number, callers: State[]): State[] {
@@ -465,7 +349,7 @@ export abstract class Walker {
       [state.call, state.isAtEntry] = [caller.child(target, Arrival.Call), true];
     }
     if (slot + 4 > 0xfffe) throw new Obstacle('stack-overflow', from);
-    this.noteDepth(slot + 4, [{ address: target, depth: slot }]);
+    this.stack.noteDepth(slot + 4, [{ address: target, depth: slot }]);
     const returned = this.follow(call, callers);
     for (const state of returned) {
       state.call = caller;
@@ -479,28 +363,5 @@ export abstract class Walker {
       state.published &= frameBit(level) - 1;
     }
     return returned;
-  }
-
-  private returnFrom(state: State, { slot, returnAddress, doLevel }: Call, address: number): State {
-    const isIntact = returnAddress.every(
-      (word, index) => state.cells.get(STACK + slot + 2 * index)?.value === word,
-    );
-    if (state.stackPointer !== slot + 4 || !isIntact) throw new Obstacle('return-address', address);
-    if (state.doLoops.length !== doLevel) throw new Obstacle('hardware-loop', address);
-    state.registers[Reg.StackPointer] = constant(slot, 1);
-    for (const at of [slot, slot + 2]) state.ownCells().delete(at + STACK);
-    return state;
-  }
-
-  /** A stub may return anything, and write through any pointer that it is given. */
-  private runStub(state: State, call: Call, address: number, cycles: number): State {
-    this.memory.assume('stub', address);
-    this.memory.forgetReachable(state);
-    for (let register = 0; register < 8; register++) state.registers[register] = anyWord();
-    state.flags = anyFlags();
-    state.written = 0;
-    state.cycles += cycles;
-    state.endStretch(address);
-    return this.returnFrom(state, call, address);
   }
 }

@@ -18,6 +18,7 @@ export const WARNING_KINDS = [
   'no-config',
   'stale-image',
   'doubtful-image',
+  'doubtful-bound',
   'wrong-part',
   'custom',
 ] as const;

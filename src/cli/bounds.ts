@@ -50,7 +50,7 @@ function printTable(
   print('');
 }
 
-function printStack(mcu: Mcu, callbacks: 'fixed' | 'any', hasRun: boolean): void {
+function printStack(mcu: Mcu, callbacks: 'fixed' | 'any'): void {
   try {
     const stack = mcu.worstStack({ callbacks });
     const { stackBytes, availableBytes } = stack;
@@ -58,9 +58,9 @@ function printStack(mcu: Mcu, callbacks: 'fixed' | 'any', hasRun: boolean): void
     const available =
       availableBytes === undefined ? '' : ` ${verdict} the ${grouped(availableBytes)} that the linker left`;
     print(`Worst stack: ${counted(stackBytes, 'byte')}${available}`, ...stack.describeLayers());
-    if (!hasRun && stack.layers.length > 1)
+    if (mcu.warnings.some(({ kind }) => kind === 'doubtful-bound'))
       print(
-        'That is with every priority as after a reset, so no handler interrupts another. Give --after to have the firmware set them.',
+        'The firmware has not set all its priorities yet, so this takes those handlers to nest. Give --after, with a time past its set-up, for a tighter bound.',
       );
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
@@ -124,7 +124,7 @@ function printBounds(
     functions.map(({ name, address }) => [name, address]),
     bound,
   );
-  printStack(mcu, callbacks, after !== undefined);
+  printStack(mcu, callbacks);
   print(
     '',
     'Name a function or a handler after the image for its worst path, what it assumes, and a longer search.',

@@ -84,7 +84,7 @@ export class Emulator {
     this.chip.isRunning = () => this.isRunning;
     this.builtIns = attachBuiltIns(this.chip, options);
     this.doubts = new Doubts(this);
-    this.loopChecks = new LoopChecks(machine);
+    this.loopChecks = new LoopChecks(machine, (kind, message) => this.chip.warn(kind, message));
     this.suspension = new Suspension(machine);
     this.sfrMocks = new SfrMocks(machine.cpu);
     this.stackBase = image.symbols.linked('__SP_init')[0]?.address;

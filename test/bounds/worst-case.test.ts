@@ -1,29 +1,10 @@
 import { Mcu, UsageError } from 'fwspec/core';
 import { describe, expect, test } from 'vitest';
-import { assembled, atMain, imageOf, thrownBy } from '../mcu/support.js';
+import { atMain, imageOf, thrownBy } from '../mcu/support.js';
+import { chipWith, takesSlowPath } from './support.js';
 
 const IMAGE = 'bounds/dsPIC33EP512MU810-O1';
 const SUM_WORDS = 'loops.c:183';
-const SLOW = '_slow: repeat #999\nnop\nreturn';
-
-/** `body` is the function `f`, which may call `slow` and use two variables. */
-function chipWith(body, { device = 'PIC24FJ64GA002', rest = '' } = {}) {
-  const start = [
-    '.bss',
-    '_flag: .space 2',
-    '_count: .space 2',
-    '.text',
-    'mov #__SP_init, w15',
-    '_idle: bra _idle',
-  ];
-  const mcu = assembled([...start, '_f:', ...body.split('; '), SLOW, ...rest.split('; ')].join('\n'), {
-    device,
-  });
-  mcu.runUntil('idle');
-  return mcu;
-}
-
-const takesSlowPath = (body, chip, options) => chipWith(body, chip).worstCase('f', options).cycles > 1000;
 
 describe('what may change behind the code', () => {
   const AFTER_CLEARING = 'clr _flag; btsc _flag, #0; rcall _slow; return';
@@ -155,6 +136,18 @@ describe('loops', () => {
     );
   });
 
+  test('an earlier run that fits the bound, but may have passed the limit, is not taken on trust', () => {
+    const warningsAfter = (passes) => {
+      const mcu = chipWith('btsc w1, #0; rcall _slow; 1: dec w0, w0; bra nz, 1b; return');
+      mcu.call('f', passes, 0);
+      mcu.worstCase('f', { loops: { 'f+0x4': 8 } });
+      return mcu.warnings.map(({ message }) => message);
+    };
+
+    expect(warningsAfter(9)).toEqual([]);
+    expect(warningsAfter(10)).toEqual([expect.stringContaining('Call worstCase before the runs')]);
+  });
+
   test('an interrupt at the head of a loop is not counted as a pass', () => {
     const mcu = chipWith('again: dec w0, w0; bra nz, again; return', {
       rest: '__T1Interrupt: bclr IFS0, #3; retfie',
@@ -266,44 +259,4 @@ test('a failure shows the worst path by function and line, and what it assumes',
   expect(() => expect(bound).toUseAtMostStack(8)).toThrow(
     /The deepest calls: dispatch > on_echo \(at \d+\) > checksum/,
   );
-});
-
-describe('worstStack', () => {
-  const handlers = '__T1Interrupt: push w0; pop w0; retfie; __INT0Interrupt: rcall _slow; retfie';
-
-  test('handlers nest only as their priorities and NSTDIS allow', () => {
-    const mcu = chipWith('return', { rest: handlers });
-    const after = (register, value) => ((mcu.sfr(register).value = value), mcu.worstStack().stackBytes);
-
-    expect([
-      after('IPC0', 0x4444),
-      after('IPC0', 0x4440),
-      after('IPC0', 0x4445),
-      after('INTCON1', 0x8000),
-    ]).toEqual([8, 6, 14, 8]);
-  });
-
-  test('a handler that lowers the priority of the CPU can interrupt itself', () => {
-    expect(() => chipWith('return', { rest: '__T1Interrupt: clr SR; retfie' }).worstStack()).toThrow(
-      'can interrupt itself',
-    );
-  });
-
-  test('it fails any budget if it does not fit what the linker left, and has no cycles', () => {
-    const stack = chipWith('return', { rest: '__T1Interrupt: lnk #9000; ulnk; retfie' }).worstStack();
-
-    expect(() => expect(stack).toUseAtMostStack(20_000)).toThrow(
-      /more than there is room for[^]*T1 +priority 4 +9,006/,
-    );
-    expect(() => expect(stack).toTakeAtMostCycles(1)).toThrow('bounds only the stack');
-  });
-
-  test('it needs no bound for a loop, but one for a recursion', () => {
-    const mcu = chipWith('1: btss PORTB, #1; bra 1b; btsc PORTB, #0; rcall _f; return', {
-      rest: '__T1Interrupt: rcall _f; retfie',
-    });
-
-    expect(() => mcu.worstStack()).toThrow('the recursion of f');
-    expect(mcu.worstStack({ recursion: { f: 1 } }).stackBytes).toBe(8);
-  });
 });

@@ -1,5 +1,7 @@
 // Holds the runs of a test to the limits that it gave for loops.
+import { fewestCycles } from '../../bounds/fewest-cycles.js';
 import type { Graphs, Loop } from '../../bounds/graph.js';
+import type { Warn } from '../../chip/warnings.js';
 import { Handover } from '../../cpu/bits.js';
 import type { CallNode } from '../../cpu/call-node.js';
 import type { Activity } from '../../cpu/call-tracker.js';
@@ -20,8 +22,8 @@ interface Bound {
 type Limit = readonly [name: string, passes: number];
 type PastRun = Pick<Activity, 'calls' | 'handlers'> & { readonly name: string; readonly cycles: number };
 
-/** The cycles that a call of a function took in a run: the mean where the profile has only their sum. */
-function longestCall({ calls, handlers }: PastRun, entry: number): number {
+/** The cycles of each node of a run, with those of what it called. */
+function totalsOf({ calls, handlers }: PastRun): Map<CallNode, number> {
   const nodes = [calls, ...[...handlers.values()].flatMap(({ longestCalls }) => longestCalls ?? [])];
   for (const node of nodes) nodes.push(...node.children);
   const totals = new Map<CallNode, number>();
@@ -30,8 +32,11 @@ function longestCall({ calls, handlers }: PastRun, entry: number): number {
       node,
       node.children.reduce((sum, child) => sum + totals.get(child)!, node.selfCycles),
     );
-  const own = nodes.filter((node) => node.address === entry && node.calls > 0);
-  return own.reduce((most, node) => Math.max(most, Math.floor(totals.get(node)! / node.calls)), 0);
+  return totals;
+}
+
+function within(node: CallNode): CallNode[] {
+  return [node, ...node.children.flatMap(within)];
 }
 
 export class LoopChecks {
@@ -39,7 +44,10 @@ export class LoopChecks {
   private readonly earlierRuns = new Map<string, PastRun>();
   private unhooks: (() => void)[] = [];
 
-  constructor(private readonly machine: Machine) {}
+  constructor(
+    private readonly machine: Machine,
+    private readonly warn: Warn,
+  ) {}
 
   noteRun(run: PastRun): void {
     const kept = this.earlierRuns.get(run.name);
@@ -49,9 +57,13 @@ export class LoopChecks {
 
   add(bound: Bound, limits: ReadonlyMap<Loop, Limit | undefined>, graphs: Graphs): void {
     const limited = [...limits].filter((entry): entry is [Loop, Limit] => entry[1] !== undefined);
-    const longest = Math.max(
+    const earlier = [...this.earlierRuns.values()]
+      .flatMap((run) => [...totalsOf(run)])
+      .filter(([node]) => node.address === bound.entry);
+    // A profile has only the sum of the calls from one place, so this is their mean.
+    const longest = earlier.reduce(
+      (most, [{ calls }, cycles]) => Math.max(most, calls && Math.floor(cycles / calls)),
       0,
-      ...[...this.earlierRuns.values()].map((run) => longestCall(run, bound.entry)),
     );
     if (longest > bound.cycles) {
       const given = new Set(
@@ -63,7 +75,35 @@ export class LoopChecks {
       );
     }
     const current = graphs.loops;
-    for (const [loop, limit] of limited) if (current.includes(loop)) this.watch(bound, loop, limit, graphs);
+    const nodes = earlier.flatMap(([node]) => within(node));
+    for (const [loop, limit] of limited.filter(([each]) => current.includes(each))) {
+      this.judgeEarlier(bound, loop, limit, graphs, nodes);
+      this.watch(bound, loop, limit, graphs);
+    }
+  }
+
+  /** The passes of earlier runs were not counted, so the cycles of the function that has the loop must tell. */
+  private judgeEarlier(
+    bound: Bound,
+    loop: Loop,
+    [name, most]: Limit,
+    graphs: Graphs,
+    nodes: readonly CallNode[],
+  ): void {
+    const { program } = this.machine.cpu;
+    const holder = program.image.symbols.functionAt(loop.head.address)?.address;
+    const graph = graphs.around(loop);
+    const isOneFunction = [...graph.blocks.keys()].every(
+      (address) => program.image.symbols.functionAt(address)?.address === holder,
+    );
+    const own = nodes.filter(({ address }) => address === holder || address === graph.entry.address);
+    const fewest = fewestCycles(graph, loop, most + 1, isOneFunction);
+    if (own.every(({ selfCycles }) => selfCycles < fewest)) return;
+    this.warn(
+      'doubtful-bound',
+      `${bound.name} ran before the option loops limited the loop at ${name}, and for long enough to go round more than ` +
+        `${counted(most, 'time')}. Those passes were not counted. Call worstCase before the runs, so that they are held to the limit.`,
+    );
   }
 
   /** A pass is a return to the loop's head with no instruction from outside the loop in between, in that same call. */
@@ -72,9 +112,9 @@ export class LoopChecks {
     const { head, blocks, latches } = loop;
     const passes = new Map<number, number>();
     const restart = (): void => void passes.delete(cpu.frame);
-    const comesFromOutside = graphs
-      .blocksAround(loop)
-      .filter((block) => !blocks.has(block) && block.successors.some((next) => blocks.has(next)));
+    const comesFromOutside = [...graphs.around(loop).blocks.values()].filter(
+      (block) => !blocks.has(block) && block.successors.some((next) => blocks.has(next)),
+    );
     for (const { steps, address } of comesFromOutside)
       this.unhooks.push(hooks.onReach(steps.at(-1)?.instruction.address ?? address - 1, restart));
     // A loop inside it may share its head, so there the passes are counted where it goes round.

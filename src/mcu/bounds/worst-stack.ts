@@ -11,11 +11,13 @@ import type { Mcu } from '../mcu.js';
 import { describeCode } from '../names.js';
 import { MEASURE, type Measured } from '../runs/measured.js';
 import { Annotations, type FlowOptions } from './annotations.js';
-import { handlersOf } from './handlers.js';
+import { handlersOf, type Handler } from './handlers.js';
+import { PendingPriorities } from './pending-priorities.js';
 import { settingOf, stackBaseOf } from './setting.js';
 import { assumptionNotes, describeAssumptions, describeChain, functionName, NoBound } from './wording.js';
 
 const RETURN_ADDRESS_BYTES = 4;
+const PRIORITIES = 7;
 
 /** The main program, or a handler on top of it, at its deepest. */
 export interface StackLayer {
@@ -109,7 +111,12 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   const { image, machine, mainAddress } = emulator;
   const { interrupts } = machine.cpu;
   const annotations = new Annotations(image, options);
-  const setting = settingOf(emulator, annotations);
+  const handlers = handlersOf(machine.cpu).filter(
+    ({ irq, isShared }) =>
+      irq !== undefined && interrupts.hasRequest(irq) && (!isShared || interrupts.isEnabled(irq)),
+  );
+  const priorities = new PendingPriorities(machine.cpu, handlers);
+  const setting = { ...settingOf(emulator, annotations), onSfrStore: priorities.onSfrStore };
   const search = new StackSearch(setting, new Graphs(setting));
   const assumed: Assumptions = new Map();
   const notes: string[] = [];
@@ -156,33 +163,47 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   };
   const layers = [program()];
 
-  const handlers = handlersOf(machine.cpu).filter(
-    ({ irq, isShared }) =>
-      irq !== undefined && interrupts.hasRequest(irq) && (!isShared || interrupts.isEnabled(irq)),
-  );
-  const deepest = new Map<number, StackLayer>();
-  for (const { name, address, irq } of handlers) {
+  // A handler that is off may yet be turned on, and any of them may set the priority of another.
+  const uses = new Map<Handler, StackUse>();
+  const isCounted = (handler: Handler): boolean =>
+    interrupts.priorityOf(handler.irq!) > 0 || priorities.storeToComeFor(handler) !== undefined;
+  for (let next; (next = handlers.find((each) => !uses.has(each) && isCounted(each)));)
+    uses.set(next, useOf(`the ${next.name} handler`, next.address, 'exception'));
+
+  const { mayNest } = priorities;
+  const pending = handlers.filter((handler) => priorities.storeToComeFor(handler) !== undefined);
+  const deepest = new Map<number | Handler, StackLayer>();
+  for (const [handler, use] of uses) {
+    const { name, irq } = handler;
     const priority = interrupts.priorityOf(irq!);
-    if (priority === 0) continue;
-    const use = useOf(`the ${name} handler`, address, 'exception');
     const { level, address: where } = use.lowestPriority;
-    if (level < priority && !interrupts.nestingDisabled) {
+    if (level < priority && mayNest) {
       throw new UsageError(
         `The stack has no bound: the ${name} handler, of priority ${priority}, puts the CPU at priority ${level} at ` +
           `${describeCode(image, where)}, so it can interrupt itself. mcu.worstCase gives the stack of one run of it.`,
       );
     }
     const layer = layerOf(name, priority, use, RETURN_ADDRESS_BYTES);
-    const rank = interrupts.nestingDisabled ? 0 : priority;
+    const rank = !mayNest ? 0 : pending.includes(handler) ? handler : priority;
     if (layer.stackBytes > (deepest.get(rank)?.stackBytes ?? 0)) deepest.set(rank, layer);
   }
-  layers.push(...[...deepest.values()].sort((a, b) => a.priority - b.priority));
-  if (handlers.length > 0) {
-    const priorities = handlers.map(({ name, irq }) => `${name} ${interrupts.priorityOf(irq!)}`).join(', ');
-    notes.unshift(
-      interrupts.nestingDisabled
-        ? 'NSTDIS stays set, so no handler interrupts another.'
-        : `The priorities stay as they are now: ${priorities}.`,
+  const nested = [...deepest.values()].sort((a, b) => b.stackBytes - a.stackBytes).slice(0, PRIORITIES);
+  layers.push(...nested.sort((a, b) => a.priority - b.priority));
+
+  const settled = handlers.filter((handler) => !pending.includes(handler));
+  if (!mayNest && handlers.length > 0) notes.unshift('NSTDIS stays set, so no handler interrupts another.');
+  if (mayNest && settled.length > 0) {
+    const levels = settled.map(({ name, irq }) => `${name} ${interrupts.priorityOf(irq!)}`);
+    notes.unshift(`The priorities stay as they are now: ${levels.join(', ')}.`);
+  }
+  if (mayNest && pending.length > 0 && uses.size > 1) {
+    const names = pending.map(({ name }) => name).join(', ');
+    notes.unshift(`The priority of ${names} is not set yet, so it may be any.`);
+    emulator.chip.warn(
+      'doubtful-bound',
+      `worstStack was called before the firmware set up ${names}: the store at ${describeCode(image, priorities.storeToComeFor(pending[0])!)} ` +
+        'is still to come. The bound takes each of them to nest with every other handler, so it may be too high. ' +
+        "Run the firmware past its set-up first, as with mcu.runFor('20ms').",
     );
   }
 

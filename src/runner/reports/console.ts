@@ -89,7 +89,7 @@ function testLines(spec: SpecResult): string[] {
       const gap = Math.max(0, titleWidth - widthOf(test)) + cyclesWidth - grouped(test.cycles).length + 2;
       const notes = notesOf(test);
       line += ' '.repeat(gap) + cyan(counted(test.cycles, 'cycle')) + (notes && `  ${dim(notes)}`);
-    }
+    } else if (notesOf(test) !== '') line += `  ${dim(notesOf(test))}`;
     const registers = test.unmodelled.join(', ');
     const unmodelled = block(
       registers && `Not modelled: ${registers}`,
