@@ -113,6 +113,13 @@ describe('loops', () => {
     expect(many).toBe(one + 1_000_000 * (two - one));
   });
 
+  test('without line numbers, a refusal lists the loops of the function, by names that work', () => {
+    const mcu = chipWith('nop; 1: btss PORTB, #0; bra 1b; 2: btss PORTB, #1; bra 2b; return');
+
+    expect(() => mcu.worstCase('f')).toThrow("The loops of f start at 'f+0x2', 'f+0x6'.");
+    expect(mcu.worstCase('f', { loops: { 'f+0x2': 4, 'f+0x6': 5 } }).cycles).toBe(1 + 9 * 3 + 2 * 2 + 3);
+  });
+
   test('a limit is checked against later runs, until the mocks are cleared', () => {
     const mcu = atMain(IMAGE);
     const bound = mcu.worstCase('sum_words', { loops: { [SUM_WORDS]: 8 } });

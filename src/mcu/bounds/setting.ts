@@ -1,11 +1,14 @@
 import { pageRegisterOf } from '../../bounds/memory.js';
-import type { Addressing, Setting } from '../../bounds/question.js';
+import type { Addressing, Assumptions, Setting } from '../../bounds/question.js';
 import { Corcon, Paged, Reg } from '../../cpu/bits.js';
 import type { CType } from '../../image/debug-info.js';
 import { initialStack } from '../../image/start-up.js';
 import { UsageError } from '../../support/errors.js';
+import { hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
+import { namesIn } from '../names.js';
 import type { Annotations } from './annotations.js';
+import { dataUseFrom } from './data-use.js';
 
 /** As the chip is now; before the start-up code has run, as that will leave it. */
 function addressingOf({ machine: { cpu }, image, awaitsStartUp }: Emulator): Addressing {
@@ -44,6 +47,25 @@ function callbacksOf({ machine: { cpu }, image, awaitsStartUp }: Emulator): Map<
   const isInRam = (address: number): boolean =>
     address >= cpu.ramStart && address < Math.min(cpu.model.ramEnd, Paged.Window) && address % 2 === 0;
   return new Map(addresses.filter(isInRam).map((address) => [address, cpu.words[address >> 1]]));
+}
+
+/** At `main` the drivers have not set their callbacks, so a bound that takes them as they are leaves those out. */
+export function warnOfUnsetCallbacks(
+  { machine, image, chip, mainAddress }: Emulator,
+  { program, callbacks }: Setting,
+  assumptions: Assumptions,
+): void {
+  if (machine.cpu.pc !== mainAddress) return;
+  const unset = [...(assumptions.get('callback') ?? [])].filter(
+    (address) => callbacks.get(address) === 0 && dataUseFrom(program, 'everywhere').stores.has(address),
+  );
+  if (unset.length === 0) return;
+  const names = unset.map((address) => namesIn(image).data?.(address) ?? hex(address));
+  chip.warn(
+    'doubtful-bound',
+    `callbacks: 'fixed' takes ${names.join(', ')} to stay NULL, but the firmware is still at main, and has code that sets it. ` +
+      'Run the firmware past its set-up first.',
+  );
 }
 
 export function stackBaseOf({ stackBase, image, suspension }: Emulator): number {

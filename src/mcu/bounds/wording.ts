@@ -1,4 +1,5 @@
 // Obstacles and assumptions, in words.
+import type { Loop } from '../../bounds/graph.js';
 import type { Assumption, Assumptions, Obstacle, Setting, StackChain } from '../../bounds/question.js';
 import type { Image } from '../../image/image.js';
 import { UsageError } from '../../support/errors.js';
@@ -105,6 +106,17 @@ export function describeObstacle(
   }
 }
 
+/** Without line numbers, the source cannot show what a function's loops are called. */
+function describeSiblings(image: Image, loop: Loop | undefined, loops: readonly Loop[]): string {
+  if (loop === undefined || loopSource(image, loop) !== undefined) return '';
+  const holderOf = ({ head }: Loop): string => functionName(image, head.address);
+  const siblings = loops.filter((each) => holderOf(each) === holderOf(loop));
+  const names = new Set(
+    siblings.sort((a, b) => a.head.address - b.head.address).map((each) => `'${loopName(image, each)}'`),
+  );
+  return names.size < 2 ? '' : `\nThe loops of ${holderOf(loop)} start at ${[...names].join(', ')}.`;
+}
+
 /** There is no bound. */
 export class NoBound extends UsageError {
   readonly problem: string;
@@ -113,11 +125,13 @@ export class NoBound extends UsageError {
     image: Image,
     subject: string,
     readonly obstacle: Obstacle,
+    loops: readonly Loop[] = [],
   ) {
     const [problem, remedy] = describeObstacle(image, obstacle);
     const calls = [...new Set(obstacle.calls.map((address) => functionName(image, address)))];
     super(
-      `${subject} has no bound: ${problem}.\n${calls.length > 1 ? `It is reached by ${calls.join(' > ')}.\n` : ''}${remedy}`,
+      `${subject} has no bound: ${problem}.\n${calls.length > 1 ? `It is reached by ${calls.join(' > ')}.\n` : ''}${remedy}` +
+        describeSiblings(image, obstacle.loop, loops),
     );
     this.problem = problem;
   }

@@ -16,7 +16,7 @@ import { MEASURE, type Measured } from '../runs/measured.js';
 import { Annotations, type FlowOptions } from './annotations.js';
 import { handlersOf, pastGoto, type Handler } from './handlers.js';
 import { argumentInputs, globalInputs, type ValueRange } from './inputs.js';
-import { settingOf } from './setting.js';
+import { settingOf, warnOfUnsetCallbacks } from './setting.js';
 import { privacyOf } from './shared-variables.js';
 import { assumptionNotes, describeAssumptions, describeChain, functionName, NoBound } from './wording.js';
 import { describePath, worstPath, type PathLine } from './worst-path.js';
@@ -168,9 +168,10 @@ export function worstCase(
   try {
     answer = boundCycles(setting, graphs, question, args.inputs.length, limits);
   } catch (thrown) {
-    throw thrown instanceof Obstacle ? new NoBound(image, callee.name, thrown) : thrown;
+    throw thrown instanceof Obstacle ? new NoBound(image, callee.name, thrown, graphs.loops) : thrown;
   }
   annotations.checkLoopNames(callee.name, graphs);
+  warnOfUnsetCallbacks(emulator, setting, answer.assumptions);
   answer.assumptions.delete('priority');
   const assumptions = [
     ...args.assumptions,

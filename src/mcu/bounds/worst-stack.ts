@@ -13,7 +13,7 @@ import { MEASURE, type Measured } from '../runs/measured.js';
 import { Annotations, type FlowOptions } from './annotations.js';
 import { handlersOf, type Handler } from './handlers.js';
 import { PendingPriorities } from './pending-priorities.js';
-import { settingOf, stackBaseOf } from './setting.js';
+import { settingOf, stackBaseOf, warnOfUnsetCallbacks } from './setting.js';
 import { assumptionNotes, describeAssumptions, describeChain, functionName, NoBound } from './wording.js';
 
 const RETURN_ADDRESS_BYTES = 4;
@@ -206,6 +206,8 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
         "Run the firmware past its set-up first, as with mcu.runFor('20ms').",
     );
   }
+
+  warnOfUnsetCallbacks(emulator, setting, assumed);
 
   const end = emulator.stackEnd ?? initialStack(image.words)?.limit;
   const assumptions = [
