@@ -51,10 +51,21 @@ function observe(mcu) {
   };
 }
 
+/** Level by level, as the tree of a recursion is too deep for a comparison that recurses itself. */
+function flattened(tree) {
+  const nodes = tree === undefined ? [] : [tree];
+  for (const { children } of nodes) nodes.push(...children);
+  return nodes.map((node) => ({ ...node, children: node.children.length }));
+}
+
 function outcomeOf(mcu, action) {
   try {
     const run = action(mcu);
-    return { ...run, profile: run?.profile?.tree, activity: JSON.stringify([run?.handlers, run?.tasks]) };
+    return {
+      ...run,
+      profile: flattened(run?.profile?.tree),
+      activity: JSON.stringify([run?.handlers, run?.tasks]),
+    };
   } catch (error) {
     if (!(error instanceof FirmwareFault)) throw error;
     return { fault: error.kind, message: error.message };
