@@ -146,6 +146,7 @@ describe('loops', () => {
   test('an earlier run that fits the bound, but may have passed the limit, is not taken on trust', () => {
     const warningsAfter = (passes) => {
       const mcu = chipWith('btsc w1, #0; rcall _slow; 1: dec w0, w0; bra nz, 1b; return');
+      mcu.call('f', 1, 1);
       mcu.call('f', passes, 0);
       mcu.worstCase('f', { loops: { 'f+0x4': 8 } });
       return mcu.warnings.map(({ message }) => message);
@@ -153,6 +154,23 @@ describe('loops', () => {
 
     expect(warningsAfter(9)).toEqual([]);
     expect(warningsAfter(10)).toEqual([expect.stringContaining('Call worstCase before the runs')]);
+  });
+
+  test('earlier runs of a handler are judged one by one', () => {
+    const rest = '__T1Interrupt: bclr IFS0, #3; mov _count, w0; again: dec w0, w0; bra nz, again; retfie';
+    const boundAfter = (passes) => {
+      const mcu = chipWith('return', {
+        rest,
+        main: 'mov #200, w0; mov w0, PR1; bset IEC0, #3; bset T1CON, #15',
+      });
+      mcu.globals.count = passes;
+      mcu.runFor(5000);
+      mcu.worstCase('T1', { loops: { again: 8 } });
+      return mcu.warnings.filter(({ kind }) => kind === 'doubtful-bound');
+    };
+
+    expect(boundAfter(9)).toEqual([]);
+    expect(() => boundAfter(10)).toThrow('has already taken');
   });
 
   test('an interrupt at the head of a loop is not counted as a pass', () => {

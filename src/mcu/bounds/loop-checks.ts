@@ -3,14 +3,11 @@ import { fewestCycles } from '../../bounds/fewest-cycles.js';
 import type { Graphs, Loop } from '../../bounds/graph.js';
 import type { Warn } from '../../chip/warnings.js';
 import { Handover } from '../../cpu/bits.js';
-import type { CallNode } from '../../cpu/call-node.js';
 import type { Activity } from '../../cpu/call-tracker.js';
 import type { Machine } from '../../engine/machine.js';
 import { UsageError } from '../../support/errors.js';
 import { counted, grouped } from '../../support/format.js';
-
-/** A test may call a million times. */
-const MOST_RUNS_KEPT = 200;
+import { EarlierCall } from './earlier-calls.js';
 
 interface Bound {
   readonly name: string;
@@ -20,28 +17,10 @@ interface Bound {
 }
 
 type Limit = readonly [name: string, passes: number];
-type PastRun = Pick<Activity, 'calls' | 'handlers'> & { readonly name: string; readonly cycles: number };
-
-/** The cycles of each node of a run, with those of what it called. */
-function totalsOf({ calls, handlers }: PastRun): Map<CallNode, number> {
-  const nodes = [calls, ...[...handlers.values()].flatMap(({ longestCalls }) => longestCalls ?? [])];
-  for (const node of nodes) nodes.push(...node.children);
-  const totals = new Map<CallNode, number>();
-  for (const node of nodes.toReversed())
-    totals.set(
-      node,
-      node.children.reduce((sum, child) => sum + totals.get(child)!, node.selfCycles),
-    );
-  return totals;
-}
-
-function within(node: CallNode): CallNode[] {
-  return [node, ...node.children.flatMap(within)];
-}
 
 export class LoopChecks {
-  /** The longest of each name. Their passes were not counted, so they are judged by their cycles. */
-  private readonly earlierRuns = new Map<string, PastRun>();
+  /** Its callees are the runs so far. Their passes were not counted, so they are judged by their cycles. */
+  private earlier: EarlierCall | undefined;
   private unhooks: (() => void)[] = [];
 
   constructor(
@@ -49,22 +28,14 @@ export class LoopChecks {
     private readonly warn: Warn,
   ) {}
 
-  noteRun(run: PastRun): void {
-    const kept = this.earlierRuns.get(run.name);
-    if (kept === undefined ? this.earlierRuns.size < MOST_RUNS_KEPT : run.cycles > kept.cycles)
-      this.earlierRuns.set(run.name, run);
+  noteRun(run: Pick<Activity, 'calls' | 'handlers'>): void {
+    (this.earlier ??= new EarlierCall(NaN)).addRun(run);
   }
 
   add(bound: Bound, limits: ReadonlyMap<Loop, Limit | undefined>, graphs: Graphs): void {
     const limited = [...limits].filter((entry): entry is [Loop, Limit] => entry[1] !== undefined);
-    const earlier = [...this.earlierRuns.values()]
-      .flatMap((run) => [...totalsOf(run)])
-      .filter(([node]) => node.address === bound.entry);
-    // A profile has only the sum of the calls from one place, so this is their mean.
-    const longest = earlier.reduce(
-      (most, [{ calls }, cycles]) => Math.max(most, calls && Math.floor(cycles / calls)),
-      0,
-    );
+    const earlier = this.earlier?.all.filter(({ address }) => address === bound.entry) ?? [];
+    const longest = Math.max(0, ...earlier.map(({ longestCycles }) => longestCycles));
     if (longest > bound.cycles) {
       const given = new Set(
         limited.map(([, [name, passes]]) => `${grouped(passes)} for the loop at ${name}`),
@@ -75,9 +46,9 @@ export class LoopChecks {
       );
     }
     const current = graphs.loops;
-    const nodes = earlier.flatMap(([node]) => within(node));
+    const calls = earlier.flatMap(({ all }) => all);
     for (const [loop, limit] of limited.filter(([each]) => current.includes(each))) {
-      this.judgeEarlier(bound, loop, limit, graphs, nodes);
+      this.judgeEarlier(bound, loop, limit, graphs, calls);
       this.watch(bound, loop, limit, graphs);
     }
   }
@@ -88,7 +59,7 @@ export class LoopChecks {
     loop: Loop,
     [name, most]: Limit,
     graphs: Graphs,
-    nodes: readonly CallNode[],
+    calls: readonly EarlierCall[],
   ): void {
     const { program } = this.machine.cpu;
     const holder = program.image.symbols.functionAt(loop.head.address)?.address;
@@ -96,9 +67,9 @@ export class LoopChecks {
     const isOneFunction = [...graph.blocks.keys()].every(
       (address) => program.image.symbols.functionAt(address)?.address === holder,
     );
-    const own = nodes.filter(({ address }) => address === holder || address === graph.entry.address);
+    const own = calls.filter(({ address }) => address === holder || address === graph.entry.address);
     const fewest = fewestCycles(graph, loop, most + 1, isOneFunction);
-    if (own.every(({ selfCycles }) => selfCycles < fewest)) return;
+    if (own.every(({ mostOwnCycles }) => mostOwnCycles < fewest)) return;
     this.warn(
       'doubtful-bound',
       `${bound.name} ran before the option loops limited the loop at ${name}, and for long enough to go round more than ` +
@@ -145,6 +116,6 @@ export class LoopChecks {
   clear(): void {
     for (const unhook of this.unhooks) unhook();
     this.unhooks = [];
-    if (this.earlierRuns.size > 0) this.earlierRuns.clear();
+    this.earlier = undefined;
   }
 }
