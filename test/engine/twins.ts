@@ -52,8 +52,8 @@ function observe(mcu) {
 }
 
 /** Level by level, as the tree of a recursion is too deep for a comparison that recurses itself. */
-function flattened(tree) {
-  const nodes = tree === undefined ? [] : [tree];
+function flattened(tree = []) {
+  const nodes = [...tree];
   for (const { children } of nodes) nodes.push(...children);
   return nodes.map((node) => ({ ...node, children: node.children.length }));
 }
