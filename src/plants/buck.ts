@@ -5,6 +5,7 @@ import { BuckCircuit, type BuckParts, type BuckSettings, type BuckValues } from 
 import { checkSwitchOptions, SWITCH_OPTIONS, type Leg, type SwitchOptions } from './leg.js';
 import { checkDistinct, checkPinName, checkQuantity } from './options.js';
 import { checkSense, Stage, type Sense } from './stage.js';
+import { unattached } from './unattached.js';
 
 /** The options of `buck`, in SI units. */
 export interface BuckOptions extends SwitchOptions {
@@ -116,5 +117,5 @@ export function buck(options: BuckOptions): Peripheral<Buck> {
   checkSwitchOptions('buck', options);
   checkSense('buck', sense, '({ volts }) => volts / 2');
   const checked = { ...options };
-  return (chip) => new Buck(chip, checked, parts);
+  return unattached('buck', (chip) => new Buck(chip, checked, parts));
 }

@@ -5,6 +5,7 @@ import { UsageError } from '../support/errors.js';
 import { handleObject } from '../support/handle.js';
 import { checkDistinct, checkPinName, checkQuantity } from './options.js';
 import { encoderLayout, showSector } from './sensor-layouts.js';
+import { unattached } from './unattached.js';
 
 /** The options of `encoder`. */
 export interface ShaftEncoderOptions {
@@ -41,7 +42,7 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
   checkDistinct('The encoder', names);
   const layout = encoderLayout(names, counts, 0);
 
-  return (chip) => {
+  return unattached('encoder', (chip) => {
     const pins = names.map((name) => chip.pin(name));
     // `period` is the cycles from one count to the next, and `taken` the counts since the cycle `start`.
     const state = chip.state(
@@ -104,5 +105,5 @@ export function encoder(options: ShaftEncoderOptions): Peripheral<ShaftEncoder> 
       },
     };
     return handleObject(handle, { noun: 'an encoder', value: 'position' });
-  };
+  });
 }

@@ -8,6 +8,7 @@ import { checkBus, designOf, type MotorDesign, type PmsmOptions } from './pmsm-o
 import { dAmps, qAmps } from './pmsm-windings.js';
 import { RotorSensor } from './rotor-sensor.js';
 import { Stage } from './stage.js';
+import { unattached } from './unattached.js';
 
 const RPM_PER_RADIAN = 30 / Math.PI;
 
@@ -139,5 +140,5 @@ handleClass(Pmsm, { noun: 'the motor', value: 'rpm' });
 /** A permanent-magnet motor on a three-phase bridge, driven by the gate pins. Give the result to `mcu.attach`. */
 export function pmsm(options: PmsmOptions): Peripheral<Pmsm> {
   const design = designOf(options);
-  return (chip) => new Pmsm(chip, design);
+  return unattached('pmsm', (chip) => new Pmsm(chip, design));
 }
