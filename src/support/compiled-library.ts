@@ -1,7 +1,7 @@
 // Most of a short run goes on compiling fwspec's own JavaScript. So the build saves V8's bytecode beside the bundle.
 import { createRequire } from 'node:module';
 
-export const LIBRARY_FILE = 'library.js';
+export const LIBRARY_FILE = 'library.cjs';
 const BYTECODE_FILE = 'library.bytecode';
 /** The bytecode holds the name that stack traces show, so it cannot be that of the folder where fwspec is installed. */
 export const LIBRARY_IN_TRACES = `/node_modules/fwspec/dist/src/bundle/${LIBRARY_FILE}`;

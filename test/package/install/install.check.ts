@@ -81,7 +81,7 @@ test.concurrent("globally, for firmware with no package.json, and by its workflo
   expect(steps.map(([, command]) => command)).toEqual([install, expect.stringMatching(/^fwspec --ci/)]);
   expect(await run(steps[1][1])).toContain('✓ start-up reaches main()');
   expect(project.read('reports/junit.xml')).toContain('start-up reaches main()');
-  expect(await run('npx fwspec')).toContain('Tests: 1 passed');
+  expect(await run('npx fwspec')).toMatch(/✓ sensor_decode\(\)[^]*Tests: 2 passed/);
   expect(existsSync(join(project.path, 'node_modules'))).toBe(false);
 });
 
