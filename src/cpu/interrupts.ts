@@ -1,5 +1,6 @@
 // Which exception comes next, and when (DS39707A 8.2-8.3; DS70000600D 2-3).
 import { findSfr } from '../devices/sfr-lookup.js';
+import { lowestSetBit } from '../support/bits.js';
 import { Corcon, Intcon1, Intcon2, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
 import type { Port } from './sfr-bus.js';
@@ -12,10 +13,6 @@ export const FIRST_INTERRUPT_VECTOR = 8;
 const DEFAULT_PRIORITIES = 0x4444;
 const SGHT = 0x0001;
 const NONE = -1;
-
-function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
-}
 
 export function cpuLevel(cpu: Cpu): number {
   return (cpu.corcon & Corcon.IPL3) | ((cpu.sr & Sr.IPL) >> 5);
@@ -79,7 +76,7 @@ export class InterruptController {
     this.flags.forEach((register, group) => {
       const noteRequests = (value: number, previous: number): void => {
         for (let rest = value & ~previous; rest !== 0; rest &= rest - 1)
-          cpu.requestCycles[group * 16 + lowestBit(rest)] = cpu.cycles + 1;
+          cpu.requestCycles[group * 16 + lowestSetBit(rest)] = cpu.cycles + 1;
       };
       cpu.bus.prepare(register, (port) => port.model().afterWrite.push(noteRequests, sampleNextCycle));
     });
@@ -173,7 +170,7 @@ export class InterruptController {
     const firstEnables = this.enables[0];
     for (let group = 0; group < groups; group++) {
       for (let rest = words[firstFlags + group] & words[firstEnables + group]; rest !== 0; rest &= rest - 1) {
-        const irq = group * 16 + lowestBit(rest);
+        const irq = group * 16 + lowestSetBit(rest);
         const priority = this.priorityOf(irq);
         if (priority > bestLevel) {
           best = irq;

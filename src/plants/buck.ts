@@ -3,7 +3,7 @@ import { checkOptionNames } from '../support/checks.js';
 import { handleClass } from '../support/handle.js';
 import { BuckCircuit, type BuckParts, type BuckSettings, type BuckValues } from './buck-circuit.js';
 import { checkSwitchOptions, SWITCH_OPTIONS, type Leg, type SwitchOptions } from './leg.js';
-import { checkDistinct, checkPinName, checkQuantity } from './options.js';
+import { checkDistinct, checkPinName, checkQuantity, checkVolts } from './options.js';
 import { checkSense, Stage, type Sense } from './stage.js';
 import { unattached } from './unattached.js';
 
@@ -35,9 +35,6 @@ const OPTIONS = [
   ...'inputVolts henry seriesOhms farads esrOhms startVolts loadOhms high low sense'.split(' '),
   ...SWITCH_OPTIONS,
 ];
-
-const checkInput = (what: string, volts: unknown): number =>
-  checkQuantity(what, volts, 'volts', 'a number of at least 0');
 
 const checkLoad = (what: string, ohms: unknown): number =>
   ohms === Infinity ? ohms : checkQuantity(what, ohms, 'ohms (Infinity for no load)', 'a number above 0');
@@ -80,7 +77,7 @@ export class Buck {
   }
 
   set inputVolts(volts: number) {
-    checkInput('inputVolts', volts);
+    checkVolts('inputVolts', volts);
     this.#stage.change(() => (this.#settings.value.inputVolts = volts));
   }
 
@@ -102,7 +99,7 @@ export function buck(options: BuckOptions): Peripheral<Buck> {
   checkOptionNames('buck', options, OPTIONS);
   const option = (name: string): string => `The option ${name} of buck`;
   const { seriesOhms = 0, esrOhms = 0, startVolts = 0, diodeVolts = 0, high, low, sense = {} } = options;
-  checkInput(option('inputVolts'), options.inputVolts);
+  checkVolts(option('inputVolts'), options.inputVolts);
   const parts: BuckParts = {
     henry: checkQuantity(option('henry'), options.henry, 'henries', 'a number above 0'),
     seriesOhms: checkQuantity(option('seriesOhms'), seriesOhms, 'ohms', 'a number of at least 0'),

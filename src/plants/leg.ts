@@ -2,7 +2,7 @@ import type { Alarm, BoardPin, Chip, Level, State, Time } from '../core.js';
 import { checkChoice, shown } from '../support/checks.js';
 import { secondsOf, shownTime } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
-import { checkQuantity } from './options.js';
+import { checkVolts } from './options.js';
 
 /** The switches and diodes of a plant. */
 export interface SwitchOptions {
@@ -22,7 +22,7 @@ export const SWITCH_OPTIONS = ['activeLow', 'minDeadTime', 'diodeVolts'];
 export function checkSwitchOptions(plant: string, options: SwitchOptions): void {
   const { activeLow = 'both', minDeadTime = '0ns', diodeVolts = 0 } = options;
   checkChoice(`The option activeLow of ${plant}`, activeLow, ['high', 'low', 'both']);
-  checkQuantity(`The option diodeVolts of ${plant}`, diodeVolts, 'volts', 'a number of at least 0');
+  checkVolts(`The option diodeVolts of ${plant}`, diodeVolts);
   if (typeof minDeadTime !== 'string') {
     throw new UsageError(
       `The option minDeadTime of ${plant} must be a time such as '200ns', not ${shown(minDeadTime)}.`,

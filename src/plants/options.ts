@@ -20,6 +20,9 @@ export function checkQuantity(
   throw new UsageError(`${what} must be ${range}, in ${unit}, not ${shown(value)}.`);
 }
 
+export const checkVolts = (what: string, volts: unknown): number =>
+  checkQuantity(what, volts, 'volts', 'a number of at least 0');
+
 export function checkPinName(what: string, name: unknown, example: string): string {
   if (typeof name === 'string' && name !== '') return name;
   throw new UsageError(`${what} must name a pin, such as '${example}', not ${shown(name)}.`);

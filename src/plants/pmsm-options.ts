@@ -1,7 +1,7 @@
 import { checkInteger, checkOptionNames, shown } from '../support/checks.js';
 import { UsageError } from '../support/errors.js';
 import { checkSwitchOptions, SWITCH_OPTIONS, type SwitchOptions } from './leg.js';
-import { checkDistinct, checkPinName, checkQuantity } from './options.js';
+import { checkDistinct, checkPinName, checkQuantity, checkVolts } from './options.js';
 import type { MotorParts } from './pmsm-dynamics.js';
 import type { Pmsm } from './pmsm.js';
 import { encoderLayout, hallLayout, type SensorLayout } from './sensor-layouts.js';
@@ -80,9 +80,6 @@ const OPTIONS = [
 ];
 
 const option = (name: string): string => `The option ${name} of pmsm`;
-
-export const checkBus = (what: string, volts: unknown): number =>
-  checkQuantity(what, volts, 'volts', 'a number of at least 0');
 
 function inductances(options: PmsmOptions): { ldHenry: number; lqHenry: number } {
   const isSalient = options.ldHenry !== undefined || options.lqHenry !== undefined;
@@ -165,7 +162,7 @@ export function designOf(options: PmsmOptions): MotorDesign {
   checkOptionNames('pmsm', options, OPTIONS);
   const { encoder, halls, sense = {} } = options;
   const parts = partsOf(options);
-  checkBus(option('busVolts'), options.busVolts);
+  checkVolts(option('busVolts'), options.busVolts);
   const gates = gatePins(options.legs);
   checkSwitchOptions('pmsm', options);
   checkSense('pmsm', sense, '({ ia }) => 1.65 + 0.1 * ia');

@@ -2,9 +2,9 @@ import type { Chip, Peripheral, State } from '../core.js';
 import { checkChoice } from '../support/checks.js';
 import { handleClass } from '../support/handle.js';
 import type { Leg } from './leg.js';
-import { checkQuantity } from './options.js';
+import { checkQuantity, checkVolts } from './options.js';
 import { MotorDynamics, type MotorSettings, type MotorValues } from './pmsm-dynamics.js';
-import { checkBus, designOf, type MotorDesign, type PmsmOptions } from './pmsm-options.js';
+import { designOf, type MotorDesign, type PmsmOptions } from './pmsm-options.js';
 import { dAmps, qAmps } from './pmsm-windings.js';
 import { RotorSensor } from './rotor-sensor.js';
 import { Stage } from './stage.js';
@@ -117,7 +117,7 @@ export class Pmsm {
   }
 
   set busVolts(volts: number) {
-    checkBus('busVolts', volts);
+    checkVolts('busVolts', volts);
     this.#stage.change(() => (this.#settings.value.busVolts = volts));
   }
 

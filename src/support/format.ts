@@ -22,3 +22,8 @@ export function significant(value: number): string {
 export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** For the start of a sentence. */
+export function capitalised(text: string): string {
+  return text[0].toUpperCase() + text.slice(1);
+}

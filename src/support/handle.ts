@@ -1,6 +1,7 @@
 // Specs are not type-checked, so a misspelt property of what a test holds would read as undefined, and seem to take a write.
 import { fileURLToPath } from 'node:url';
 import { UsageError } from './errors.js';
+import { capitalised } from './format.js';
 import { didYouMean } from './suggest.js';
 
 /** What the messages about a kind of handle say. */
@@ -65,8 +66,6 @@ function propertiesOf(handle: object): string[] {
     names.push(...Object.getOwnPropertyNames(link));
   return names.filter((name) => name !== 'constructor' && !name.startsWith('_'));
 }
-
-const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
 export function unknownProperty(handle: object, name: string): UsageError {
   const { noun, value, explain } = handleKindOf(handle)!;

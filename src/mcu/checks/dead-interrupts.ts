@@ -5,6 +5,7 @@ import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import type { Emulator } from '../emulator.js';
 import { interruptsOf, whyDead, type Interrupt } from '../faults/interrupt-causes.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { moduleWithInterrupt } from './module-list.js';
 
 /** These report a fault of the chip or the firmware, so it is right that they never come. */
@@ -51,7 +52,7 @@ export class DeadInterrupts {
     const { cpu } = machine;
     for (let row = 0; cpu.interrupts.hasRequest(row * 16); row++) {
       for (let rest = cpu.words[this.enables + row]; rest !== 0; rest &= rest - 1) {
-        const irq = row * 16 + 31 - Math.clz32(rest & -rest);
+        const irq = row * 16 + lowestSetBit(rest);
         if (handlerAddress(cpu, irq + FIRST_INTERRUPT_VECTOR) === address)
           chip.standIns.noteRaised(irq, 'a call of the handler');
       }

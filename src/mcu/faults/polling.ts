@@ -4,6 +4,7 @@ import { handlerCycles } from '../../analysis/build-profile.js';
 import { Mode, type Instruction } from '../../cpu/instruction.js';
 import type { SfrDefinition } from '../../devices/device.js';
 import { findSfr, sfrAt } from '../../devices/sfr-lookup.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { shown } from '../../support/checks.js';
 import { hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
@@ -79,7 +80,7 @@ function flagCauses(emulator: Emulator, { address, value }: Input, bit: number, 
 function sfrPoll(emulator: Emulator, input: Input, release: number | undefined, run?: RunSoFar): Poll {
   const { machine, chip } = emulator;
   const changed = input.value ^ (release ?? input.value);
-  const lowest = 31 - Math.clz32(changed & -changed);
+  const lowest = lowestSetBit(changed);
   const sfr = sfrAt(machine.image.device, input.address + (lowest >= 8 ? 1 : 0));
   const shift = ((sfr?.address ?? 0) & 1) * 8;
   const name = sfr?.name ?? hex(input.address);
@@ -192,7 +193,7 @@ function ramPoll(
     );
   }
   const changed = value ^ (release ?? value ^ 1);
-  const { name, type, paged, bits } = scalarAt(variable, address * 8 + 31 - Math.clz32(changed & -changed));
+  const { name, type, paged, bits } = scalarAt(variable, address * 8 + lowestSetBit(changed));
   const bytes = cpu.bytes.slice(0, Math.max(paged + spanOf(type, bits), address + size));
   const now = shown(decode(type, bytes, paged, bits));
   if (release !== undefined) bytes.set([release & 0xff, release >> 8].slice(0, size), address);

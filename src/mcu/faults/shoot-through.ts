@@ -1,7 +1,7 @@
 // The switches meet long after the write that made them, so the instruction at which the run stops says nothing.
 import type { LoggedAccess } from '../../cpu/access-log.js';
 import type { FaultDetails } from '../../cpu/halt.js';
-import { hex } from '../../support/format.js';
+import { capitalised, hex } from '../../support/format.js';
 import type { Emulator } from '../emulator.js';
 import { describeCode } from '../names.js';
 import { gateSettings, maskOf, type GateSetting } from './gate-settings.js';
@@ -36,7 +36,7 @@ function findingOf({ machine: { cpu }, image }: Emulator, setting: GateSetting):
     : writes.length === 0 && ((word ^ reset) & mask) === 0
       ? 'as a reset leaves it: the firmware never wrote it'
       : 'which the test set';
-  const role = setting.role[0].toUpperCase() + setting.role.slice(1);
+  const role = capitalised(setting.role);
   return { text: `${role} is set by ${describeSetting(setting, word)}, ${origin}.`, write };
 }
 

@@ -2,11 +2,11 @@
 import { afterTicks, deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import type { Alarm, Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { attachCalibration } from './calibration.js';
 import type { Converter } from './converters.js';
 import { coreSettings, MOST_DEDICATED_CORES, type CoreSettings } from './cores.js';
 import { formatted, type AnalogInputs, type Connection } from './inputs.js';
-import { lowestOf } from './bit-sets.js';
 import { bitsOf, ResultFlags } from './result-flags.js';
 import { resultUnits } from './result-units.js';
 import { sourceClock } from './source-clock.js';
@@ -173,7 +173,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   function heldChannels(): number {
     let channels = SWLCTRG.value === 1 ? channelsWith(Source.Level) : 0;
     for (let rest = bitsOf(levelEnables); rest !== 0; rest &= rest - 1) {
-      const channel = lowestOf(rest);
+      const channel = lowestSetBit(rest);
       if (results[channel] && hardware.isHigh(sourceOf(channel))) channels |= 1 << channel;
     }
     return channels;
@@ -192,7 +192,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
         if (takesTriggers && cycle !== undefined) work.timed |= triggered & own;
         const next = work.channels[index] === IDLE ? work.waiting & own || held & own : 0;
         work.waiting |= next;
-        if (next !== 0) start(index, lowestOf(next), cycle ?? chip.now);
+        if (next !== 0) start(index, lowestSetBit(next), cycle ?? chip.now);
       }
       isBusy ||= work.channels[index] !== IDLE;
     }

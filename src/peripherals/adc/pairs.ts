@@ -3,7 +3,7 @@ import type { Field } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { isUnclocked, maskOf, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { RequestLine } from '../../chip/request-line.js';
-import { lowestOf } from './bit-sets.js';
+import { lowestSetBit } from '../../support/bits.js';
 import type { Converter } from './converters.js';
 import { formatted, type AnalogInputs } from './inputs.js';
 import { pairSources } from './trigger-sources.js';
@@ -154,7 +154,7 @@ export function bindPairAdc(chip: MachineChip, inputs: AnalogInputs): Converter 
 
   function startNext(cycle: number, delay: number): void {
     const work = state.value;
-    work.current = work.waiting === 0 ? IDLE : lowestOf(work.waiting);
+    work.current = work.waiting === 0 ? IDLE : lowestSetBit(work.waiting);
     work.waiting &= work.waiting - 1;
     work.due = cycle;
     if (work.current === IDLE) return;
@@ -259,7 +259,7 @@ export function bindPairAdc(chip: MachineChip, inputs: AnalogInputs): Converter 
   const base = chip.findRegister('ADBASE');
   base?.afterWrite((value) => (jumpTable.value.base = value & ~1));
   base?.refreshWith(
-    () => (base.value = jumpTable.value.base + (status.value && 4 * lowestOf(status.value))),
+    () => (base.value = jumpTable.value.base + (status.value && 4 * lowestSetBit(status.value))),
     { followsTime: false },
   );
 

@@ -1,7 +1,7 @@
 import type { Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
-import { lowestOf } from './bit-sets.js';
+import { lowestSetBit } from '../../support/bits.js';
 
 /** The low and the high register of a row with a bit for each input. */
 type Halves = readonly (Register | undefined)[];
@@ -69,7 +69,7 @@ export class ResultFlags {
   ): void {
     const explain = (line: RequestLine | undefined, channels: number, ifNone: string): void => {
       const enabled = (): number => bitsOf(this.enables) & channels;
-      line?.explainWith(() => (enabled() === 0 ? ifNone : whyNoResult(lowestOf(enabled()))));
+      line?.explainWith(() => (enabled() === 0 ? ifNone : whyNoResult(lowestSetBit(enabled()))));
       line?.explainWith(() => limit(enabled()), { notModelled: true });
     };
     explain(this.common, -1, 'No input of the ADC has its bit in ADIEL or ADIEH set, so none interrupts.');
@@ -81,7 +81,9 @@ export class ResultFlags {
       ),
     );
     this.ready.forEach((half, index) =>
-      half?.explainWith((mask) => (mask === 0xffff ? undefined : whyNoResult(16 * index + lowestOf(mask)))),
+      half?.explainWith((mask) =>
+        mask === 0xffff ? undefined : whyNoResult(16 * index + lowestSetBit(mask)),
+      ),
     );
   }
 }

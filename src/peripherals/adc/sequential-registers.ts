@@ -2,7 +2,7 @@
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { deviceHas, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip, Field, Register } from '../../chip/chip.js';
-import { lowestOf } from './bit-sets.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { formatted, type Connection } from './inputs.js';
 
 const RC_SECONDS = 250e-9;
@@ -132,7 +132,7 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
       if (selected === 0) return undefined;
       let rest = selected;
       for (let skipped = 0; skipped < position; skipped++) rest = rest & (rest - 1) || selected;
-      return lowestOf(rest);
+      return lowestSetBit(rest);
     },
     input(amplifier, usesMuxB) {
       if (ASEN.value === 1) return 'threshold detection (ASEN)';

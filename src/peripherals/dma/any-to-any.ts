@@ -2,8 +2,9 @@
 import type { Field, Register, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { optionalField, optionalFields } from '../../chip/register-helpers.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { hex } from '../../support/format.js';
-import { Arbiter, lowestOf } from './arbiter.js';
+import { Arbiter } from './arbiter.js';
 import { NOWHERE } from './bus.js';
 import { Channel } from './channel.js';
 import { triggerSourcesOf } from './trigger-sources.js';
@@ -257,7 +258,7 @@ class AnyToAnyChannel extends Channel {
 
 /** The first of these channels after `last`, going round. */
 const nextAfter = (channels: number, last: number): number =>
-  lowestOf(channels & (-1 << (last + 1)) || channels);
+  lowestSetBit(channels & (-1 << (last + 1)) || channels);
 
 export function attachAnyToAnyDma(chip: MachineChip, count: number): void {
   const [control, buffer, lowLimit, highLimit] = ENGINE_REGISTERS.map((name) => chip.register(name));
@@ -271,7 +272,7 @@ export function attachAnyToAnyDma(chip: MachineChip, count: number): void {
     choose: (waiting, previous) =>
       PRSSEL.value === 1
         ? (lastWinner.value = nextAfter(waiting, lastWinner.value))
-        : lowestOf(previous < 0 ? waiting : waiting & ~(1 << previous)),
+        : lowestSetBit(previous < 0 ? waiting : waiting & ~(1 << previous)),
   });
   const engine = { enabled: DMAEN, buffer, lowLimit, highLimit };
   const channels = Array.from(

@@ -2,6 +2,7 @@
 import type { Alarm, Field, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { afterTicks, isUnclocked } from '../../chip/register-helpers.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { DmaBus } from './bus.js';
 
 /** A channel, as the arbiter sees it. */
@@ -31,8 +32,6 @@ interface Queue {
   /** Requests of this cycle that came before the transfer which ends in it was made. */
   heldBack: number;
 }
-
-export const lowestOf = (channels: number): number => 31 - Math.clz32(channels & -channels);
 
 export class Arbiter {
   readonly bus: DmaBus;
@@ -109,7 +108,7 @@ export class Arbiter {
   private get nextEnd(): number {
     const { waiting, earliest } = this.queue.value;
     let end = Infinity;
-    for (let rest = waiting; rest !== 0; rest &= rest - 1) end = Math.min(end, earliest[lowestOf(rest)]);
+    for (let rest = waiting; rest !== 0; rest &= rest - 1) end = Math.min(end, earliest[lowestSetBit(rest)]);
     return Math.max(end, this.busFreeEnd);
   }
 
@@ -126,8 +125,8 @@ export class Arbiter {
     if (stalled >= 0) return stalled;
     let ready = 0;
     for (let rest = waiting; rest !== 0; rest &= rest - 1)
-      if (earliest[lowestOf(rest)] <= end) ready |= rest & -rest;
-    if ((ready & (ready - 1)) === 0) return lowestOf(ready);
+      if (earliest[lowestSetBit(rest)] <= end) ready |= rest & -rest;
+    if ((ready & (ready - 1)) === 0) return lowestSetBit(ready);
     return this.rules.choose(ready, end === this.busFreeEnd ? previous : -1);
   }
 
@@ -147,7 +146,7 @@ export class Arbiter {
       queue.previousEnd = end;
       this.channels[channel].transfer();
     }
-    for (let rest = heldBack; rest !== 0; rest &= rest - 1) this.channels[lowestOf(rest)].onRequest();
+    for (let rest = heldBack; rest !== 0; rest &= rest - 1) this.channels[lowestSetBit(rest)].onRequest();
     this.plan();
   }
 }

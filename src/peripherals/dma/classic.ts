@@ -4,8 +4,9 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import { optionalField, optionalFields } from '../../chip/register-helpers.js';
 import { raiseDmaAddressError } from '../../cpu/traps.js';
 import { sfrAt } from '../../devices/sfr-lookup.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { hex } from '../../support/format.js';
-import { Arbiter, lowestOf } from './arbiter.js';
+import { Arbiter } from './arbiter.js';
 import { NOWHERE } from './bus.js';
 import { Channel } from './channel.js';
 import { ClassicStatus } from './classic-status.js';
@@ -267,7 +268,7 @@ export function attachClassicDma(chip: MachineChip, channels: number): void {
   const arbiter = new Arbiter(chip, {
     transferTicks: 1,
     stopsInIdle: optionalField(undefined),
-    choose: lowestOf,
+    choose: lowestSetBit,
   });
   for (let unit = 0; unit < channels; unit++) new ClassicChannel(chip, arbiter, status, unit);
 }

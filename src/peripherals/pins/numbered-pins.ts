@@ -3,6 +3,7 @@ import type { Register, State } from '../../chip/chip.js';
 import { fieldBits, moduleDisableRegister } from '../../chip/find-registers.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
+import { lowestSetBit } from '../../support/bits.js';
 import type { Port } from './port.js';
 
 /** A register with a bit for each of up to sixteen numbers from `first`. */
@@ -34,7 +35,7 @@ function setIn(rows: readonly Row[], prefix: string, flip = 0): string[] {
   const functions: string[] = [];
   for (const { register, first, bits } of rows) {
     for (let rest = (register.value ^ flip) & bits; rest !== 0; rest &= rest - 1)
-      functions.push(prefix + (first + 31 - Math.clz32(rest & -rest)));
+      functions.push(prefix + (first + lowestSetBit(rest)));
   }
   return functions;
 }

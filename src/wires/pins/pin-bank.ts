@@ -2,6 +2,7 @@
 import type { StateCell } from '../../engine/state-cell.js';
 import type { Fabric } from '../fabric.js';
 import type { Level, PinDrive } from '../signals.js';
+import { lowestSetBit } from '../../support/bits.js';
 import { InputBuffer, Pad } from './pad.js';
 
 interface Bits {
@@ -59,7 +60,6 @@ const NO_DRIVERS = (): Drivers => ({
 });
 
 const merged = (bits: number, mask: number, values: number): number => (bits & ~mask) | (values & mask);
-const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
 
 export class PinBank {
   readonly pads: (Pad | undefined)[] = [];
@@ -232,12 +232,12 @@ export class PinBank {
     inputs.value = seen;
     if (changed !== 0) this.watcher?.onChange(changed, seen);
     for (let rest = changed & this.buffered; rest !== 0; rest &= rest - 1) {
-      const bit = lowestBit(rest);
+      const bit = lowestSetBit(rest);
       this.buffers[bit]!.announce(((seen >> bit) & 1) as Level, cycle);
     }
     // A listener can change this port again, so what is left to tell is looked up each time.
     for (let rest; (rest = drivers.levels ^ drivers.told) !== 0;) {
-      const bit = lowestBit(rest);
+      const bit = lowestSetBit(rest);
       drivers.told ^= 1 << bit;
       this.pad(bit).announce(((drivers.told >> bit) & 1) as Level, cycle);
     }
