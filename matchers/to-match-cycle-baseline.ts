@@ -12,7 +12,7 @@ import type { Measured } from '../src/mcu/runs/measured.js';
 import { checkOptionNames } from '../src/support/checks.js';
 import { UsageError } from '../src/support/errors.js';
 import { baselineContext } from './support/baseline-context.js';
-import { refuseFixedLength } from './support/fixed-length.js';
+import { refuseCycleLimit, refuseFixedLength } from './support/fixed-length.js';
 import type { MatcherContext, Verdict } from './support/protocol.js';
 import { asMeasured } from './support/subjects.js';
 
@@ -60,6 +60,7 @@ export function toMatchCycleBaseline(
 ): Verdict {
   const run = asMeasured('toMatchCycleBaseline', received);
   refuseFixedLength('toMatchCycleBaseline', received);
+  refuseCycleLimit('toMatchCycleBaseline', received);
   if (this.isNot) throw new UsageError('toMatchCycleBaseline cannot be used with .not.');
   const given = readArguments(nameOrOptions, options);
   const context = baselineContext();

@@ -1,7 +1,7 @@
 import { checkInteger } from '../src/support/checks.js';
 import { counted, grouped } from '../src/support/format.js';
 import { announceBudget, cycleBreakdown } from './support/budgets.js';
-import { refuseFixedLength } from './support/fixed-length.js';
+import { refuseCycleLimit, refuseFixedLength } from './support/fixed-length.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
 import { asMeasured } from './support/subjects.js';
 
@@ -10,6 +10,7 @@ export function toTakeAtMostCycles(this: MatcherContext, received: unknown, budg
   const run = asMeasured('toTakeAtMostCycles', received, ({ cycles }) => cycles > budget);
   refuseFixedLength('toTakeAtMostCycles', received);
   const excess = run.cycles - checkInteger('A cycle budget', budget, 0);
+  if (excess <= 0) refuseCycleLimit('toTakeAtMostCycles', received);
   if (!this.isNot) announceBudget({ run, budget });
   return verdict(this, 'run', `toTakeAtMostCycles(${budget})`, excess <= 0, (not) => [
     `${run.name} took ${counted(run.cycles, 'cycle')}; ` +

@@ -4,7 +4,7 @@ import { secondsOf, shownTime, type Time } from '../src/support/duration.js';
 import { UsageError } from '../src/support/errors.js';
 import { counted } from '../src/support/format.js';
 import { announceBudget, cycleBreakdown } from './support/budgets.js';
-import { refuseFixedLength } from './support/fixed-length.js';
+import { refuseCycleLimit, refuseFixedLength } from './support/fixed-length.js';
 import { verdict, type MatcherContext, type Verdict } from './support/protocol.js';
 import { asMeasured } from './support/subjects.js';
 
@@ -40,10 +40,12 @@ export function toTakeAtMost(
   refuseFixedLength('toTakeAtMost', received, 'time');
   const { cycles } = run;
   const seconds = timeOf(run);
+  const isWithin = seconds <= allowed * ROUNDING;
+  if (isWithin) refuseCycleLimit('toTakeAtMost', received);
   if (!this.isNot && cycles > 0) {
     announceBudget({ run, budget: Math.floor((cycles * allowed * ROUNDING) / seconds) });
   }
-  return verdict(this, 'run', `toTakeAtMost(${shown(time)})`, seconds <= allowed * ROUNDING, (not) => [
+  return verdict(this, 'run', `toTakeAtMost(${shown(time)})`, isWithin, (not) => [
     `${run.name} took ${shownTime(seconds)} (${counted(cycles, 'cycle')}); ` +
       (not
         ? `expected more than ${shownTime(allowed)}`

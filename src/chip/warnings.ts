@@ -11,6 +11,7 @@ export const WARNING_KINDS = [
   'not-modelled',
   'unused-stimulus',
   'lost-mock',
+  'hidden-mistake',
   'lost-transfer',
   'null-pointer',
   'overclock',

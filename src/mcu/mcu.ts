@@ -54,6 +54,7 @@ import { Buses } from './handles/buses.js';
 import { Signals } from './handles/signals.js';
 import { vcdOf } from './handles/waveforms.js';
 import { flagsOf, registersOf, type Flags, type Registers } from './handles/registers.js';
+import { cycleLimitOf, noteCycleLimit } from './runs/cycle-limit.js';
 import { announceFault, announceRun } from './runs/run-observers.js';
 import { Run } from './runs/run.js';
 import { sweepInterrupt, type SweepOptions, type SweepResult } from './sweep/sweep.js';
@@ -91,6 +92,8 @@ export class Mcu<Types extends Firmware = Unknown> {
   #traces: Traces | undefined;
   #adc: Adc | undefined;
   #globals: object | undefined;
+  /** What `cycles` shows while a condition is searched for its limit. */
+  #supposedCycles: number | undefined;
 
   /** A chip at reset. */
   constructor(image: Image, options: McuOptions = {}) {
@@ -139,7 +142,7 @@ export class Mcu<Types extends Firmware = Unknown> {
 
   /** Instruction cycles since power-on. */
   get cycles(): number {
-    return this.#emulator.chip.now;
+    return this.#supposedCycles ?? this.#emulator.chip.now;
   }
 
   /** Instructions since power-on; each pass of a REPEAT is one. */
@@ -395,13 +398,22 @@ export class Mcu<Types extends Firmware = Unknown> {
     const inTask = task === undefined ? '' : ` in the task ${task}`;
     const maxCycles = checkInteger('maxCycles', options.maxCycles ?? this.maxCycles, 1);
     if (typeof target === 'function') {
-      const goal = { predicate: () => isMet(target()) && (when?.() ?? true) };
-      return this.#continue('runUntil', () => ({
+      const limit = cycleLimitOf(target, (cycle) => this.#holdsAt(target, cycle), this.cycles, maxCycles);
+      const { cpu } = this.#emulator.machine;
+      let wentPastLimit = false;
+      const predicate = (): boolean => {
+        const holds = isMet(target()) && (when?.() ?? true);
+        if (limit !== undefined && !holds && cpu.cycles >= limit) wentPastLimit = true;
+        return holds;
+      };
+      const run = this.#continue('runUntil', () => ({
         name: 'runUntil',
         unfinished: `the condition did not hold${inTask}`,
-        goal,
+        goal: { predicate },
         maxCycles,
       }));
+      if (limit !== undefined && cpu.cycles >= limit && !wentPastLimit) noteCycleLimit(run);
+      return run;
     }
     if (typeof target === 'boolean')
       throw new UsageError('runUntil needs a function to ask as it runs. Put () => before the condition.');
@@ -415,6 +427,15 @@ export class Mcu<Types extends Firmware = Unknown> {
       goal: { address, when, mayStay: address === mainAddress },
       maxCycles,
     }));
+  }
+
+  #holdsAt(condition: () => unknown, cycle: number): boolean {
+    this.#supposedCycles = cycle;
+    try {
+      return isMet(condition());
+    } finally {
+      this.#supposedCycles = undefined;
+    }
   }
 
   /** Calls a function by the XC16 convention. The program that it interrupts can go on afterwards. */

@@ -114,6 +114,12 @@ export class WarningRecorder implements ChipObserver {
     this.scope = new Scope(this.allowed);
   }
 
+  /** For a doubt about the test itself. Any of its shared chips can allow the kind. */
+  addToTest(shared: readonly Mcu[], doubt: Doubt): void {
+    if (!shared.some((mcu) => Mcu.emulatorOf(mcu).options.allow?.includes(doubt.kind)))
+      this.scope.add([doubt]);
+  }
+
   /** What is raised in `afterwards` is fwspec's own doing. */
   endTest(shared: readonly Mcu[], afterwards: () => void): string[] {
     const { scope } = this;

@@ -35,6 +35,7 @@ import {
 } from './recorder.js';
 import { type RecordCarrier, type SpecRecord, type TestRecord, type WorkerSettings } from './records.js';
 import { emptySpecRecord, emptyTestRecord } from './records.js';
+import { hiddenMistake } from './slips/caught-errors.js';
 import { guardedExpect } from './slips/guarded-expect.js';
 import { takeComplaintOutsideTests } from './slips/open-expects.js';
 import { UniqueNames } from './unique-names.js';
@@ -162,13 +163,13 @@ export default class WorkerRunner extends TestRunner {
 
   /** Unlike `onAfterRunTask`, this is also called for a test that skips itself. */
   onAfterRetryTask(test: RunnerTestCase): void {
-    const warnings = this.warnings.endTest(
-      this.chipsOf(test).map(({ mcu }) => mcu),
-      () => {
-        for (const cleanUp of this.cleanUps) cleanUp();
-        if (current.test && current.pictures) current.test.pictures = current.pictures.finish();
-      },
-    );
+    const chips = this.chipsOf(test).map(({ mcu }) => mcu);
+    const message = test.fails ? hiddenMistake(test.result?.errors ?? []) : undefined;
+    if (message !== undefined) this.warnings.addToTest(chips, { kind: 'hidden-mistake', message });
+    const warnings = this.warnings.endTest(chips, () => {
+      for (const cleanUp of this.cleanUps) cleanUp();
+      if (current.test && current.pictures) current.test.pictures = current.pictures.finish();
+    });
     if (test.result?.state !== 'skip') current.test?.warnings.push(...warnings);
     (test.meta as RecordCarrier<TestRecord>).fwspec = current.test;
     current.test = current.pictures = undefined;

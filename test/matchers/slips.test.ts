@@ -117,6 +117,17 @@ test('right uses of a handle pass', async () => {
   expect(new Board(mcu.image).led().name).toBe('RB7');
 });
 
+test('expect.poll is held to the same rules', async () => {
+  const poll = (read) => guarded.poll(read, { interval: 1, timeout: 5 });
+  await expect(poll(zero).not.toBe(0)).rejects.toThrow('Use its .value');
+  await expect(poll(async () => mcu.pin('RB7')).toBeTruthy()).rejects.toThrow('Use its .level');
+  await expect(poll(() => zero().value).toBe(1)).rejects.toThrow('to be 1');
+
+  let tries = 0;
+  await guarded.poll(() => ++tries, { interval: 1 }).toBe(3);
+  await poll(zero).toReturnValue(0);
+});
+
 describe('an error of the test', () => {
   const typo = () => mcu.call('divmod_s1', 1, 0, [0]);
   const ADVICE = 'This is a mistake in the test';
@@ -191,6 +202,48 @@ describe('a run whose length the test chose', () => {
       );
     }
     refused(() => guarded(heater.runFor(100)).toTakeCycles(100), 'cannot judge runFor(100)');
+  });
+
+  test('is also one that a limit in its condition ends', () => {
+    for (const conditionFrom of [
+      (start) => () => heater.cycles > start + 1000,
+      (start) => () => 1000 <= heater.cycles - start,
+      (start) => () => heater.globals.alarm_active === 9 || (heater.cycles - start) / 10 >= 100,
+      (start) =>
+        function () {
+          return heater.cycles >= start + 1000;
+        },
+    ]) {
+      const run = heater.runUntil(conditionFrom(heater.cycles));
+      refused(() => guarded(run).toTakeAtMostCycles(2000), 'reached the limit in its condition');
+      refused(() => guarded(run).toTakeAtMost('1s'), 'reached the limit');
+      refused(() => guarded(run).toMatchCycleBaseline(), 'reached the limit');
+      refused(() => guarded(run.task).toTakeAtMostCycles(2000), "the test's own choice");
+      guarded(run).not.toTakeAtMostCycles(500);
+    }
+  });
+
+  test('is not one that the firmware ends', () => {
+    const start = heater.cycles;
+    const passes = (condition) => guarded(heater.runUntil(condition)).toTakeAtMostCycles(1e6);
+    passes(() => heater.globals.steps_done === 1 || heater.cycles > start + 1e6);
+    passes(() => heater.globals.steps_done === 2 && heater.cycles > start);
+
+    let lastEdge = heater.cycles;
+    heater.pin('RB2').onEdge(() => (lastEdge = heater.cycles));
+    heater.runUntil('thermostat_step');
+    lastEdge = heater.cycles;
+    passes(() => heater.cycles > lastEdge + 1000);
+  });
+
+  test('a condition that keeps what it sees is shown only cycles that have come', () => {
+    const end = heater.cycles + 100;
+    const seen = [];
+    let last;
+    heater.runUntil(() => seen.push(heater.cycles) && heater.cycles > end);
+    expect(Math.max(...seen)).toBe(heater.cycles);
+    heater.runUntil(() => (last = last > heater.cycles ? Infinity : heater.cycles) > end + 100);
+    expect(last).toBe(heater.cycles);
   });
 
   test('can still time instructions, the clock, and firmware that exits', () => {

@@ -29,6 +29,15 @@ test('before a restore: unused-stimulus', () => { const start = mcu.snapshot(); 
 test('in the snapshot: quiet', () => { mcu.schedule({ after: 50 }, () => {}); const start = mcu.snapshot(); mcu.restore(start); mcu.runFor(99); });
 test('allowed by the chip: quiet', () => { new Mcu(idle, { allow: ['custom'] }).attach(doubting('x')); });
 test('allowed by the config: quiet', () => { new Mcu(idle).attach((chip) => chip.warn('wrong-part', 'x')); });
+test.fails('a misspelt function: hidden-mistake', () => { mcu.call('mian'); });
+test.fails('a misspelt variable: hidden-mistake', () => { expect(mcuu.cycles).toBe(1); });
+test.fails('no matcher: hidden-mistake', () => { expect(mcu.cycles == 1); });
+test.fails('a failed check: quiet', () => { expect(mcu.cycles).toBe(-1); });
+test.fails('a fault: quiet', () => { mcu.runUntil(() => false, { maxCycles: 9 }); });
+describe('allowed', () => {
+  useMcu(idle, { allow: ['hidden-mistake'] });
+  test.fails('not written yet: quiet', () => { mcu.call('later'); });
+});
 describe('start-up', () => {
   const other = useMcu(idle, { setup: (chip) => chip.attach(doubting('In start-up.')) });
   test.each([1, 2, 3])('%i: custom', () => { other.runFor(1); });
@@ -137,6 +146,7 @@ test('what checks nothing fails, a renamed test keeps its old count, and a stric
       test('with two arguments', () => { expect(run().value, 11); });
       test('no brackets', () => { expect(run()).toMatchCycleBaseline; });
       test('only not', () => { expect.soft(1).not; });
+      test('a poll', async () => { await expect.poll(() => run().value == 11); });
       test('from the context', ({ expect }) => { expect(false); });
       test('warned', () => { mcu.attach(doubting('Doubtful.')); expect(run()).toMatchCycleBaseline(); });
       test('right', ({ expect }) => { expect.assertions(2); const later = expect(1, 7); later.toBe(1); expect(true).to.be.true; });`),
@@ -165,6 +175,7 @@ test('what checks nothing fails, a renamed test keeps its old count, and a stric
     'with two arguments': expect.stringContaining('a second argument of expect is only a message'),
     'no brackets': expect.stringContaining('toMatchCycleBaseline was not called'),
     'only not': noMatcher,
+    'a poll': noMatcher,
     'from the context': noMatcher,
     warned: 'Warning: Doubtful. [custom]',
     '20–80 °C': expect.stringContaining('took 594 cycles; its baseline is 322'),

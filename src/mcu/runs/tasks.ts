@@ -6,6 +6,7 @@ import { hex } from '../../support/format.js';
 import { handleClass } from '../../support/handle.js';
 import { didYouMean } from '../../support/suggest.js';
 import { readOnlyObject } from '../handles/strict-object.js';
+import { endedAtCycleLimit } from './cycle-limit.js';
 import { MEASURE, type Measured } from './measured.js';
 import type { Run } from './run.js';
 
@@ -89,7 +90,7 @@ export class TaskActivity {
       name,
       mcu: run.mcu,
       get cycles(): number {
-        if (!isAlone || run.stoppedBy !== 'cycles') return cycles;
+        if (!isAlone || (run.stoppedBy !== 'cycles' && !endedAtCycleLimit(run))) return cycles;
         throw new UsageError(
           `The ${name} had the CPU for all of ${run.name}, so its cycles are the test's own choice, and slower firmware ` +
             "would pass too. Measure one turn of its loop with mcu.runUntil('f'), or a handler of this run.",

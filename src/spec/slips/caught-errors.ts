@@ -21,3 +21,18 @@ export function checkCaughtError({ subject: error, matcher, args, isNegated }: C
       'For a fault of the firmware, use toTrap. To expect this very error, give toThrow its class or its message.',
   );
 }
+
+const MISTAKES = new Set(['UsageError', 'ImageError', 'ReferenceError', 'TypeError']);
+
+/**
+ * What to say of a `test.fails` that failed by these errors, if one is the test's own. It is no more than a doubt, as a
+ * function that has yet to be written gives the same error as a misspelt one.
+ */
+export function hiddenMistake(errors: readonly { name?: string; message?: string }[]): string | undefined {
+  const error = errors.find(({ name }) => MISTAKES.has(name!));
+  if (error === undefined) return undefined;
+  return (
+    'test.fails passed because of a mistake in the test, so the firmware may not have been judged. ' +
+    `Mend it, or use test.todo for code that is not written yet. ${error.name}: ${error.message?.split('\n')[0]}`
+  );
+}

@@ -15,6 +15,7 @@ const LINKS = new Set(
 );
 const PROPERTY_MATCHERS = new Set(['ok', 'true', 'false', 'null', 'undefined', 'exist', 'NaN', 'empty']);
 const THROW_MATCHERS = new Set(['toThrow', 'toThrowError', 'throw', 'throws']);
+const POLLED_CHECK = 'fwspec.polledCheck';
 
 const { flag } = chai.util;
 
@@ -43,6 +44,11 @@ function callThrowMatcher(assertion: Assertion, check: Check, call: () => unknow
 
 function callMatcher(assertion: Assertion, name: string, matcher: Matcher, args: unknown[]): unknown {
   const call = (): unknown => Reflect.apply(matcher, assertion, args);
+  if (flag(assertion, 'poll') === true) {
+    // Its subject comes later, and anew with each try.
+    flag(assertion, POLLED_CHECK, checkOf(assertion, name, args));
+    return call();
+  }
   const promise = flag(assertion, 'promise');
   if (promise !== undefined) {
     const awaited = promise === 'rejects' ? flag(assertion, 'object') : undefined;
@@ -101,15 +107,31 @@ function guarded(assertion: Assertion, open: OpenExpect): Assertion {
   });
 }
 
+function guardedPoll(expect: ExpectStatic): Matcher {
+  return function poll(read, options): unknown {
+    async function checkedRead(this: Assertion): Promise<unknown> {
+      const subject = await (read as Matcher).call(this);
+      const check = flag(this, POLLED_CHECK) as Check | undefined;
+      if (check !== undefined) checkComparison({ ...check, subject });
+      return subject;
+    }
+    const assertion = expect.poll(checkedRead, options as object) as unknown as Assertion;
+    return guarded(assertion, openExpect(undefined, poll));
+  };
+}
+
 export function guardedExpect(expect: ExpectStatic): ExpectStatic {
   const start = (begin: (subject: unknown, message?: string) => unknown): Matcher =>
     function started(subject, message): unknown {
       return guarded(begin(subject, message as string) as Assertion, openExpect(message, started));
     };
-  const soft = start(expect.soft);
+  const own: Record<string | symbol, Matcher> = Object.assign(Object.create(null), {
+    soft: start(expect.soft),
+    poll: guardedPoll(expect),
+  });
   // The rest is looked up when it is used, as `expect.extend` adds to it.
   return new Proxy(start(expect), {
-    get: (_, name) => (name === 'soft' ? soft : Reflect.get(expect, name)),
+    get: (_, name) => own[name] ?? Reflect.get(expect, name),
     set: (_, name, value) => Reflect.set(expect, name, value),
     has: (_, name) => name in expect,
   }) as unknown as ExpectStatic;

@@ -21,3 +21,12 @@ export function mistakes(): void {
   // @ts-expect-error It is internal.
   console.log(mcu.image.symbols);
 }
+
+export function callOrder(): void {
+  const [first, second] = [mcu.stub('first'), mcu.spy('second')];
+  expect(first).toHaveBeenCalledBefore(second);
+  expect.soft(first).not.toHaveBeenCalledAfter(second);
+  expect(first).toHaveBeenCalledExactlyOnceWith(1);
+  // @ts-expect-error A name is not a mock.
+  expect(first).toHaveBeenCalledBefore('second');
+}
