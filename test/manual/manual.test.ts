@@ -6,11 +6,16 @@ import * as fwspec from 'fwspec';
 import { loadConfig } from '#src/runner/load-config.js';
 import { root } from '../package/checkout.js';
 import { pages, parsePage } from '../package/manual.js';
+import { isFromExample, loadJson } from './excerpts.js';
 import { sampleFolder } from './folder.js';
 import { excerpt, outputOf, problemsOf, withQuotes } from './quotes.js';
 import { samplesOf, withImage } from './samples.js';
 
-const MARKS = { ts: ['image', 'fails', 'config'], text: ['image', 'fails', 'from', 'lines'] };
+const MARKS = {
+  ts: ['image', 'fails', 'config'],
+  text: ['image', 'fails', 'from', 'lines'],
+  c: ['unchecked'],
+};
 
 const chosen = pages.filter(({ name }) => new RegExp(process.env.PAGES ?? '').test(name));
 
@@ -24,6 +29,8 @@ const wrongPage = parsePage(
     "```ts fails\nmcu.call('absent');\n```",
     "```ts config\nexport default { strict: 'yes' };\n```",
     '```ts skip\n```',
+    '```c\nSPI1BUF = 0;\nLATBbits.LATB2 = 0;\nreturn frames;\n```',
+    '```json\n{ "version": 2, "tests": [] }\n```',
   ].join('\n'),
 );
 
@@ -84,6 +91,10 @@ async function check(page) {
     } else if (language === 'text') {
       if (output === undefined) fault('No sample or command comes before this output.');
       else quotes.push({ block, text: excerpt(output, marks) });
+    } else if (language === 'c' && !marks.unchecked && !isFromExample(code)) {
+      fault('No source of the examples has this code.');
+    } else if (language === 'json') {
+      await loadJson(code).catch((error) => fault(error.message));
     }
   }
   return { faults, text: withQuotes(page, quotes) };
@@ -95,7 +106,7 @@ test.each(chosen.map((page) => [page.name, page]))('%s runs, and quotes real out
   await expect(text).toMatchFileSnapshot(root + name);
 });
 
-test('these checks find a failure, a warning, a stale quote and a bad config', async () => {
+test('these checks find a failure, a warning, a stale quote, a bad config, and C or JSON that is made up', async () => {
   const { faults, text } = await check(wrongPage);
   expect(faults).toEqual(
     [
@@ -105,6 +116,8 @@ test('these checks find a failure, a warning, a stale quote and a bad config', a
       /:13: .*must quote/,
       /:16: .*strict/,
       /:19: skip/,
+      /:21: No source/,
+      /:26: .*tests/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
   expect(text).toMatch(/```text\n✓ runs +12 cycles\n```/);

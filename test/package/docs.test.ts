@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { posix } from 'node:path';
 import fastGlob from 'fast-glob';
 import { expect, test } from 'vitest';
@@ -70,6 +70,27 @@ test('every relative link and anchor in the manual leads somewhere', () => {
 
 test('every command, flag and npm script in the manual exists', () => {
   expect(pages.flatMap(wrongCommands)).toEqual([]);
+});
+
+test('every file of the examples that a command names exists', () => {
+  const paths = pages.flatMap(commandLines).flatMap((line) => line.match(/\bexamples\/[\w./-]+/g) ?? []);
+  expect(paths).not.toHaveLength(0);
+  expect(paths.filter((path) => !existsSync(root + path))).toEqual([]);
+});
+
+test('every picture is shown, is small, and is one that the script makes', () => {
+  const files = fastGlob.sync('docs/pictures/*', { cwd: root }).sort();
+  const shown = pages.flatMap(({ name, links }) =>
+    links
+      .filter((link) => /\.(png|jpg|gif|svg)$/.test(link))
+      .map((link) => posix.join(posix.dirname(name), link)),
+  );
+  const script = readFileSync(`${root}.scripts/pictures.mjs`, 'utf8');
+  const made = [...script.matchAll(/\bname: '(.+)'/g)].map(([, name]) => `docs/pictures/${name}.png`);
+
+  expect([...new Set(shown)].sort()).toEqual(files);
+  expect(made.sort()).toEqual(files);
+  expect(files.filter((file) => statSync(root + file).size > 64 * 1024)).toEqual([]);
 });
 
 test('these checks find what is wrong, and only that', () => {
