@@ -8,6 +8,16 @@ const PARTS = [
   'dsPIC33CK256MP508',
 ];
 
+/** Long enough for the compiler, with the DSP engine, interrupts and the modules that most firmware uses. */
+const LONG_RUNS = [
+  `compute/${PARTS[3]}-O2`,
+  `dsp/${PARTS[3]}-O1`,
+  `dsp/${PARTS[4]}-O0`,
+  `bench-fir/${PARTS[3]}-O2`,
+  'drive/dsPIC33EP256MC506-O2',
+  `buck/${PARTS[4]}-O2`,
+];
+
 export function warmUp({ loadImage, Mcu }) {
   new Mcu(loadImage(`${IMAGES}/blinker/${PARTS[0]}-O1.hex`, { device: PARTS[0] })).runFor(1000);
   for (const part of PARTS) {
@@ -21,4 +31,5 @@ export function warmUp({ loadImage, Mcu }) {
   }
   const mcu = new Mcu(loadImage(`${IMAGES}/compute/${PARTS[0]}-O1.elf`));
   for (let pass = 0; pass < 2000; pass++) mcu.call('mul_u32', pass, 3);
+  for (const name of LONG_RUNS) new Mcu(loadImage(`${IMAGES}/${name}.elf`)).runFor(2_000_000);
 }

@@ -5,7 +5,7 @@ import { Corcon, Paged, Reg } from './bits.js';
 import { refreshAddressing } from './core-registers.js';
 import type { Cpu } from './cpu.js';
 import { readByte, readWord, writeByte, writeWord } from './data-space.js';
-import { Mode, type Instruction } from './instruction.js';
+import { Mode, Seen, type Instruction } from './instruction.js';
 import { raiseTrap } from './traps.js';
 
 /** The paged address of a 16-bit one, given where the upper window leads. */
@@ -155,14 +155,14 @@ function operandAddress(
   const moved = pointer + step;
   const isPlain = ((pointer | moved) & ~Paged.Offset) === 0 && ((cpu.circularPointers >> register) & 1) === 0;
   if (!isPlain) {
-    if ((pointer | moved) & ~Paged.Offset) instruction.goesFar = true;
-    if ((cpu.circularPointers >> register) & 1) instruction.goesRound = true;
+    if ((pointer | moved) & ~Paged.Offset) instruction.seen |= Seen.Far;
+    if ((cpu.circularPointers >> register) & 1) instruction.seen |= Seen.Round;
     return resolvePointer(cpu, mode, register, step, access);
   }
   if (mode < Mode.Indexed) cpu.words[register] = moved;
   const address = mode < Mode.PreDecrement ? pointer : moved;
   if (register === Reg.StackPointer) checkStack(cpu, address);
-  else if (address < cpu.ramStart) instruction.reachesSfr = true;
+  else if (address < cpu.ramStart) instruction.seen |= Seen.Sfr;
   return address;
 }
 

@@ -22,23 +22,25 @@ export interface Behaviour {
    * `y` both source and destination, `m` a source that is changed in place, `-` told by its kind alone.
    */
   readonly roles: string;
-  readonly literal?: number;
-  readonly flow?: Flow;
+  readonly literal: number;
+  readonly flow: Flow;
   /** Operand sizes in bytes, where field B does not give them. */
-  readonly sizes?: readonly [source: number, destination: number];
+  readonly sizes: readonly [source: number, destination: number] | undefined;
   /** An operand that the syntax does not show: a constant source, W15, or a fixed result register. */
-  readonly constant?: number;
-  readonly stack?: 'push' | 'pop';
-  readonly result?: number;
+  readonly constant: number | undefined;
+  readonly stack: 'push' | 'pop' | undefined;
+  readonly result: number | undefined;
   /** W registers that it writes, or reads through, besides its operands. */
-  readonly alsoWrites?: number;
-  readonly alsoReadsThrough?: number;
+  readonly alsoWrites: number;
+  readonly alsoReadsThrough: number;
 }
 
-type Extras = Omit<Behaviour, 'operation' | 'roles'>;
+type Extras = Partial<Omit<Behaviour, 'operation' | 'roles'>>;
 
 function does(operation: Operation, roles = '', extras: Extras = {}): Behaviour {
-  return { operation, roles, ...extras };
+  const { literal = 0, flow = Flow.Straight, alsoWrites = 0, alsoReadsThrough = 0 } = extras;
+  const { sizes, constant, stack, result } = extras;
+  return { operation, roles, literal, flow, sizes, constant, stack, result, alsoWrites, alsoReadsThrough };
 }
 
 function named<Prefix extends string, Suffix extends string>(

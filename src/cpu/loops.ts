@@ -14,7 +14,7 @@ function mnemonicOf(instruction: Instruction): string {
 }
 
 export function isRepeat(instruction: Instruction): boolean {
-  return mnemonicOf(instruction) === 'REPEAT';
+  return instruction.flow === Flow.Prefix && mnemonicOf(instruction) === 'REPEAT';
 }
 
 /** Why the manuals leave the result of this REPEAT undefined, if they do. */

@@ -24,26 +24,27 @@ function noteWrite(instruction: Instruction, mode: Mode, register: number, size:
   if (size > 1) instruction.initialises |= registers;
 }
 
-function notePrefetch(instruction: Instruction, prefetch: Prefetch | undefined): void {
-  if (prefetch === undefined) return;
+function notePrefetch(instruction: Instruction, prefetch: Prefetch): void {
   instruction.sourcePointers |= (1 << prefetch.pointer) | (prefetch.indexed ? INDEX_REGISTER : 0);
   const fetchesDifference = instruction.decoded?.form.mnemonic.startsWith('ED');
   if (!fetchesDifference) noteWrite(instruction, Mode.Direct, prefetch.destination, 2);
 }
 
 export function noteRegisterUse(instruction: Instruction, behaviour: Behaviour): void {
-  const { sourceMode, source, destinationMode, destination, base } = instruction;
-  instruction.sourcePointers = pointersOf(sourceMode, source, base) | (behaviour.alsoReadsThrough ?? 0);
-  instruction.writes = instruction.initialises = behaviour.alsoWrites ?? 0;
+  const { sourceMode, source, destinationMode, destination, base, xPrefetch, yPrefetch } = instruction;
+  const { alsoWrites } = behaviour;
+  instruction.sourcePointers = pointersOf(sourceMode, source, base) | behaviour.alsoReadsThrough;
+  instruction.writes = instruction.initialises = alsoWrites;
   noteWrite(instruction, destinationMode, destination, instruction.destinationSize);
   if (behaviour.roles.includes('m')) noteWrite(instruction, sourceMode, source, instruction.sourceSize);
 
-  notePrefetch(instruction, instruction.xPrefetch);
-  notePrefetch(instruction, instruction.yPrefetch);
+  if (xPrefetch !== undefined) notePrefetch(instruction, xPrefetch);
+  if (yPrefetch !== undefined) notePrefetch(instruction, yPrefetch);
   instruction.pointers = instruction.sourcePointers | pointersOf(destinationMode, destination, base);
-  instruction.movesStack = (instruction.writes | instruction.pointers) >> Reg.StackPointer !== 0;
+  if ((instruction.writes | instruction.pointers) >> Reg.StackPointer === 0) return;
+  instruction.movesStack = true;
   instruction.loadsStack =
-    (instruction.initialises & ~(behaviour.alsoWrites ?? 0)) >> Reg.StackPointer !== 0 &&
+    (instruction.initialises & ~alsoWrites) >> Reg.StackPointer !== 0 &&
     (instruction.decoded?.form.id === 'exch' || dataRegisters(instruction) >> Reg.StackPointer === 0);
 }
 

@@ -1,63 +1,34 @@
 import type { Family } from './families.js';
-import type { Fields, Form, Operand } from './form.js';
+import type { Fields, Form, Operand, OperandKind } from './form.js';
 import { FORMS, type FormId } from './forms.js';
+import { layoutOf, maskOf, matchOf, fieldValue, type Layout } from './layout.js';
 
-export interface Decoded {
-  readonly form: Form<FormId>;
-  readonly fields: Fields;
-}
+/** The words of an instruction, and the form that they have. */
+export class Decoded {
+  constructor(
+    readonly form: Form<FormId>,
+    readonly layout: Layout,
+    readonly first: number,
+    readonly second: number,
+  ) {}
 
-/** A run of neighbouring bits that belongs to one field. */
-interface FieldSlice {
-  readonly field: string;
-  readonly word: number;
-  readonly shift: number;
-  readonly width: number;
-}
-
-/** The patterns of a form as numbers. */
-interface Layout {
-  readonly masks: readonly number[];
-  readonly matches: readonly number[];
-  /** Most significant first. */
-  readonly slices: readonly FieldSlice[];
-  readonly widths: Readonly<Record<string, number>>;
-}
-
-const layouts = new Map<Form, Layout>();
-
-const setBits = (pattern: string): string => pattern.replace(/[^1]/g, '0');
-const fixedBits = (pattern: string): string => setBits(pattern.replaceAll('0', '1'));
-
-export function layoutOf(form: Form): Layout {
-  let layout = layouts.get(form);
-  if (layout === undefined) {
-    const slices: FieldSlice[] = [];
-    const widths: Record<string, number> = {};
-    form.patterns.forEach((pattern, word) => {
-      for (const { 0: run, 1: field, index } of pattern.matchAll(/([a-zA-Z])\1*/g)) {
-        slices.push({ field, word, shift: 24 - index - run.length, width: run.length });
-        widths[field] = (widths[field] ?? 0) + run.length;
-      }
-    });
-    const masks = form.patterns.map((bits) => parseInt(fixedBits(bits), 2));
-    const matches = form.patterns.map((bits) => parseInt(setBits(bits), 2));
-    layout = { masks, matches, slices, widths };
-    layouts.set(form, layout);
+  /** Made when asked for, as the core reads them through the layout, which is much the quicker. */
+  get fields(): Fields {
+    const fields: Record<string, number> = {};
+    this.layout.fields.forEach((slice, name) => (fields[name] = fieldValue(slice, this.first, this.second)));
+    return fields;
   }
-  return layout;
 }
 
-/** Whether the operand has a meaning for these field values. */
-export function operandAccepts({ kind, fields: names }: Operand, fields: Fields): boolean {
-  const value = fields[names[0]];
+/** Whether an operand has a meaning for the values of its first two fields. */
+function kindAccepts(kind: OperandKind, value: number, second: number): boolean {
   switch (kind) {
     case 'EA':
       return value < 6;
     case 'EAI':
       return value > 0 && value < 6;
     case 'EAD':
-      return value < 6 && (value > 0 || fields[names[1]] % 2 === 0);
+      return value < 6 && (value > 0 || second % 2 === 0);
     case 'PAG':
     case 'AWB':
       return value !== 3;
@@ -71,39 +42,55 @@ export function operandAccepts({ kind, fields: names }: Operand, fields: Fields)
   }
 }
 
-let formsByTopByte: Form<FormId>[][] | undefined;
+/** Whether the operand has a meaning for these field values. */
+export function operandAccepts({ kind, fields: names }: Operand, fields: Fields): boolean {
+  return kindAccepts(kind, fields[names[0]], fields[names[1]]);
+}
 
-function sortByTopByte(): Form<FormId>[][] {
-  const sorted = Array.from({ length: 256 }, (): Form<FormId>[] => []);
-  for (const form of FORMS.filter(({ aliasOf }) => aliasOf === undefined)) {
-    const top = form.patterns[0].slice(0, 8);
-    const [free, match] = [~parseInt(fixedBits(top), 2) & 0xff, parseInt(setBits(top), 2)];
+/** A form, with the bits that its first word must have. */
+interface Candidate {
+  readonly form: Form<FormId>;
+  readonly mask: number;
+  readonly match: number;
+}
+
+const candidatesByFamily = new Map<Family, Candidate[][]>();
+
+function sortByTopByte(family: Family): Candidate[][] {
+  const sorted = Array.from({ length: 256 }, (): Candidate[] => []);
+  for (const form of FORMS) {
+    if (form.aliasOf !== undefined || !form.families.includes(family)) continue;
+    const candidate = { form, mask: maskOf(form.patterns[0]), match: matchOf(form.patterns[0]) };
+    const free = (~candidate.mask >> 16) & 0xff;
     // Every subset of the free bits, from all of them down to none.
     for (let bits = free; bits >= 0; bits = bits === 0 ? -1 : (bits - 1) & free)
-      sorted[match | bits].push(form);
+      sorted[(candidate.match >> 16) | bits].push(candidate);
   }
+  candidatesByFamily.set(family, sorted);
   return sorted;
 }
 
-/** The form and fields of the instruction that starts with `first`, or null if the family has none. */
+function hasMeaning({ masks, matches, operands }: Layout, first: number, second: number): boolean {
+  if (masks.length > 1 && (second & masks[1]) !== matches[1]) return false;
+  for (let index = 0; index < operands.length; index++) {
+    const operand = operands[index];
+    const value = fieldValue(operand.first, first, second);
+    if (!kindAccepts(operand.kind, value, fieldValue(operand.second, first, second))) return false;
+  }
+  return true;
+}
+
+/** The instruction that starts with `first`, or null if the family has none. */
 export function decode(family: Family, first: number, second = 0): Decoded | null {
-  const candidates = (formsByTopByte ??= sortByTopByte())[first >>> 16];
+  const candidates = (candidatesByFamily.get(family) ?? sortByTopByte(family))[first >>> 16];
   // This runs before V8 has optimised anything, when iterators and closures are slow.
-  next: for (let index = 0; index < candidates.length; index++) {
-    const form = candidates[index];
-    const { masks, matches, slices } = layoutOf(form);
-    if ((first & masks[0]) !== matches[0] || !form.families.includes(family)) continue;
-    if (masks.length > 1 && (second & masks[1]) !== matches[1]) continue;
-    const fields: Record<string, number> = {};
-    for (let slice = 0; slice < slices.length; slice++) {
-      const { field, word, shift, width } = slices[slice];
-      fields[field] =
-        ((fields[field] ?? 0) << width) | (((word === 0 ? first : second) >>> shift) & ((1 << width) - 1));
-    }
-    for (let operand = 0; operand < form.operands.length; operand++) {
-      if (!operandAccepts(form.operands[operand], fields)) continue next;
-    }
-    if (!form.unless?.(fields)) return { form, fields };
+  for (let index = 0; index < candidates.length; index++) {
+    const { form, mask, match } = candidates[index];
+    if ((first & mask) !== match) continue;
+    const layout = layoutOf(form);
+    if (!hasMeaning(layout, first, second)) continue;
+    const decoded = new Decoded(form, layout, first, second);
+    if (!form.unless?.(decoded.fields)) return decoded;
   }
   return null;
 }

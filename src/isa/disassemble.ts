@@ -1,4 +1,4 @@
-import { layoutOf, type Decoded } from './decode.js';
+import type { Decoded } from './decode.js';
 import { signExtend, type Operand } from './form.js';
 import {
   ACCUMULATORS,
@@ -40,12 +40,12 @@ function prefetch(code: number, firstPointer: number): string {
 /** Undefined for an optional operand that is left out. */
 function formatOperand(
   { kind, fields: letters }: Operand,
-  { form, fields }: Decoded,
+  { layout, fields }: Decoded,
   address: number,
   names: AddressNames | undefined,
 ): string | undefined {
   const [x, y, z] = letters.map((letter) => fields[letter]);
-  const signed = (letter: string): number => signExtend(fields[letter], layoutOf(form).widths[letter]);
+  const signed = (letter: string): number => signExtend(fields[letter], layout.widths[letter]);
   const data = (at: number): string => names?.data(at) ?? number(at);
   const program = (at: number): string => {
     const target = at & (2 ** PC_BITS - 1);

@@ -37,6 +37,7 @@ export type Lowerer = (out: Builder) => void;
 
 /** Gathers the parts of a lowered instruction. Operands are to be asked for before the first effect is added. */
 export class Builder implements Lowered {
+  assumedZero: Expression | undefined = undefined;
   onlyIf: Expression | undefined = undefined;
   readonly accesses: Access[] = [];
   readonly definitions: Definition[] = [];
@@ -52,6 +53,8 @@ export class Builder implements Lowered {
   constructor(
     readonly program: Program,
     readonly instruction: Instruction,
+    /** Whether to leave out the modes in which the instruction has not been seen to run. */
+    readonly isUsualCase: boolean,
   ) {
     this.model = program.model;
   }

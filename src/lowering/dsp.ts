@@ -1,6 +1,6 @@
 // The accumulator instructions, and the limits of the dsPIC33C.
 import { Corcon, Reg, Sr } from '../cpu/bits.js';
-import { Mode, type Operation, type Prefetch } from '../cpu/instruction.js';
+import { Mode, Seen, type Operation, type Prefetch } from '../cpu/instruction.js';
 import * as dsp from '../cpu/instructions/dsp.js';
 import * as limits from '../cpu/instructions/limits.js';
 import { scaled } from './arithmetic.js';
@@ -83,15 +83,19 @@ function prefetchDifference(out: Builder): void {
 }
 
 /** In mixed-sign mode the odd registers are signed and the even ones are not. */
-function factor(register: number): Expression {
+function factor(out: Builder, register: number): Expression {
   const mode = and(CORCON, Corcon.US0 | Corcon.US1);
+  if (out.isUsualCase && (out.instruction.seen & Seen.Unsigned) === 0) {
+    out.assumedZero = mode;
+    return signed(W[register]);
+  }
   return select(register & 1 ? equal(mode, Corcon.US0) : mode, W[register], signed(W[register]));
 }
 
 function multiplies(keepsSum: boolean, finish: Lowerer): Lowerer {
   return (out) => {
     const { base, source, literal: sign } = out.instruction;
-    const product = scaled(multiply(widen(factor(base)), factor(source)));
+    const product = scaled(multiply(widen(factor(out, base)), factor(out, source)));
     const start = keepsSum ? own(out) : ZERO;
     accumulate(out, sign < 0 ? subtract(start, product) : keepsSum ? add(start, product) : product);
     finish(out);

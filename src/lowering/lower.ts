@@ -11,8 +11,8 @@ import { MOVES } from './moves.js';
 const LOWERERS = new Map<Operation, Lowerer>([...ARITHMETIC, ...LOGIC, ...MOVES, ...DSP, ...FLOW]);
 
 /** Every instruction has a lowered form, also a word that cannot run. */
-export function lower(program: Program, instruction: Instruction): Lowered {
-  const out = new Builder(program, instruction);
+export function lower(program: Program, instruction: Instruction, isUsualCase = false): Lowered {
+  const out = new Builder(program, instruction, isUsualCase);
   LOWERERS.get(instruction.operation)!(out);
   return out;
 }

@@ -162,6 +162,8 @@ export type Control = { readonly kind: ControlKind.Next } | Jump | Call | Return
 /** The parts happen in the order in which they stand. Nothing changes before `effects`. */
 export interface Lowered {
   readonly instruction: Instruction;
+  /** The rest is right only while this is 0. Only a reader that has asked for the usual case gets one. */
+  readonly assumedZero: Expression | undefined;
   /** If this is 0 the instruction only takes its cycles. A divide does its work in the last pass of its REPEAT. */
   readonly onlyIf: Expression | undefined;
   /** If this is not 0, the instruction raises a math or stack error. */

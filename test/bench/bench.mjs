@@ -39,11 +39,7 @@ const mips = (result, times = result) => result.instructions / secondsOf(times) 
 const realTime = (result) => result.seconds / secondsOf(result);
 
 function measure(workload, request, build = CURRENT, rounds = options.rounds) {
-  const args = [
-    '--expose-gc',
-    inProject('test/bench/workloads.mjs'),
-    JSON.stringify({ workload, build, ...request }),
-  ];
+  const args = [inProject('test/bench/workloads.mjs'), JSON.stringify({ workload, build, ...request })];
   const results = Array.from({ length: rounds }, () =>
     JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })),
   );

@@ -6,6 +6,8 @@ import { join } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { BOARDS } from './boards.mjs';
 import { elfPath, inProject, selfCheckOf } from './firmware.mjs';
 import { timed } from './timed.mjs';
@@ -107,9 +109,12 @@ function census({ file, device, options, cycles = 50e6, patience = Infinity }) {
 }
 
 function bytesKept() {
+  // Given on the command line, the flag would make V8 refuse the bytecode that the build has saved.
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
   // Freed buffers are counted until the collection after the one that frees them.
-  globalThis.gc();
-  globalThis.gc();
+  collect();
+  collect();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }

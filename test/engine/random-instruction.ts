@@ -1,5 +1,5 @@
 import { disassemble } from 'fwspec/core';
-import { layoutOf } from '#src/isa/decode.js';
+import { layoutOf } from '#src/isa/layout.js';
 import { EDGE_VALUES } from './random-program.js';
 
 export function randomWords({ below, pick }, form, device) {

@@ -1,7 +1,7 @@
 import { disassemble } from 'fwspec/core';
 import { resolveDevice } from '#src/devices/lookup.js';
 import { findSfr } from '#src/devices/sfr-lookup.js';
-import { layoutOf } from '#src/isa/decode.js';
+import { layoutOf } from '#src/isa/layout.js';
 import { FORMS } from '#src/isa/forms.js';
 
 const FLOW =

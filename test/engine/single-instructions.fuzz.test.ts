@@ -1,6 +1,7 @@
 // Each form is compiled by itself and run from states that sit on the edges of what compiled code handles.
 import { assemble } from 'fwspec/core';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { Seen } from '#src/cpu/instruction.js';
 import { resolveDevice } from '#src/devices/lookup.js';
 import { CodeCache, tuning } from '#src/engine/compiler/code-cache.js';
 import { CompiledProgram } from '#src/engine/compiler/compiled-program.js';
@@ -25,9 +26,7 @@ function exercise(random, device, form) {
   const { fast, both } = twins(image, { traps: 'throw', ramFill: { seed: 1 } });
   const { cpu } = machineOf(fast);
   const instruction = cpu.program.at(START);
-  instruction.goesFar = random.chance(0.5);
-  instruction.goesRound = random.chance(0.5);
-  instruction.reachesSfr = random.chance(0.3);
+  instruction.seen = random.below(Seen.Count) & ~(random.chance(0.4) ? Seen.Sfr : 0);
   const cache = CodeCache.of(cpu);
   instruction.visits = cpu.program.at(instruction.next).visits = 1;
   cache.warm.push(instruction);

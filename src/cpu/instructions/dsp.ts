@@ -17,7 +17,7 @@ import { Corcon, Intcon1, Paged, Reg, Sr } from '../bits.js';
 import { withSummaryFlags } from '../core-registers.js';
 import type { Cpu } from '../cpu.js';
 import { readWord } from '../data-space.js';
-import { Mode, type Instruction, type Prefetch } from '../instruction.js';
+import { Mode, Seen, type Instruction, type Prefetch } from '../instruction.js';
 import { raiseAddressError, raiseMathError } from '../traps.js';
 
 const INDEX_REGISTER = 12;
@@ -42,7 +42,7 @@ function fetchX(cpu: Cpu, instruction: Instruction): number {
   const prefetch = instruction.xPrefetch!;
   const mode = prefetch.indexed ? Mode.Indexed : Mode.PostIncrement;
   const address = resolvePointer(cpu, mode, prefetch.pointer, stepOf(cpu, prefetch), Access.Read);
-  if (address >= Paged.Window) instruction.goesFar = true;
+  if (address >= Paged.Window) instruction.seen |= Seen.Far;
   return readInSpace(cpu, 'X', address);
 }
 
@@ -79,7 +79,9 @@ function factor(cpu: Cpu, register: number): number {
 }
 
 /** `literal` is the sign with which the product counts. */
-function product(cpu: Cpu, { base, source, literal }: Instruction): number {
+function product(cpu: Cpu, instruction: Instruction): number {
+  const { base, source, literal } = instruction;
+  if (cpu.corcon & (Corcon.US0 | Corcon.US1)) instruction.seen |= Seen.Unsigned;
   return factor(cpu, base) * factor(cpu, source) * (cpu.corcon & Corcon.IF ? literal : 2 * literal);
 }
 

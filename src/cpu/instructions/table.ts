@@ -3,7 +3,7 @@ import { ERASED_WORD } from '../../image/program-words.js';
 import { readSource, usesXModulo, wrapModulo, writeDestination } from '../addressing.js';
 import { Reg } from '../bits.js';
 import type { Cpu } from '../cpu.js';
-import { Mode, type Instruction } from '../instruction.js';
+import { Mode, Seen, type Instruction } from '../instruction.js';
 
 /** No part has a longer row. */
 const MOST_LATCHES = 128;
@@ -12,7 +12,7 @@ const MOST_LATCHES = 128;
 function tableAddress(cpu: Cpu, instruction: Instruction, mode: Mode, register: number): number {
   const { words } = cpu;
   const size = instruction.sourceSize;
-  if ((cpu.circularPointers >> register) & 1) instruction.goesRound = true;
+  if ((cpu.circularPointers >> register) & 1) instruction.seen |= Seen.Round;
   const before = words[register];
   const rises = mode === Mode.PostIncrement || mode === Mode.PreIncrement;
   const step = mode === Mode.Indirect ? 0 : rises ? size : -size;

@@ -133,11 +133,12 @@ export class CodeCache {
     // Without WebAssembly there is no use in asking again soon.
     if (workspace === undefined) return void (this.debt = Workspace.get() === null ? 1 << 30 : 1);
     if (this.compiled?.isFull) this.forget();
-    const { program, loops } = this;
+    const { program, loops, awaitsRam } = this;
     const compiled = (this.compiled ??= new CompiledProgram(workspace, program, this.counts));
     if (cpu.sr & Sr.DA) this.noteActiveLoops(cpu);
     for (const { next, target } of program.doInstructions.splice(0)) this.noteLoop(next, target);
 
+    const source = { program, loops, awaitsRam, works: compiled.works };
     const starts = this.warm.sort((a, b) => a.address - b.address);
     const regions: Region[] = [];
     let steps = 0;
@@ -151,15 +152,14 @@ export class CodeCache {
         continue;
       }
       start.isCompiled = true;
-      const region = new Region(program, loops, start);
+      const region = new Region(source, start);
       for (const entry of region.entries) entry.entryCycles = 1;
       if (region.steps.size > 0) regions.push(region);
       region.reviewAt = tuning.patience;
       steps += region.steps.size;
     }
     const guarded = this.guarded | unusableRegisters(cpu);
-    if (regions.length > 0)
-      compiled.add(regions, { loops, guarded, awaitsRam: this.awaitsRam, intcon1: cpu.interrupts.intcon1 });
+    if (regions.length > 0) compiled.add(regions, { guarded, awaitsRam, intcon1: cpu.interrupts.intcon1 });
   }
 
   /** Compiled code knows nothing of the instruction before it, so that must have left nothing to see to. */

@@ -1,32 +1,40 @@
 import { Paged, Reg } from '../../cpu/bits.js';
 import type { CoreModel } from '../../cpu/core-model.js';
-import { Flow, type Instruction } from '../../cpu/instruction.js';
+import { Flow, Seen, type Instruction } from '../../cpu/instruction.js';
 import { Computed } from '../../cpu/instructions/flow.js';
 import { doProblem, isRepeat, repeatProblem } from '../../cpu/loops.js';
 import type { Program } from '../../cpu/program.js';
-import { Op } from '../../lowering/expressions.js';
+import { Op, type Expression } from '../../lowering/expressions.js';
 import { lower } from '../../lowering/lower.js';
-import {
-  ControlKind,
-  EffectKind,
-  Space,
-  type Access,
-  type Loop,
-  type Lowered,
-} from '../../lowering/lowered.js';
+import { ControlKind, EffectKind, Space, type Access, type Lowered } from '../../lowering/lowered.js';
+import { workOf, type Work } from './work.js';
 
 /** One instruction, or a REPEAT with all the passes of its divide. */
 export interface Step {
   readonly first: Instruction;
-  readonly lowered: Lowered;
+  /** The divide, or else the same. */
+  readonly last: Instruction;
+  readonly work: Work;
   /** How often the divide runs; 0 for any other step. */
   readonly passes: number;
-  /** Whether it has JavaScript access an SFR, or do its operation. */
-  readonly callsOut: boolean;
+  /** Whether it follows a REPEAT. */
+  readonly isRepeated: boolean;
+  /** Where the DO body starts that it has ended before, if any. */
+  readonly loopStart: number | undefined;
 }
 
 /** The start of each DO loop that has been seen, by the address of its last instruction. */
 export type LoopStarts = ReadonlyMap<number, number>;
+
+/** What the steps of one program are made from. */
+export interface Source {
+  readonly program: Program;
+  readonly loops: LoopStarts;
+  /** Whether stores look out for RAM that a predicate waits on. */
+  readonly awaitsRam: boolean;
+  /** The work that depends on no address, by its word and its `Seen` bits. */
+  readonly works: Map<number, Work>;
+}
 
 export function isRepeatTarget(program: Program, { address, isRepeatable }: Instruction): boolean {
   return isRepeatable && address >= 2 && isRepeat(program.at(address - 2));
@@ -44,12 +52,7 @@ function isCompilableFile(model: CoreModel, { pointer: { value: address }, size 
 }
 
 /** Once an SFR has been read there is no giving up, and a budget that JavaScript has cut must be seen at once. */
-function mayCallOut(
-  program: Program,
-  { instruction, accesses, effects }: Lowered,
-  loops: LoopStarts,
-): boolean {
-  if (loops.has(instruction.address) || isRepeatTarget(program, instruction)) return false;
+function mayCallOut({ accesses, effects }: Lowered): boolean {
   return (
     accesses.every(({ size, space }) => size < 4 && space !== Space.X && space !== Space.Y) &&
     effects.every((effect) =>
@@ -58,21 +61,6 @@ function mayCallOut(
         : effect.kind !== EffectKind.Accumulate && !(effect.kind === EffectKind.Store && effect.onlyIf),
     )
   );
-}
-
-function repeatStep(
-  program: Program,
-  lowered: Lowered,
-  { count }: Loop,
-  loops: LoopStarts,
-): Step | undefined {
-  const first = lowered.instruction;
-  const target = program.at(first.next);
-  if (!target.isDivide)
-    return target.isRepeatable ? { first, lowered, passes: 0, callsOut: false } : undefined;
-  const isSound = count.op === Op.Constant && repeatProblem(program, target, count.value) === undefined;
-  if (!isSound || target.isMarked || target.loadsStack || loops.has(target.address)) return undefined;
-  return { first, lowered: lower(program, target), passes: count.value + 1, callsOut: false };
 }
 
 function isCompilableControl(
@@ -94,22 +82,59 @@ function isCompilableControl(
   }
 }
 
-/** Undefined for what the interpreter must run, between two visits to compiled code. */
-export function stepAt(program: Program, first: Instruction, loops: LoopStarts): Step | undefined {
-  if (first.isMarked || first.loadsStack || first.isDivide) return undefined;
-  if (loops.has(first.address) && (first.flow !== Flow.Straight || isRepeatTarget(program, first)))
-    return undefined;
-  const lowered = lower(program, first);
-  const { accesses, effects, control } = lowered;
-  let mustCallOut = effects[effects.length - 1]?.kind === EffectKind.Request;
+function workAt(source: Source, instruction: Instruction, isInLoop: boolean): Work | undefined {
+  const { program, loops, awaitsRam } = source;
+  const lowered = lower(program, instruction, true);
+  const { accesses, effects } = lowered;
+  let mustCallOut = effects.length > 0 && effects[effects.length - 1].kind === EffectKind.Request;
   for (let index = 0; index < accesses.length; index++) {
     const access = accesses[index];
     if (access.register >= 0) continue;
     if (!isCompilableFile(program.model, access)) return undefined;
     mustCallOut ||= access.pointer.value < program.model.ramStart;
   }
-  const callsOut = (mustCallOut || first.reachesSfr) && mayCallOut(program, lowered, loops);
-  if (mustCallOut && !callsOut) return undefined;
-  if (control.kind === ControlKind.Repeat) return repeatStep(program, lowered, control, loops);
-  return isCompilableControl(program, lowered, loops) ? { first, lowered, passes: 0, callsOut } : undefined;
+  const callsOut = (mustCallOut || (instruction.seen & Seen.Sfr) !== 0) && !isInLoop && mayCallOut(lowered);
+  if ((mustCallOut && !callsOut) || !isCompilableControl(program, lowered, loops)) return undefined;
+  return workOf(lowered, callsOut, awaitsRam);
+}
+
+function sharedWorkAt(source: Source, instruction: Instruction): Work | undefined {
+  const key = instruction.decoded!.first * Seen.Count + instruction.seen;
+  let work = source.works.get(key);
+  if (work === undefined && (work = workAt(source, instruction, false)) !== undefined)
+    source.works.set(key, work);
+  return work;
+}
+
+/** A REPEAT and its divide are one step. */
+function divideStep(
+  { program, loops, awaitsRam }: Source,
+  first: Instruction,
+  count: Expression,
+): Step | undefined {
+  const last = program.at(first.next);
+  const isSound = count.op === Op.Constant && repeatProblem(program, last, count.value) === undefined;
+  if (!isSound || last.isMarked || last.loadsStack || loops.has(last.address)) return undefined;
+  const work = workOf(lower(program, last), false, awaitsRam);
+  return { first, last, work, passes: count.value + 1, isRepeated: false, loopStart: undefined };
+}
+
+/** Undefined for what the interpreter must run, between two visits to compiled code. */
+export function stepAt(source: Source, first: Instruction): Step | undefined {
+  if (first.isMarked || first.loadsStack || first.isDivide || first.decoded === null) return undefined;
+  const { program } = source;
+  const { address, next, flow } = first;
+  const loopStart = source.loops.get(address);
+  const isRepeated = isRepeatTarget(program, first);
+  if (loopStart !== undefined && (flow !== Flow.Straight || isRepeated)) return undefined;
+  const isInLoop = isRepeated || loopStart !== undefined;
+  const isShared = flow === Flow.Straight && !isInLoop && next === address + 2;
+  const work = isShared ? sharedWorkAt(source, first) : workAt(source, first, isInLoop);
+  if (work === undefined) return undefined;
+  const step = { first, last: first, work, passes: 0, isRepeated, loopStart };
+  const { control } = work.lowered;
+  if (control.kind !== ControlKind.Repeat) return step;
+  const target = program.at(next);
+  if (target.isDivide) return divideStep(source, first, control.count);
+  return target.isRepeatable ? step : undefined;
 }

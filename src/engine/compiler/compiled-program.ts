@@ -9,6 +9,7 @@ import type { Setting } from './region-writer.js';
 import type { Region } from './region.js';
 import { HELPER_SHAPES } from './runtime.js';
 import { Helper, SIGNATURES } from './signatures.js';
+import type { Work } from './work.js';
 import type { Workspace } from './workspace.js';
 import { planRegion } from './write-region.js';
 
@@ -25,6 +26,8 @@ export class CompiledProgram {
   private readonly table = newTable();
   private readonly runtime: Exported[];
   private readonly edges: Edges;
+  /** The work of its steps, which twins share. */
+  readonly works = new Map<number, Work>();
   private readonly halfWords: Uint16Array;
 
   constructor(
@@ -83,10 +86,7 @@ export class CompiledProgram {
     ints[Cell.FrameFlag >> 2] = model.enhanced ? Corcon.SFA : 0;
   }
 
-  add(
-    regions: readonly Region[],
-    choices: Pick<Setting, 'loops' | 'guarded' | 'awaitsRam' | 'intcon1'>,
-  ): void {
+  add(regions: readonly Region[], choices: Pick<Setting, 'guarded' | 'awaitsRam' | 'intcon1'>): void {
     if (loaded !== this) this.load();
     const setting = {
       ...choices,

@@ -64,9 +64,9 @@ export class Edges {
     this.covered.forEach(({ steps, isTaken, counter }, edge) => {
       const count = this.takeCount(edge + counter);
       if (count === 0) return;
-      for (const { first, lowered, passes } of steps) {
+      for (const { first, last, passes } of steps) {
         runs[first.address >> 1] += count;
-        runs[lowered.instruction.address >> 1] += count * passes;
+        runs[last.address >> 1] += count * passes;
       }
       if (isTaken) taken[steps[steps.length - 1].first.address >> 1] += count;
     });

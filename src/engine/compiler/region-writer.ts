@@ -22,7 +22,7 @@ import {
   type Label,
   type Local,
 } from '../wasm/code.js';
-import type { LoopStarts, Step } from './compilable.js';
+import type { Step } from './compilable.js';
 import type { Edges } from './edges.js';
 import { Cell, Edge, EdgeKind, Meter, Site } from './layout.js';
 import type { Region } from './region.js';
@@ -37,14 +37,14 @@ export const WAIT = 3 as Local<I32>;
 export const IS_FLASH = 4 as Local<I32>;
 export const SCRATCH = 5 as Local<I32>;
 export const HALF = 6 as Local<I32>;
-export const FIRST_TEMPORARY = 7;
+export const SPARE = 7 as Local<I32>;
+export const FIRST_TEMPORARY = 8;
 export const NARROW_TEMPORARIES = 11;
 export const WIDE_TEMPORARIES = 4;
 
 /** What the regions of one module have in common. */
 export interface Setting {
   readonly program: Program;
-  readonly loops: LoopStarts;
   readonly edges: Edges;
   readonly counts: boolean;
   /** The bits of `Cell.Unusable` that each block checks for itself. */
@@ -62,12 +62,15 @@ export class RegionWriter {
   /** The end of each block's label is where that block starts. */
   readonly labels: Label[] = [];
   exit!: Label;
+  /** Leads to `exit` too. It is the innermost label at each step, so that a step's code is the same in any block. */
+  giveUp!: Label;
   top!: Label;
   /** The start of the current block, if it can branch to itself. */
   again: Label | undefined = undefined;
   blockNumber = 0;
   instruction!: Instruction;
   callsOut = false;
+  isRepeated = false;
   /** The most cycles that the block can take, and what reads of flash can add to that. */
   mostCycles = 0;
   mostWaits = 0;
@@ -95,16 +98,17 @@ export class RegionWriter {
   }
 
   startStep(index: number): void {
-    const { first, lowered, passes, callsOut } = this.block[index];
+    const { first, last, work, passes, isRepeated } = this.block[index];
     const stall = index > 0 ? stallCycles(this.instruction.writes, first) : 0;
     this.index = index;
     this.stall = stall;
-    this.callsOut = callsOut;
+    this.callsOut = work.callsOut;
+    this.isRepeated = isRepeated;
     this.cyclesBefore = this.cycles;
     this.instructionsBefore = this.instructions;
-    this.cycles += stall + first.cycles + passes * lowered.instruction.cycles;
+    this.cycles += stall + first.cycles + passes * last.cycles;
     this.instructions += 1 + passes;
-    this.instruction = lowered.instruction;
+    this.instruction = last;
   }
 
   private cover(edge: number, length: number, isTaken: boolean, counter: Edge.Exits | Edge.Passes): void {
@@ -117,7 +121,7 @@ export class RegionWriter {
     const { block, index } = this;
     if (index === 0) return;
     const { edges } = this.setting;
-    const { address, next, writes } = block[index - 1].lowered.instruction;
+    const { address, next, writes } = block[index - 1].last;
     const edge = edges.add(EdgeKind.Straight, next, address, next, writes);
     edges.setCost(edge, this.cyclesBefore, this.instructionsBefore);
     this.cover(edge, index, false, Edge.Exits);
@@ -126,7 +130,7 @@ export class RegionWriter {
 
   /** Hands the current step to the interpreter. It must have changed nothing yet. */
   giveUpIf(test: I32): void {
-    branchIf(this.exit, test);
+    branchIf(this.giveUp, test);
   }
 
   /**
@@ -143,9 +147,9 @@ export class RegionWriter {
 
   /**
    * Ends the current step, and goes on at `target`: at its block if it has one here, and otherwise through the
-   * runtime. With `isLast`, no code of this block follows. Returns the edge.
+   * runtime. Returns the edge.
    */
-  goTo(kind: EdgeKind, target: number, handover: number, takenCycles = -1, isLast = false): number {
+  goTo(kind: EdgeKind, target: number, handover: number, takenCycles = -1): number {
     const { edges, program, counts } = this.setting;
     const { address, next } = this.instruction;
     const cycles = this.cycles + Math.max(takenCycles, 0);
@@ -172,7 +176,7 @@ export class RegionWriter {
     } else if (number < this.blockNumber) {
       set(BLOCK, i32(number));
       branch(this.top);
-    } else if (number > this.blockNumber + 1 || !isLast) {
+    } else {
       branch(this.labels[number]);
     }
     return edge;

@@ -1,16 +1,21 @@
 // Which instructions make up a region, and how they fall into blocks.
 import { Flow, type Instruction } from '../../cpu/instruction.js';
 import { branch, jumpComputed, returnWithLiteral } from '../../cpu/instructions/flow.js';
-import type { Program } from '../../cpu/program.js';
 import { Op } from '../../lowering/expressions.js';
 import { ControlKind } from '../../lowering/lowered.js';
-import { isRepeatTarget, stepAt, type LoopStarts, type Step } from './compilable.js';
+import { stepAt, type Source, type Step } from './compilable.js';
 
 /** V8 optimises a function at a time, so small ones spare it the code that is only warm. */
 const MOST_STEPS = 200;
 /** The interpreter has to run the last block before each deadline. */
 const LONGEST_BLOCK = 24;
 const LONGEST_JUMP_TABLE = 256;
+
+function isPlain({ work, isRepeated, loopStart }: Step): boolean {
+  return (
+    work.lowered.control.kind === ControlKind.Next && !work.callsOut && !isRepeated && loopStart === undefined
+  );
+}
 
 /** The instructions that have run and can be reached from one without a call. They become one function. */
 export class Region {
@@ -19,9 +24,9 @@ export class Region {
   /** Each is entered at its first step only, but can be left by a branch at any. In the order of their addresses. */
   readonly blocks: Step[][] = [];
   readonly entries: readonly Instruction[];
-  private readonly members: readonly Instruction[];
-  /** What its instructions were known to reach when it was made. */
-  private readonly reach: number;
+  private readonly members: Instruction[] = [];
+  /** The sum of their `Seen` bits when it was made. */
+  private seen = 0;
   /** The bits of `Cell.Unusable` that keep it from running at all. */
   needs = 0;
   /** Where it stands in the table. */
@@ -35,29 +40,18 @@ export class Region {
   private readonly pending: number[] = [];
 
   constructor(
-    private readonly program: Program,
-    private readonly loops: LoopStarts,
+    private readonly source: Source,
     start: Instruction,
   ) {
     this.addHead(start.address);
     for (let index = 0; index < this.pending.length; index++) this.follow(this.pending[index]);
     for (const head of Int32Array.from(this.heads).sort()) this.addBlocks(head);
     this.entries = this.blocks.map((block) => block[0].first);
-    this.members = Array.from(this.steps.values(), ({ first }) => first);
-    this.reach = this.knownReach();
-  }
-
-  private knownReach(): number {
-    return this.members.reduce(
-      (reach, { goesFar, goesRound, reachesSfr }) =>
-        reach + Number(goesFar) + Number(goesRound) + Number(reachesSfr),
-      0,
-    );
   }
 
   /** Whether the interpreter has since seen one of them go where its compiled code gives up. */
   get isOutdated(): boolean {
-    return this.knownReach() !== this.reach;
+    return this.members.reduce((sum, { seen }) => sum + seen, 0) !== this.seen;
   }
 
   private addHead(address: number): void {
@@ -68,18 +62,21 @@ export class Region {
 
   /** Takes in the straight line from `start`. */
   private follow(start: number): void {
-    const { program, steps } = this;
-    for (let address = start; address < program.near.length * 2 && steps.size < MOST_STEPS;) {
+    const { source, steps, members } = this;
+    const { program } = source;
+    const end = program.near.length * 2;
+    for (let address = start; address < end && members.length < MOST_STEPS;) {
       if (steps.has(address)) return this.addHead(address);
       const instruction = program.at(address);
       if (instruction.visits === 0 || instruction.entryCycles !== 0) return;
-      const step = stepAt(program, instruction, this.loops);
+      const step = stepAt(source, instruction);
       if (step === undefined) return this.passOver(instruction);
       steps.set(address, step);
+      members.push(instruction);
+      this.seen += instruction.seen;
       instruction.isCompiled = true;
-      if (isRepeatTarget(program, instruction)) this.addHead(address);
-      if (!this.addSuccessors(step)) return;
-      address = step.lowered.instruction.next;
+      if (!isPlain(step) && !this.addSuccessors(step)) return;
+      address = step.last.next;
     }
   }
 
@@ -87,14 +84,15 @@ export class Region {
   private passOver(instruction: Instruction): void {
     const { flow, next } = instruction;
     instruction.isCompiled = true;
-    if (flow === Flow.Skip) this.addHead(this.program.at(next).next);
+    if (flow === Flow.Skip) this.addHead(this.source.program.at(next).next);
     if (flow !== Flow.Return && flow !== Flow.Jump) this.addHead(next);
   }
 
   /** Returns whether the next instruction can be in the same block. */
-  private addSuccessors({ first, callsOut, lowered: { instruction, control } }: Step): boolean {
+  private addSuccessors({ last: instruction, work, isRepeated, loopStart }: Step): boolean {
     const { address, next } = instruction;
-    const loopStart = this.loops.get(address);
+    const { control } = work.lowered;
+    if (isRepeated) this.addHead(address);
     if (loopStart !== undefined) this.addHead(loopStart);
     if (control.kind === ControlKind.Do) this.loopEnds.push(control.end);
     if (control.kind === ControlKind.Return) return false;
@@ -104,7 +102,7 @@ export class Region {
         this.addHead(control.target.value);
       if (control.condition === undefined) return false;
     }
-    if (control.kind > ControlKind.Jump || callsOut || isRepeatTarget(this.program, first)) {
+    if (control.kind > ControlKind.Jump || work.callsOut || isRepeated) {
       this.addHead(next);
       return false;
     }
@@ -113,8 +111,9 @@ export class Region {
 
   /** The row of branches or RETLWs that follows a computed branch. */
   private addJumpTable(start: number): void {
-    let entry = this.program.at(start);
-    for (let count = 0; count < LONGEST_JUMP_TABLE; count++, entry = this.program.at(entry.next)) {
+    const { program } = this.source;
+    let entry = program.at(start);
+    for (let count = 0; count < LONGEST_JUMP_TABLE; count++, entry = program.at(entry.next)) {
       this.addHead(entry.address);
       if (entry.operation !== branch && entry.operation !== returnWithLiteral) return;
     }
@@ -127,10 +126,11 @@ export class Region {
       if (length === 0) this.blocks.push((block = []));
       block.push(step);
       length = length + step.passes + 1 < LONGEST_BLOCK ? length + step.passes + 1 : 0;
-      const { instruction, control } = step.lowered;
+      const { next } = step.last;
+      const { control } = step.work.lowered;
       const goesOn =
         control.kind === ControlKind.Next || (control.kind === ControlKind.Jump && control.condition);
-      step = goesOn && !this.heads.has(instruction.next) ? this.steps.get(instruction.next) : undefined;
+      step = goesOn && !this.heads.has(next) ? this.steps.get(next) : undefined;
     }
   }
 

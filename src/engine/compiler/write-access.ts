@@ -1,6 +1,7 @@
 // Memory operands. Compiled code handles only those that cannot fault, and gives up on the rest.
+import type { CoreModel } from '../../cpu/core-model.js';
 import { Corcon, Handover, Paged, Reg, Sr } from '../../cpu/bits.js';
-import { Mode } from '../../cpu/instruction.js';
+import { Mode, Seen } from '../../cpu/instruction.js';
 import { Area as WaitArea, Pass, waitCycles } from '../../lowering/cycles.js';
 import { Op, type Expression } from '../../lowering/expressions.js';
 import { Space, Use, type Access, type Lowered } from '../../lowering/lowered.js';
@@ -37,12 +38,12 @@ import {
   type I32,
   type Local,
 } from '../wasm/code.js';
-import { isRepeatTarget } from './compilable.js';
 import { Area, Cell, Edge, Half, Site, Window } from './layout.js';
 import { roomFor } from './limits.js';
 import { EDGE, HALF, IS_FLASH, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
 import { Helper } from './signatures.js';
 import { cell, registerAt } from './state.js';
+import { mayGoRound } from './work.js';
 import { localOf, valueOf } from './write-expression.js';
 
 const LOADS = [load8, load16, load32];
@@ -53,16 +54,9 @@ const isPost = (mode: Mode): boolean => mode === Mode.PostIncrement || mode === 
 const isNearFile = ({ register, pointer }: Access): boolean => register < 0 && pointer.value < Paged.Window;
 
 /** Whether paging is compiled in. It is for the instructions that have needed it. */
-function isFar(out: RegionWriter, { space, register, pointer }: Access): boolean {
+export function isFar(out: RegionWriter, { space, register, pointer }: Access): boolean {
   if (register < 0) return pointer.value >= Paged.Window;
-  return out.instruction.goesFar && register !== Reg.StackPointer && space <= Space.X;
-}
-
-/** The same for modulo and bit-reversed addressing. */
-export function mayGoRound(out: RegionWriter, { space, register }: Access): boolean {
-  return (
-    register !== Reg.StackPointer && (out.instruction.goesRound || space === Space.X || space === Space.Y)
-  );
+  return (out.instruction.seen & Seen.Far) !== 0 && register !== Reg.StackPointer && space <= Space.X;
 }
 
 /** Gives up unless `address` is aligned, and less than `room` above `start`. */
@@ -89,7 +83,7 @@ export function giveUpOutsideStack(out: RegionWriter, address: I32, size: number
   );
 }
 
-function moduloIsOn(space: Space, register: number): I32 {
+export function moduloIsOn(space: Space, register: number): I32 {
   const [enable, shift] = space === Space.Y ? [0x4000, 4] : [0x8000, 0];
   return eq(
     and(load16(registerAt(Reg.MODCON)), i32(enable | (15 << shift))),
@@ -136,7 +130,7 @@ function formAddress(out: RegionWriter, access: Access, far: boolean): void {
   const moved = access.moved === undefined ? address : localOf(access.moved);
   if (isPost(mode)) set(moved, add(tee(address, valueOf(out, pointer)), valueOf(out, step)));
   else set(moved, add(valueOf(out, pointer), valueOf(out, step)));
-  const isCircular = model.dsp && mayGoRound(out, access);
+  const isCircular = model.dsp && mayGoRound(out.instruction, access);
   if (isCircular) goRound(out, access, moved);
   // A near address that has wrapped is out of range anyway, but an index is often negative.
   if (far || isCircular || space >= Space.Y || mode === Mode.Indexed)
@@ -154,7 +148,7 @@ function formAddress(out: RegionWriter, access: Access, far: boolean): void {
 function flashWait(out: RegionWriter): I32 {
   const { model, instruction } = out;
   const wait = (pass: Pass): number => waitCycles(model, instruction, WaitArea.Flash, pass);
-  if (!isRepeatTarget(out.setting.program, instruction)) {
+  if (!out.isRepeated) {
     out.mostWaits += wait(Pass.Alone);
     return i32(wait(Pass.Alone));
   }
@@ -168,15 +162,24 @@ function flashWait(out: RegionWriter): I32 {
   );
 }
 
+function windowOf({ space, use }: Access): Window {
+  return space === Space.X ? Window.XPrefetch : use === Use.Write ? Window.Write : Window.Read;
+}
+
+/** Of the half of data space that `followWindow` has last chosen. */
+export function halfOfLastAccess(access: Access, field: Half): I32 {
+  return load32(past(get(HALF), Cell.Windows + windowOf(access) * 2 * Half.Size + field));
+}
+
 /** Turns the address into its place in the memory, through the page that its half of data space shows. */
-function followWindow(out: RegionWriter, { space, use, size, register, address: temporary }: Access): void {
-  const address = localOf(temporary);
-  const window = space === Space.X ? Window.XPrefetch : use === Use.Write ? Window.Write : Window.Read;
-  const half = (field: Half): I32 => load32(past(get(HALF), Cell.Windows + window * 2 * Half.Size + field));
+function followWindow(out: RegionWriter, access: Access): void {
+  const { use, size, register } = access;
+  const address = localOf(access.address);
+  const half = (field: Half): I32 => halfOfLastAccess(access, field);
   set(HALF, and(shr(get(address), i32(11)), i32(Half.Size)));
   // With a stack frame active, W14 is not paged.
   if (register === Reg.FramePointer && out.model.enhanced) {
-    const toUnpaged = (Window.Unpaged - window) * 2 * Half.Size;
+    const toUnpaged = (Window.Unpaged - windowOf(access)) * 2 * Half.Size;
     set(HALF, add(select(i32(toUnpaged), i32(0), and(cell(Cell.Corcon), i32(Corcon.SFA))), get(HALF)));
   }
   // One test for all three: a sign bit for either bound, and bit 0 for alignment.
@@ -209,7 +212,7 @@ function addressOf(access: Access): I32 {
 /** Writes the one way or the other, or both with a test between them where a pointer may lead to either. */
 function byTarget(out: RegionWriter, access: Access, toSfr: () => void, toMemory: () => void): void {
   const { ramStart } = out.model;
-  if (!out.callsOut || access.register === Reg.StackPointer) return toMemory();
+  if (access.register === Reg.StackPointer) return toMemory();
   if (access.register < 0) return access.pointer.value < ramStart ? toSfr() : toMemory();
   when(lt(addressOf(access), i32(ramStart)));
   toSfr();
@@ -218,23 +221,21 @@ function byTarget(out: RegionWriter, access: Access, toSfr: () => void, toMemory
   end();
 }
 
+/** The addresses at which a pointer finds plain RAM, with no page. */
+export function plainRangeOf(model: CoreModel, space: Space): [start: number, limit: number] {
+  const { ramStart, ramEnd, fastRamEnd, device } = model;
+  if (space === Space.Y) return [device.yBase ?? ramStart, Math.min(fastRamEnd, 0x10000)];
+  return [ramStart, Math.min(space === Space.X ? (device.yBase ?? ramEnd) : ramEnd, ramEnd, Paged.Window)];
+}
+
 function checkMemory(out: RegionWriter, access: Access, far: boolean): void {
   const { space, use, size, register } = access;
-  const { ramStart, ramEnd, fastRamEnd, device } = out.model;
-  if (space === Space.Y) {
-    giveUpUnlessWithin(out, addressOf(access), size, device.yBase ?? ramStart, Math.min(fastRamEnd, 0x10000));
-  } else if (far) followWindow(out, access);
-  else if (space === Space.X)
-    giveUpUnlessWithin(
-      out,
-      addressOf(access),
-      size,
-      ramStart,
-      Math.min(device.yBase ?? ramEnd, ramEnd, Paged.Window),
-    );
+  if (far) followWindow(out, access);
   else if (register === Reg.StackPointer) giveUpOutsideStack(out, addressOf(access), size);
-  else if (register >= 0)
-    giveUpUnlessWithin(out, addressOf(access), size, ramStart, Math.min(ramEnd, Paged.Window));
+  else if (register >= 0) {
+    const range = plainRangeOf(out.model, space);
+    giveUpUnlessWithin(out, addressOf(access), size, range[0], range[1]);
+  }
   if (use !== Use.Read && out.setting.awaitsRam)
     out.giveUpIf(LOADS[size >> 1](placeOf(access, Area.Awaited)));
 }
@@ -291,25 +292,25 @@ export function writeBitChange(out: RegionWriter, lowered: Lowered): boolean {
 export function writeLoad(out: RegionWriter, access: Access): void {
   const { size, loaded } = access;
   if (loaded === undefined) return;
+  const fromMemory = (): void => set(localOf(loaded), LOADS[size >> 1](placeOf(access)));
+  if (!out.callsOut) return fromMemory();
   const fromSfr = (): void => {
     out.mostWaits += out.model.timing.peripheralReadWait;
     out.callOut(Helper.ReadSfr, siteOf(access), () => addressOf(access));
     out.giveUpIf(lt(tee(localOf(loaded), get(SCRATCH)), i32(0)));
   };
-  byTarget(out, access, fromSfr, () => set(localOf(loaded), LOADS[size >> 1](placeOf(access))));
+  byTarget(out, access, fromSfr, fromMemory);
 }
 
 export function writeStore(out: RegionWriter, access: Access, value: Expression): void {
-  byTarget(
-    out,
-    access,
-    () =>
-      out.callOut(
-        Helper.WriteSfr,
-        siteOf(access),
-        () => addressOf(access),
-        () => valueOf(out, value),
-      ),
-    () => STORES[access.size >> 1](placeOf(access), valueOf(out, value)),
-  );
+  const toMemory = (): void => STORES[access.size >> 1](placeOf(access), valueOf(out, value));
+  if (!out.callsOut) return toMemory();
+  const toSfr = (): void =>
+    out.callOut(
+      Helper.WriteSfr,
+      siteOf(access),
+      () => addressOf(access),
+      () => valueOf(out, value),
+    );
+  byTarget(out, access, toSfr, toMemory);
 }

@@ -1,6 +1,5 @@
 // How a step goes on: branches, calls, returns and hardware loops.
 import { Corcon, Handover, Reg, Sr } from '../../cpu/bits.js';
-import { noOperation } from '../../cpu/instructions/control.js';
 import { DEEPEST_DO, DL_SHIFT } from '../../cpu/loops.js';
 import { Condition, Op, type Expression } from '../../lowering/expressions.js';
 import { ControlKind, type Control, type Jump, type SumFlags } from '../../lowering/lowered.js';
@@ -16,33 +15,27 @@ import {
   get,
   gt,
   i32,
-  i64OfFields,
   isZero,
   le,
   load16,
   load32,
-  load64,
-  long,
   lt,
   ne,
   or,
   past,
   select,
-  set,
   store16,
   store32,
-  store64,
   sub,
   tee,
   when,
-  widen,
   type I32,
   type Operator,
 } from '../wasm/code.js';
 import { Area, Cell, EdgeKind, Node } from './layout.js';
-import { IS_FLASH, METER, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
+import { SCRATCH, type RegionWriter } from './region-writer.js';
 import { Helper } from './signatures.js';
-import { cell, cyclesLeft, registerAt } from './state.js';
+import { cell, registerAt } from './state.js';
 import { giveUpOutsideStack } from './write-access.js';
 import { valueOf } from './write-expression.js';
 
@@ -99,7 +92,7 @@ function jump(out: RegionWriter, { condition, target, takenCycles, isSkip }: Jum
   if (condition !== undefined) when(conditionOf(out, condition, sum));
   const handover = isSkip ? 0 : writes | (isTailCall ? Handover.Entered : 0);
   const kind = isTailCall ? EdgeKind.TailCall : EdgeKind.Jump;
-  out.goTo(kind, targetOf(out, target), handover, takenCycles, condition === undefined);
+  out.goTo(kind, targetOf(out, target), handover, takenCycles);
   if (condition !== undefined) end();
 }
 
@@ -126,36 +119,6 @@ export function writeControl(out: RegionWriter, control: Control, sum: SumFlags 
     default:
       return true;
   }
-}
-
-/** A repeated NOP is a delay: all the passes that fit in the budget are taken at once, but for one. */
-function skipPasses(out: RegionWriter, countedAt: number | undefined): void {
-  const remaining = (): I32 => load16(registerAt(Reg.RCOUNT));
-  set(WAIT, cyclesLeft(METER));
-  set(WAIT, sub(select(get(WAIT), remaining(), lt(get(WAIT), remaining())), i32(1)));
-  store16(registerAt(Reg.RCOUNT), sub(remaining(), get(WAIT)));
-  set(METER, long.add(get(METER), long.mul(widen(get(WAIT)), i64OfFields(-1, 1, 0))));
-  if (countedAt !== undefined) store64(at(countedAt), long.add(load64(at(countedAt)), widen(get(WAIT))));
-}
-
-/** After a pass of a REPEAT, which is a block of its own. */
-export function repeatAgain(out: RegionWriter, mayWait: boolean): void {
-  const { address, writes, operation } = out.instruction;
-  const { edges, counts } = out.setting;
-  when(statusHas(Sr.RA));
-  if (operation === noOperation)
-    skipPasses(out, counts ? edges.addCounter(out.region.steps.get(address)!) : undefined);
-  store16(registerAt(Reg.RCOUNT), tee(SCRATCH, sub(load16(registerAt(Reg.RCOUNT)), i32(1))));
-  when(isZero(get(SCRATCH)));
-  store32(at(Cell.Status), and(cell(Cell.Status), i32(~Sr.RA)));
-  end();
-  if (mayWait) {
-    when(and(get(IS_FLASH), isZero(get(WAIT))));
-    out.goTo(EdgeKind.Straight, address, writes | Handover.Repeating | Handover.StreamedPsv);
-    end();
-  }
-  out.goTo(EdgeKind.Straight, address, writes | Handover.Repeating);
-  end();
 }
 
 /** After an instruction that has ended a DO body before, which then started at `start`. */

@@ -40,28 +40,16 @@ import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
 import { Helper } from './signatures.js';
 import { cell, noteStackHeight, registerAt, setAccumulator } from './state.js';
+import { FlagCells, needsGuard } from './work.js';
 import { writeStore } from './write-access.js';
 import { shadowAt, valueOf, wideValueOf } from './write-expression.js';
 
-/** The cells of the flags, as sets. */
-export const enum FlagCells {
-  None = 0,
-  Result = 1,
-  Carry = 2,
-  Carries = 4,
-  All = 7,
-}
-
-const isPage = ({ place }: SetPlace): boolean =>
-  place.op === Op.Core && (place.value === Reg.DSRPAG || place.value === Reg.DSWPAG);
-
-/** Whether `writeGuard` writes anything. */
-export function needsGuard(effect: Effect): boolean {
-  return effect.kind === EffectKind.Accumulate || (effect.kind === EffectKind.Set && isPage(effect));
+export function accumulatorTraps(out: RegionWriter): I32 {
+  return and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE));
 }
 
 /** No other effect of its instruction touches the accumulator or its flags, so it is done with its check. */
-function accumulate(out: RegionWriter, { accumulator, value }: Accumulate): void {
+export function accumulate(out: RegionWriter, { accumulator, value }: Accumulate, mayTrap: boolean): void {
   const exact = (): I64 => wideValueOf(out, value);
   const done = block();
   const unusual = block();
@@ -70,17 +58,15 @@ function accumulate(out: RegionWriter, { accumulator, value }: Accumulate): void
   setAccumulator(() => i32(accumulator * 8), exact);
   branch(done);
   end();
-  out.giveUpIf(
-    and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
-  );
+  if (mayTrap) out.giveUpIf(accumulatorTraps(out));
   call(Helper.Accumulate, i32(accumulator), exact());
   end();
 }
 
 /** The last check of a step: it gives up where an effect could trap, or would change a page. */
 export function writeGuard(out: RegionWriter, effect: Effect): void {
-  if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
-  else if (effect.kind === EffectKind.Set && isPage(effect)) {
+  if (effect.kind === EffectKind.Accumulate) accumulate(out, effect, true);
+  else if (effect.kind === EffectKind.Set && needsGuard(effect)) {
     out.giveUpIf(ne(valueOf(out, effect.place), valueOf(out, effect.value)));
   }
 }

@@ -1,6 +1,7 @@
 import { Reg, type Sr } from '../../cpu/bits.js';
 import { CoreMemory } from '../../cpu/core-memory.js';
 import { Op, type BinaryOp, type Expression, type Temporary } from '../../lowering/expressions.js';
+import type { Lowered } from '../../lowering/lowered.js';
 import {
   add,
   and,
@@ -24,6 +25,7 @@ import {
   or,
   past,
   select,
+  set,
   shl,
   shr,
   sub,
@@ -124,4 +126,12 @@ export function wideValueOf(out: RegionWriter, expression: Expression): I64 {
   if (expression.op === Op.Accumulator) return load64(at(Cell.Accumulators + expression.value * 8));
   const { op, a, b } = expression as Extract<Expression, { op: BinaryOp }>;
   return OPERATORS[op][1](wideValueOf(out, a), wideValueOf(out, b)) as I64;
+}
+
+export function writeDefinitions(out: RegionWriter, { definitions }: Lowered): void {
+  for (let index = 0; index < definitions.length; index++) {
+    const { temporary, value } = definitions[index];
+    if (value.isWide) set(wideLocalOf(temporary), wideValueOf(out, value));
+    else set(localOf(temporary), valueOf(out, value));
+  }
 }

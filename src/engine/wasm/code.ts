@@ -17,14 +17,43 @@ const NO_RESULT = 0x40;
 let bytes = new Uint8Array(0);
 let length = 0;
 let depth = 0;
+/** Earlier modules stay in `bytes`, for their excerpts, until there are so many bytes of them. */
+const MOST_KEPT = 1 << 19;
+let moduleStart = 0;
+let clearings = 0;
 
 export function startCode(): void {
-  length = depth = 0;
+  if (length > MOST_KEPT) {
+    length = 0;
+    clearings++;
+  }
+  moduleStart = length;
+  depth = 0;
   reserve();
 }
 
-/** Makes room for more than any one step of a writer adds. */
-export function reserve(room = 0x4000): void {
+/** Code that has been written, and that is the same wherever it stands. */
+export interface Excerpt {
+  readonly start: number;
+  readonly end: number;
+  readonly clearings: number;
+}
+
+export function excerptFrom(start: number): Excerpt {
+  return { start, end: length, clearings };
+}
+
+/** Writes it again, and returns true, if it is still there. */
+export function copy(excerpt: Excerpt | undefined): boolean {
+  if (excerpt?.clearings !== clearings) return false;
+  const { start, end } = excerpt;
+  bytes.copyWithin(length, start, end);
+  length += end - start;
+  return true;
+}
+
+/** Makes room for more than any one block of a writer adds. */
+export function reserve(room = 0x10000): void {
   if (length + room <= bytes.length) return;
   const written = bytes;
   bytes = new Uint8Array((length + room) * 2);
@@ -32,7 +61,7 @@ export function reserve(room = 0x4000): void {
 }
 
 export const position = (): number => length;
-export const written = (): Uint8Array => bytes.subarray(0, length);
+export const written = (): Uint8Array => bytes.subarray(moduleStart, length);
 
 export function byte(value: number): never {
   bytes[length++] = value;
@@ -44,7 +73,8 @@ export function unsigned(value: number): void {
   bytes[length++] = value;
 }
 
-function signed(value: number): never {
+function signed(before: number, value: number): never {
+  bytes[length++] = before;
   for (; value > 0x3f || value < -0x40; value >>= 7) bytes[length++] = value | 0x80;
   bytes[length++] = value & 0x7f;
   return WRITTEN;
@@ -62,13 +92,11 @@ export function skip(width: number): number {
 }
 
 export function i32(value: number): I32 {
-  bytes[length++] = 0x41;
-  return signed(value);
+  return signed(0x41, value);
 }
 
 export function i64(value: number): I64 {
-  bytes[length++] = 0x42;
-  return signed(value);
+  return signed(0x42, value);
 }
 
 /** `high * 2 ** 42 + middle * 2 ** 21 + low`, where the last two are from 0 to 2 ** 21. */
@@ -79,8 +107,7 @@ export function i64OfFields(high: number, middle: number, low: number): I64 {
   bytes[length++] = (low >> 14) | 0x80;
   bytes[length++] = middle | 0x80;
   bytes[length++] = (middle >> 7) | 0x80;
-  bytes[length++] = (middle >> 14) | 0x80;
-  return signed(high);
+  return signed((middle >> 14) | 0x80, high);
 }
 
 const double = new Float64Array(1);

@@ -1,5 +1,5 @@
 import { didYouMean } from '../../support/suggest.js';
-import { layoutOf } from '../decode.js';
+import { layoutOf } from '../layout.js';
 import { FAMILY_NAMES } from '../families.js';
 import type { Form } from '../form.js';
 import type { Argument } from './arguments.js';
