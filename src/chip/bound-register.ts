@@ -1,16 +1,21 @@
-import type { Cpu } from '../cpu/cpu.js';
-import type { PortModel } from '../cpu/sfr-bus.js';
+import type { Port, PortModel, Shortcut } from '../cpu/port.js';
 import type { SfrDefinition } from '../devices/device.js';
 import type { Machine } from '../engine/machine.js';
 import { UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import type { Field, Register, State, WriteListener } from './chip.js';
 
+/** Where a word is stored. Models read fields all the time, so a field goes there without asking its register. */
+interface Place {
+  readonly home: { readonly words: Uint16Array };
+  readonly index: number;
+}
+
 export class BoundField implements Field {
   readonly mask: number;
 
   constructor(
-    private readonly register: { value: number },
+    private readonly place: Place,
     private readonly shift: number,
     width: number,
   ) {
@@ -18,11 +23,14 @@ export class BoundField implements Field {
   }
 
   get value(): number {
-    return this.of(this.register.value);
+    const { place } = this;
+    return (place.home.words[place.index] & this.mask) >> this.shift;
   }
 
   set value(value: number) {
-    this.register.value = (this.register.value & ~this.mask) | ((value << this.shift) & this.mask);
+    const { home, index } = this.place;
+    const { words } = home;
+    words[index] ^= (words[index] ^ (value << this.shift)) & this.mask;
   }
 
   of(registerValue: number): number {
@@ -37,30 +45,51 @@ export type Undo = (() => void)[];
 export class BoundRegister implements Register {
   readonly name: string;
   readonly address: number;
-  /** Once another model has taken the register over, this one has its value here, where firmware does not look. */
-  standIn: State<number> | undefined = undefined;
+  home: Place['home'];
+  index: number;
+  /** Still the same after an eviction, when the port has another. */
+  private readonly model: PortModel;
   readonly explanations: ((mask: number) => string | undefined)[] = [];
-  private readonly cpu: Cpu;
 
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly definition: SfrDefinition,
-    private readonly port: PortModel,
+    private readonly port: Port,
     private readonly resetValues: Map<number, number>,
     private readonly undo?: Undo,
   ) {
+    this.model = port.model();
     this.name = definition.name;
     this.address = definition.address & ~1;
-    this.cpu = machine.cpu;
+    this.home = machine.cpu;
+    this.index = this.address >> 1;
   }
 
   get value(): number {
-    return this.standIn === undefined ? this.cpu.words[this.address >> 1] : this.standIn.value;
+    return this.home.words[this.index];
   }
 
   set value(value: number) {
-    if (this.standIn === undefined) this.cpu.words[this.address >> 1] = value;
-    else this.standIn.value = value & 0xffff;
+    this.home.words[this.index] = value;
+  }
+
+  get isEvicted(): boolean {
+    return this.home !== this.machine.cpu;
+  }
+
+  /** Once another model has taken the register over, this one has its value where firmware does not look. */
+  evictTo(standIn: State<Uint16Array>): void {
+    this.home = {
+      get words(): Uint16Array {
+        return standIn.value;
+      },
+    };
+    this.index = 0;
+  }
+
+  moveBack(): void {
+    this.home = this.machine.cpu;
+    this.index = this.address >> 1;
   }
 
   findField(...names: string[]): Field | undefined {
@@ -96,43 +125,58 @@ export class BoundRegister implements Register {
     key: Key,
     value: PortModel[Key],
   ): this {
-    const previous = this.port[key];
-    this.undo?.push(() => (this.port[key] = previous));
-    this.port[key] = value;
+    const previous = this.model[key];
+    this.undo?.push(() => (this.model[key] = previous));
+    this.model[key] = value;
+    return this.shortcut(undefined);
+  }
+
+  private add<Item>(list: Item[], item: Item): this {
+    this.undo?.push(() => list.splice(list.lastIndexOf(item), 1));
+    list.push(item);
     return this;
   }
 
   private hook<Hook>(hooks: Hook[], hook: Hook): this {
-    this.undo?.push(() => hooks.splice(hooks.lastIndexOf(hook), 1));
-    hooks.push(hook);
+    this.undo?.push(() => this.port.noteChange());
+    return this.add(hooks, hook).shortcut(undefined);
+  }
+
+  /** To be set last, as any other change removes it. */
+  shortcut(write: Shortcut | undefined): this {
+    this.model.shortcut = write;
+    this.port.noteChange();
     return this;
   }
 
   readOnly(mask: number): this {
-    return this.setting('readOnly', this.port.readOnly | mask);
+    return this.setting('readOnly', this.model.readOnly | mask);
   }
 
   clearOnly(mask: number): this {
-    return this.setting('clearOnly', this.port.clearOnly | mask);
+    return this.setting('clearOnly', this.model.clearOnly | mask);
   }
 
   refreshWith(refresh: () => void, { followsTime = true } = {}): this {
-    return this.hook(this.port.refresh, refresh).setting('followsTime', this.port.followsTime || followsTime);
+    return this.hook(this.model.refresh, refresh).setting(
+      'followsTime',
+      this.model.followsTime || followsTime,
+    );
   }
 
   afterRead(listener: (mask: number) => void): this {
-    return this.hook(this.port.afterRead, listener);
+    return this.hook(this.model.afterRead, listener);
   }
 
   beforeWrite(listener: WriteListener): this {
-    return this.hook(this.port.beforeWrite, listener);
+    return this.hook(this.model.beforeWrite, listener);
   }
 
   afterWrite(listener: WriteListener): this {
-    return this.hook(this.port.afterWrite, listener);
+    return this.hook(this.model.afterWrite, listener);
   }
 
   explainWith(why: (mask: number) => string | undefined): this {
-    return this.hook(this.explanations, why);
+    return this.add(this.explanations, why);
   }
 }

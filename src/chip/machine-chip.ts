@@ -1,7 +1,7 @@
 import { Reg } from '../cpu/bits.js';
 import type { FaultDetails, FaultKind, ResetCause } from '../cpu/halt.js';
 import { FIRST_INTERRUPT_VECTOR } from '../cpu/interrupts.js';
-import { PortModel, type Port } from '../cpu/sfr-bus.js';
+import { PortModel, type Port } from '../cpu/port.js';
 import type { Device, SfrDefinition, VectorDefinition } from '../devices/device.js';
 import { findSfr, hasSfr } from '../devices/sfr-lookup.js';
 import { Observed, type Machine } from '../engine/machine.js';
@@ -120,7 +120,7 @@ export class MachineChip implements Chip {
   }
 
   /** With `undo`, whatever the model does to the register can be taken back. */
-  bind(names: readonly string[], undo?: Undo): Register | undefined {
+  bind(names: readonly string[], undo?: Undo): BoundRegister | undefined {
     for (const name of names) {
       const definition = findSfr(this.device, name);
       if (definition === undefined) continue;
@@ -131,7 +131,7 @@ export class MachineChip implements Chip {
         port.model().obeysPmd = false;
         undo.push(() => (port.behaviour = undefined));
       }
-      const register = new BoundRegister(this.machine, definition, port.model(), this.resetValues, undo);
+      const register = new BoundRegister(this.machine, definition, port, this.resetValues, undo);
       this.bound.push(register);
       undo?.push(() => this.bound.splice(this.bound.lastIndexOf(register), 1));
       if (undo !== undefined) this.boundByUser.push(register);
@@ -148,12 +148,24 @@ export class MachineChip implements Chip {
   defer<Model>(names: readonly string[], attach: () => Model): () => Model {
     let model: Model;
     let isAttached = false;
+    const waiting: [Port, PortModel][] = [];
     const attached = (): Model => {
       if (isAttached) return model;
       isAttached = true;
-      return (model = attach());
+      model = attach();
+      // The bus may be in the middle of such a list, and goes on to the hooks that the model has just added.
+      for (const [port, behaviour] of waiting) {
+        behaviour.refresh = behaviour.refresh.filter((hook) => hook !== attached);
+        port.noteChange();
+      }
+      return model;
     };
-    const attachOnAccess = (port: Port): unknown => port.model().refresh.push(attached);
+    const attachOnAccess = (port: Port): void => {
+      const behaviour = port.model();
+      if (isAttached) return;
+      behaviour.refresh.push(attached);
+      waiting.push([port, behaviour]);
+    };
     for (const name of names) {
       const definition = findSfr(this.device, name);
       if (definition === undefined) continue;
@@ -183,24 +195,22 @@ export class MachineChip implements Chip {
     }
     const port = this.machine.cpu.bus.port(address >> 1);
     const { behaviour } = port;
-    const standIn = this.state(() => value);
-    const evicted = this.bound.filter(
-      (register) => register.address === address && register.standIn === undefined,
-    );
-    for (const register of evicted) register.standIn = standIn;
+    const standIn = this.state(() => Uint16Array.of(value));
+    const evicted = this.bound.filter((register) => register.address === address && !register.isEvicted);
+    for (const register of evicted) register.evictTo(standIn);
     port.behaviour = new PortModel();
     port.behaviour.obeysPmd = false;
     undo?.push(() => {
-      for (const register of evicted) register.standIn = undefined;
+      for (const register of evicted) register.moveBack();
       port.behaviour = behaviour;
     });
   }
 
-  findRegister(...names: string[]): Register | undefined {
+  findRegister(...names: string[]): BoundRegister | undefined {
     return this.bind(names);
   }
 
-  register(...names: string[]): Register {
+  register(...names: string[]): BoundRegister {
     const register = this.findRegister(...names);
     if (register !== undefined) return register;
     const known = this.device.sfrs.map((sfr) => sfr.name);
@@ -223,7 +233,7 @@ export class MachineChip implements Chip {
         `The PMD bit ${disable.name} is set, so that module has no clock, and writes to it are lost. The firmware must clear the bit first.`,
       ];
     return this.bound
-      .filter((register) => register.address === address && register.standIn === undefined)
+      .filter((register) => register.address === address && !register.isEvicted)
       .reverse()
       .flatMap(({ explanations }) => explanations.flatMap((why) => why(mask) ?? []));
   }

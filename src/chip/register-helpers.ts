@@ -5,7 +5,7 @@ import { BoundField } from './bound-register.js';
 import type { Chip, Field, Register } from './chip.js';
 
 /** Stands for a field that this variant lacks: it reads 0, and writes have no effect. */
-const ABSENT: Field = new BoundField({ value: 0 }, 0, 0);
+const ABSENT: Field = new BoundField({ home: { words: new Uint16Array(1) }, index: 0 }, 0, 0);
 
 export function optionalField(register: Register | undefined, ...names: string[]): Field {
   return register?.findField(...names) ?? ABSENT;
@@ -16,9 +16,29 @@ export function optionalFields(register: Register | undefined): Readonly<Record<
   return new Proxy({}, { get: (_, name: string) => optionalField(register, name) });
 }
 
+class Bits implements Field {
+  constructor(
+    private readonly word: { value: number },
+    private readonly lowest: number,
+    readonly mask: number,
+  ) {}
+
+  get value(): number {
+    return this.of(this.word.value);
+  }
+
+  set value(value: number) {
+    this.word.value = (this.word.value & ~this.mask) | ((value << this.lowest) & this.mask);
+  }
+
+  of(wordValue: number): number {
+    return (wordValue & this.mask) >> this.lowest;
+  }
+}
+
 /** Bits by their place, where the headers of the parts do not agree on a name or give none. */
 export function bitsOf(word: { value: number }, lowest: number, width = 1): Field {
-  return new BoundField(word, lowest, width);
+  return new Bits(word, lowest, ((1 << width) - 1) << lowest);
 }
 
 export function maskOf(...fields: Field[]): number {

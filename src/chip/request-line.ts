@@ -1,4 +1,4 @@
-import type { PortModel } from '../cpu/sfr-bus.js';
+import type { PortModel } from '../cpu/port.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import type { Machine } from '../engine/machine.js';
 import type { DigitalWire } from '../wires/digital-wire.js';

@@ -36,6 +36,8 @@ interface Takeover {
 
 export class StandIns {
   private readonly takeovers: State<Record<number, Takeover | undefined>>;
+  /** Until a test or its model first does such a thing, no event has to look. */
+  private isInUse = false;
   private readonly listeners = new Map<number, () => void>();
 
   constructor(private readonly chip: MachineChip) {
@@ -45,6 +47,10 @@ export class StandIns {
 
   /** Whether the test or a model of its own does this in the hardware's place. */
   has(duty: number): boolean {
+    return this.isInUse && this.isTakenOver(duty);
+  }
+
+  private isTakenOver(duty: number): boolean {
     if (this.takeovers.value[duty] !== undefined) return true;
     const { ofUsers } = this.chip.interruptSources;
     for (let index = 0; index < ofUsers.length; index++)
@@ -59,6 +65,7 @@ export class StandIns {
 
   /** Just before a user's model becomes a source of the interrupt. */
   noteModel(irq: number): void {
+    this.isInUse = true;
     for (const duty of this.dutiesOf(irq)) if (!this.has(duty)) this.listeners.get(duty)?.();
   }
 
@@ -68,6 +75,7 @@ export class StandIns {
   }
 
   note(duty: number, act: string): void {
+    this.isInUse = true;
     const before = this.takeovers.value[duty];
     if (before === undefined) this.listeners.get(duty)?.();
     const mostMissed = before === undefined ? 0 : Math.max(before.mostMissed, before.missed);

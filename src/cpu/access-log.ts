@@ -21,17 +21,25 @@ export class AccessLog {
   count = 0;
   /** Two for each access: its PC, mask and value in one, then its cycle. */
   private numbers = NOTHING;
-  /** The same for the latest, which outlives an overflow and `clear`. */
-  private lastPacked = NaN;
-  private lastCycle = NaN;
+  /** The latest, which outlives an overflow and `clear`. */
+  lastValue = -1;
+  lastMask = 0;
+  lastPc = 0;
+  lastCycle = NaN;
 
   add(value: number, mask: number, cycle: number, pc: number): void {
-    const index = this.count++ * 2;
-    this.lastPacked = pc * PC_SCALE + mask * 0x10000 + value;
+    this.lastValue = value;
+    this.lastMask = mask;
+    this.lastPc = pc;
     this.lastCycle = cycle;
-    if (index >= this.numbers.length && (index > LOG_LIMIT * 2 || !this.grow())) return;
-    this.numbers[index] = this.lastPacked;
-    this.numbers[index + 1] = cycle;
+    if (this.count++ <= LOG_LIMIT) this.keepLast();
+  }
+
+  private keepLast(): void {
+    const index = this.count * 2 - 2;
+    if (index >= this.numbers.length && !this.grow()) return;
+    this.numbers[index] = this.lastPc * PC_SCALE + this.lastMask * 0x10000 + this.lastValue;
+    this.numbers[index + 1] = this.lastCycle;
   }
 
   private grow(): boolean {
@@ -65,7 +73,8 @@ export class AccessLog {
   }
 
   get last(): LoggedAccess | undefined {
-    return Number.isNaN(this.lastCycle) ? undefined : unpacked(this.lastPacked, this.lastCycle);
+    const { lastValue: value, lastMask: mask, lastCycle: cycle, lastPc: pc } = this;
+    return value < 0 ? undefined : { value, mask, cycle, pc };
   }
 
   clear(): void {

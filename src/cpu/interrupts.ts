@@ -3,7 +3,7 @@ import { findSfr } from '../devices/sfr-lookup.js';
 import { lowestSetBit } from '../support/bits.js';
 import { Corcon, Intcon1, Intcon2, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
-import type { Port } from './sfr-bus.js';
+import type { Port } from './port.js';
 import { enterException } from './exception-entry.js';
 import type { Halt, TrapKind } from './halt.js';
 import { earlier, SOFT_TRAP_DELAY } from './timing.js';

@@ -1,84 +1,13 @@
-import { accessMasksAt, type AccessMasks } from '../devices/sfr-lookup.js';
-import { AccessLog } from './access-log.js';
-import { dmaOrigin, type Origin } from './access-origin.js';
+import { accessMasksAt } from '../devices/sfr-lookup.js';
+import type { AccessLog } from './access-log.js';
+import { dmaOrigin } from './access-origin.js';
 import { Reg } from './bits.js';
 import { readCoreRegister, setCoreRegister, writeCoreRegister } from './core-registers.js';
 import type { Cpu } from './cpu.js';
+import { Port, type DisableBit, type WriteHook } from './port.js';
 
-/** `mask` is the bits that the access covered: one byte or both. */
-export type WriteHook = (value: number, previous: number, mask: number) => void;
-
-/** The bit in a PMD register that turns a module off. */
-export interface DisableBit {
-  readonly name: string;
-  /** A word index. */
-  readonly register: number;
-  readonly mask: number;
-}
-
-/** How a peripheral model behaves at one register. */
-export class PortModel {
-  readOnly = 0;
-  /** Bits that firmware can clear but not set. */
-  clearOnly = 0;
-  /** Whether what firmware writes is lost while the PMD bit of its module is set. A user's model sees to that itself. */
-  obeysPmd = true;
-  /** Whether `refresh` can give another value as time passes, with no event and no access in between. */
-  followsTime = false;
-  /** Where registers take turns at the address: the value of the one with that name, while it is not its turn. */
-  outOfView: ((name: string) => { value: number } | undefined) | undefined = undefined;
-  /** Bring the stored value up to date before anyone looks at it. They have no other effect. */
-  readonly refresh: (() => void)[] = [];
-  readonly afterRead: ((mask: number) => void)[] = [];
-  /** Called with the value that firmware wrote, before it is stored. */
-  readonly beforeWrite: WriteHook[] = [];
-  /** Called with the value that was stored. */
-  readonly afterWrite: WriteHook[] = [];
-}
-
-/** What a test has put between the firmware and one register. */
-export interface PortMock {
-  /** The value that firmware sees in place of `value`. */
-  read(value: number, mask: number, byDma?: Origin): number;
-  /** The same without side effects. */
-  peek(value: number): number;
-  written(value: number, mask: number, byDma?: Origin): void;
-  /** Whether reads give the same value each time and run none of the test's code. */
-  readonly isSteady: boolean;
-}
-
-/** One word of SFR space. Without a model it is plain storage. */
-export class Port {
-  behaviour: PortModel | undefined = undefined;
-  mock: PortMock | undefined = undefined;
-  readonly reads = new AccessLog();
-  readonly writes = new AccessLog();
-
-  /** `register` is the word index: half the address. */
-  constructor(
-    readonly register: number,
-    /** What the part's data says of its bits. */
-    readonly access: AccessMasks,
-  ) {}
-
-  model(): PortModel {
-    return (this.behaviour ??= new PortModel());
-  }
-
-  /** Whether a read only gives the stored value, and runs no model and none of the test's code. */
-  get readsArePlain(): boolean {
-    const { behaviour } = this;
-    if (this.register < Reg.FirstPeripheral || this.mock !== undefined) return false;
-    return behaviour === undefined || behaviour.refresh.length + behaviour.afterRead.length === 0;
-  }
-
-  /** Whether a read changes nothing, so that reading again gives the same until something else happens. */
-  get readsAreSteady(): boolean {
-    const { behaviour, mock } = this;
-    if (this.register < Reg.FirstPeripheral || (mock !== undefined && !mock.isSteady)) return false;
-    return behaviour === undefined || (!behaviour.followsTime && behaviour.afterRead.length === 0);
-  }
-}
+/** Ending a slice to skip a poll costs about as much as so many reads. */
+const WORTHWHILE_POLL = 48;
 
 const NO_HOOKS: readonly (() => void)[] = [];
 
@@ -101,15 +30,14 @@ export class SfrBus {
   interruptsSlices = false;
   /** Whether the write that the models are being told of is a test's or the hardware's, and not the firmware's. */
   isForcing = false;
-  /** The last read, for explaining a timeout and for skipping a poll. */
-  readonly lastRead = { register: 0, value: 0, mask: 0, cycle: -1, pc: 0 };
-
-  /** How often in a row that read has given the same, with no write between. At `pollLimit` the slice ends. */
+  /** The word index of the register that firmware read last, for explaining a timeout. */
+  lastRead = 0;
+  /** How many reads in a row gave the same as the last time, with no write that changed anything. At `pollLimit` the slice ends. */
   repeatedReads = 0;
   pollLimit = 0;
-
-  /** Accesses to any register, so that the engine can tell whether an instruction made one. */
-  readCount = 0;
+  /** Told of each access that could be made again and again with no effect, just after its log has it. */
+  tracer: ((log: AccessLog, port: Port) => void) | undefined = undefined;
+  /** Counts the other accesses while there is a tracer. */
   writeCount = 0;
 
   constructor(private readonly cpu: Cpu) {
@@ -145,9 +73,35 @@ export class SfrBus {
     return this.cpu.words[port.register];
   }
 
-  private noteAccess(port: Port): void {
+  private beginAccess(port: Port): void {
     if (port.reads.count === 0 && port.writes.count === 0) this.touched.add(port);
     if (this.cpu.nextEvent <= this.cpu.cycles && port.register >= Reg.FirstPeripheral) this.catchUp();
+    if (!port.isReviewed) port.review();
+  }
+
+  /** All that there is to a plain read. */
+  logRead(port: Port, value: number, mask: number, cycle: number, pc: number): void {
+    const { reads } = port;
+    this.lastRead = port.register;
+    if (reads.count === 0) this.touched.add(port);
+    if (reads.lastValue !== value) this.repeatedReads = 0;
+    else if (++this.repeatedReads === this.pollLimit) this.notePoll(cycle, cycle - reads.lastCycle);
+    reads.add(value, mask, cycle, pc);
+  }
+
+  private notePoll(cycle: number, period: number): void {
+    if (this.cpu.deadline - cycle > period * WORTHWHILE_POLL) this.cpu.deadline = 0;
+    else this.repeatedReads = 0;
+  }
+
+  logWrite(port: Port, value: number, mask: number, cycle: number, pc: number): void {
+    if (port.writes.count === 0) this.touched.add(port);
+    port.writes.add(value, mask, cycle, pc);
+  }
+
+  private trace(log: AccessLog, port: Port, isRepeatable: boolean): void {
+    if (isRepeatable || port.isStatus) this.tracer!(log, port);
+    else this.writeCount++;
   }
 
   /** What firmware would read, without the side effects. */
@@ -166,39 +120,34 @@ export class SfrBus {
   }
 
   read(port: Port, mask: number): number {
-    const { cpu, lastRead } = this;
-    this.noteAccess(port);
+    const { cpu } = this;
+    this.beginAccess(port);
     let value = this.stored(port);
     if (port.mock !== undefined) value = port.mock.read(value, mask);
-    port.reads.add(value, mask, cpu.cycles, cpu.instructionAddress);
-    this.readCount++;
-    if (lastRead.pc !== cpu.instructionAddress || lastRead.value !== value) this.repeatedReads = 0;
-    else if (++this.repeatedReads === this.pollLimit) cpu.deadline = 0;
-    lastRead.register = port.register;
-    lastRead.value = value;
-    lastRead.mask = mask;
-    lastRead.cycle = cpu.cycles;
-    lastRead.pc = cpu.instructionAddress;
+    this.logRead(port, value, mask, cpu.cycles, cpu.instructionAddress);
     const hooks = port.behaviour?.afterRead ?? NO_HOOKS;
     for (let index = 0; index < hooks.length; index++) hooks[index](mask);
-    if (this.interruptsSlices && !port.readsAreSteady) cpu.deadline = 0;
+    if (this.tracer !== undefined) this.trace(port.reads, port, port.readsArePlain || port.readsAreSteady);
+    if (this.interruptsSlices && !port.readsArePlain && !port.readsAreSteady) cpu.deadline = 0;
     return value;
   }
 
   write(port: Port, bits: number, mask: number): void {
     const { cpu } = this;
-    this.noteAccess(port);
-    const value = this.store(port, bits, mask, false);
+    this.beginAccess(port);
+    const previous = cpu.words[port.register];
+    const isRewrite = port.rewritesArePlain && ((bits ^ previous) & mask) === 0;
+    const value = isRewrite ? previous : this.store(port, bits, mask, false);
     port.writes.add(value, mask, cpu.cycles, cpu.instructionAddress);
-    this.writeCount++;
-    this.repeatedReads = 0;
+    if (!isRewrite) this.repeatedReads = 0;
     port.mock?.written(value, mask);
+    if (this.tracer !== undefined) this.trace(port.writes, port, isRewrite);
     if (this.interruptsSlices) cpu.deadline = 0;
   }
 
   /** With the side effects of a read by firmware. DMA runs in an event, so it gives its own cycle. */
   readByDma(port: Port, mask: number, channel: number, cycle: number): number {
-    this.noteAccess(port);
+    this.beginAccess(port);
     const stored = this.stored(port);
     const pc = dmaOrigin(channel);
     const value = port.mock?.read(stored, mask, { cycle, pc }) ?? stored;
@@ -209,7 +158,7 @@ export class SfrBus {
   }
 
   writeByDma(port: Port, bits: number, mask: number, channel: number, cycle: number): void {
-    this.noteAccess(port);
+    this.beginAccess(port);
     const value = this.store(port, bits, mask, false);
     const pc = dmaOrigin(channel);
     port.writes.add(value, mask, cycle, pc);

@@ -13,7 +13,7 @@ import type { Pass, Step } from './loop-trace.js';
 
 const HALF = 0x8000;
 const ALL = 0xffff;
-/** DC is left out: nothing traceable reads it, and the pass after a skip sets it again. */
+/** DC is left out: no branch reads it, and the pass after a skip sets it again. */
 const BRANCH_FLAGS = Sr.C | Sr.Z | Sr.OV | Sr.N;
 
 type Total = (base: number, source: number, carry: number, literal: number) => number;
@@ -76,8 +76,7 @@ function furtherSteps(first: Step, second: Step): number {
   const { operation, sourceSize, destinationSize, literal } = instruction;
   const isSamePath =
     instruction === second.instruction && first.cycles === second.cycles && first.node === second.node;
-  const isSameRead = first.register === second.register && (!first.readsSfr || first.value === second.value);
-  if (!isSamePath || !isSameRead || (first.sr ^ second.sr) & BRANCH_FLAGS) return 0;
+  if (!isSamePath || (first.sr ^ second.sr) & BRANCH_FLAGS) return 0;
   const differing = differingRegisters(first, second);
   // W14 and W15 stand for the hidden inputs of calls, returns and frames.
   if (differing & (instruction.pointers | 0xc000)) return 0;
@@ -98,11 +97,21 @@ function furtherSteps(first: Step, second: Step): number {
   );
 }
 
+function haveSameAccesses(first: Pass, second: Pass): boolean {
+  for (let index = 0; index < first.accessCount; index++) {
+    const [one, other] = [first.accesses[index], second.accesses[index]];
+    if (one.log !== other.log || one.value !== other.value) return false;
+  }
+  return true;
+}
+
 /** Assumes that both passes changed each word by the same amount. */
 export function furtherPasses(first: Pass, second: Pass): number {
-  let least = first.length === second.length ? Infinity : 0;
+  const isAsLong = first.length === second.length && first.accessCount === second.accessCount;
+  let least = isAsLong && haveSameAccesses(first, second) ? Infinity : 0;
   for (let index = 0; index < first.length && least > 0; index++) {
     least = Math.min(least, furtherSteps(first.steps[index], second.steps[index]));
   }
-  return least;
+  // SR shows DC too, which a counter changes at other points than the flags that branches see.
+  return second.seesStatus && least !== Infinity ? 0 : least;
 }

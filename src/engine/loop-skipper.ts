@@ -10,7 +10,7 @@ import { Pass } from './loop-trace.js';
 export const skipping = { soonest: 256, latest: 1 << 21, worthwhile: 4000 };
 
 /** The same in reads that give what they gave before. A read costs more than a cycle, so a shorter skip pays. */
-const POLLING = { soonest: 4, latest: 1 << 14, worthwhile: 32 };
+const POLLING = { soonest: 8, latest: 1 << 14, worthwhile: 32 };
 
 /**
  * Jumps over the passes of a loop that only waits: a branch to itself, a poll that nothing can release before the
@@ -137,10 +137,10 @@ export class LoopSkipper {
       }
     }
 
-    const reads = steps.filter(({ readsSfr }) => readsSfr);
-    reads.forEach(({ register }, index) => {
-      const accesses = reads.filter((read) => read.register === register);
-      if (accesses[0] === reads[index]) cpu.bus.port(register).reads.addRepeats(accesses, period, passes);
-    });
+    const accesses = this.second.accesses.slice(0, this.second.accessCount);
+    for (const access of accesses) {
+      const ofLog = accesses.filter(({ log }) => log === access.log);
+      if (ofLog[0] === access) access.log.addRepeats(ofLog, period, passes);
+    }
   }
 }

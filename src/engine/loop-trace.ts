@@ -1,10 +1,11 @@
 // One pass of a loop, run by the interpreter and written down instruction by instruction.
-import type { LoggedAccess } from '../cpu/access-log.js';
+import type { AccessLog, LoggedAccess } from '../cpu/access-log.js';
 import { Handover, Reg, Sr } from '../cpu/bits.js';
 import type { CallNode } from '../cpu/call-node.js';
 import { JUMPS_KEPT } from '../cpu/core-memory.js';
 import type { Cpu, RamObserver } from '../cpu/cpu.js';
 import type { Instruction, Operation } from '../cpu/instruction.js';
+import type { Port } from '../cpu/port.js';
 import * as arithmetic from '../cpu/instructions/arithmetic.js';
 import * as bit from '../cpu/instructions/bit-operations.js';
 import { clearWatchdog, noOperation } from '../cpu/instructions/control.js';
@@ -33,7 +34,8 @@ const TRACEABLE = new Set<Operation>([
     arithmetic.increment,
     arithmetic.decrement,
   ],
-  ...[bit.setBit, bit.clearBit, bit.testBitToC, bit.testBitToZ, bit.extractField, multiply],
+  ...[bit.setBit, bit.clearBit, bit.testBitToC, bit.testBitToZ, bit.toggleBit, multiply],
+  ...[bit.extractField, bit.insertField, bit.insertLiteralField, moves.swapHalves],
   ...[moves.move, moves.moveDouble, moves.link, moves.unlink, noOperation, clearWatchdog],
   ...[
     flow.branch,
@@ -48,19 +50,25 @@ const TRACEABLE = new Set<Operation>([
 
 const NONE = -1;
 
-/** One instruction of a pass. As a LoggedAccess it is its read of an SFR, if it has a `register`. */
-export class Step implements LoggedAccess {
+/** A read or a write of an SFR that could be made again with no effect. */
+export class Access implements LoggedAccess {
+  log!: AccessLog;
+  value = 0;
+  mask = 0;
+  cycle = 0.5;
+  pc = 0;
+}
+
+/** One instruction of a pass. */
+export class Step {
   instruction!: Instruction;
   /** W0 to W15 and SR before it. */
   readonly registers: number[] = new Array(16).fill(0);
   sr = 0;
   /** The words of RAM that it read, and those of which it wrote only a byte. NONE fills the places left. */
   readonly memory = [NONE, NONE, NONE];
-  register = NONE;
-  value = 0;
-  mask = 0;
-  cycle = 0.5;
-  pc = 0;
+  /** What it read from an SFR, or NONE. */
+  value = NONE;
   cycles = 0;
   /** Its entry in the ring of jumps, or NONE. */
   jump = 0.5;
@@ -69,7 +77,7 @@ export class Step implements LoggedAccess {
   entered: CallNode | undefined = undefined;
 
   get readsSfr(): boolean {
-    return this.register !== NONE;
+    return this.value !== NONE;
   }
 
   get jumps(): boolean {
@@ -86,6 +94,11 @@ export class Pass implements RamObserver {
   readonly written: number[] = [];
   readonly before: number[] = [];
   writes = 0;
+  /** The first `accessCount` count. */
+  readonly accesses: Access[] = [];
+  accessCount = 0;
+  /** Whether one of them is of SR or CORCON. */
+  seesStatus = false;
 
   constructor(private readonly cpu: Cpu) {}
 
@@ -108,17 +121,28 @@ export class Pass implements RamObserver {
     this.before[this.writes++] = this.cpu.words[address >> 1];
   }
 
+  private readonly noteAccess = (log: AccessLog, port: Port): void => {
+    const access = (this.accesses[this.accessCount++] ??= new Access());
+    access.log = log;
+    access.value = log.lastValue;
+    access.mask = log.lastMask;
+    access.cycle = log.lastCycle;
+    access.pc = log.lastPc;
+    if (log === port.reads) this.steps[this.length].value = log.lastValue;
+    this.seesStatus ||= port.isStatus;
+  };
+
   /** Runs an instruction, and returns whether it could be done many times at once. */
   private traceStep(instruction: Instruction, counts: ExecutionCounts | undefined): boolean {
     const { cpu } = this;
     const { words, bus, calls, cycles, jumpSlot, sr, readWindow, writeWindow } = cpu;
-    const { readCount, writeCount, lastRead } = bus;
+    const { writeCount } = bus;
     const step = (this.steps[this.length] ??= new Step());
     step.instruction = instruction;
     for (let register = 0; register <= Reg.StackPointer; register++)
       step.registers[register] = words[register];
     step.sr = sr;
-    step.memory[0] = step.memory[1] = step.memory[2] = step.register = NONE;
+    step.memory[0] = step.memory[1] = step.memory[2] = step.value = NONE;
     step.node = calls.current;
     interpretOne(cpu, instruction, counts);
 
@@ -126,16 +150,6 @@ export class Pass implements RamObserver {
       return false;
     if (instruction.loadsStack || cpu.readWindow !== readWindow || cpu.writeWindow !== writeWindow)
       return false;
-    if (bus.readCount !== readCount) {
-      if (bus.readCount > readCount + 1 || !bus.port(lastRead.register).readsAreSteady) return false;
-      ({
-        register: step.register,
-        value: step.value,
-        mask: step.mask,
-        cycle: step.cycle,
-        pc: step.pc,
-      } = lastRead);
-    }
     step.cycles = (cpu.cycles - cycles) | 0;
     step.jump = cpu.jumpSlot === jumpSlot ? NONE : cpu.jumps[(cpu.jumpSlot - 1) & (JUMPS_KEPT - 1)];
     step.entered = cpu.handover & Handover.Entered ? calls.current : undefined;
@@ -149,7 +163,9 @@ export class Pass implements RamObserver {
   trace(counts: ExecutionCounts | undefined): boolean {
     const { cpu } = this;
     const { pc: start } = cpu;
-    this.length = this.writes = 0;
+    this.length = this.writes = this.accessCount = 0;
+    this.seesStatus = false;
+    cpu.bus.tracer = this.noteAccess;
     cpu.ramObserver = this;
     cpu.fastRamEnd = 0;
     try {
@@ -160,6 +176,7 @@ export class Pass implements RamObserver {
       }
       return false;
     } finally {
+      cpu.bus.tracer = undefined;
       // A mock may have set an observer of its own meanwhile.
       if (cpu.ramObserver === this) cpu.ramObserver = undefined;
       if (!cpu.writesBlocked) cpu.unblockWrites();

@@ -18,7 +18,7 @@ interface Progress {
 
 function emptyAt(since: number): Progress {
   const cycles: number[] = [];
-  return { cycles: () => cycles, count: 0, latest: [], level: 0, since };
+  return { cycles: () => cycles, count: 0, latest: [NaN, NaN, NaN, NaN], level: 0, since };
 }
 
 /** The edges of one signal. A restore takes them back to the snapshot, and a reset keeps them. */
@@ -47,14 +47,14 @@ export class EdgeLog {
     const index = progress.count++;
     progress.level = level;
     progress.latest[index % KEPT_AFTER_OVERFLOW] = cycle;
-    if (index >= EDGE_LIMIT) return;
-    if (progress.cycles().length === index) progress.cycles().push(cycle);
-    else this.branchOff(progress, index).push(cycle);
+    if (index < EDGE_LIMIT) this.listOf(progress, index).push(cycle);
   }
 
   /** After a restore, the rest of the list may belong to a later snapshot. */
-  private branchOff(progress: Progress, length: number): number[] {
-    const cycles = progress.cycles().slice(0, length);
+  private listOf(progress: Progress, length: number): number[] {
+    const shared = progress.cycles();
+    if (shared.length === length) return shared;
+    const cycles = shared.slice(0, length);
     progress.cycles = () => cycles;
     return cycles;
   }

@@ -8,6 +8,11 @@ const LOOPS = {
   'a poll of a flag': '1: btss IFS0, #3\nbra 1b\nbclr IFS0, #3\ninc w3, w3\nbra 1b',
   'a poll of a variable, through a call': '1: rcall _get\ncp0 w0\nbra z, 1b\n_get: mov 0x1100, w0\nreturn',
   'a poll with a time limit': '1: btsc IFS0, #3\nbra 2f\ninc w2, w2\nbra nz, 1b\n2: bclr IFS0, #3\nbra 1b',
+  'a loop that keeps a pin high': 'clr TRISB\n1: btss PORTB, #3\nbset LATB, #5\nbra 1b',
+  'a loop that keeps a timer off': '1: bclr T2CON, #15\npush RCOUNT\npop RCOUNT\nbra 1b',
+  'a poll of a flag through a function that inverts it':
+    '1: rcall _get\nbtg w0, #3\nbtsc w0, #3\nbra 1b\nbclr IFS0, #3\nbra 1b\n_get: mov IFS0, w0\nreturn',
+  'an idle task with a critical section': '1: mov #0xe0, w0\nior SR\ncp0 0x1100\ncom w0, w0\nand SR\nbra 1b',
   'a 16-bit count down': '1: dec w0, w0\nbra nz, 1b\ninc w1, w1\nbra 1b',
   'a 32-bit count down': 'mov #1, w1\n1: sub #7, w0\nsubb #0, w1\nbra ge, 1b\nmov #2, w1\nbra 1b',
   'a count in memory':
@@ -25,7 +30,9 @@ describe.each(['PIC24FJ64GA002', 'dsPIC33EP512MU810'])('on the %s', (device) => 
 
   test.each([
     ['reads a running timer', 'bset T1CON, #15\n1: mov TMR1, w0\ncp0 w0\nbra nn, 1b\nclr TMR1\nbra 1b'],
-    ['writes an SFR', '1: clr LATB\nbra 1b'],
+    ['toggles a pin', '1: btg LATB, #0\nbtg LATB, #0\nbra 1b'],
+    ['restarts a timer', 'bset T1CON, #15\n1: clr TMR1\nbra 1b'],
+    ['saves SR while it counts', '1: inc w0, w0\npush SR\npop w1\nbra 1b'],
     ['sums its counter', '1: inc w0, w0\nadd w1, w0, w1\nbra 1b'],
     ['tests a bit of its counter', '1: inc w0, w0\nbtss w0, #12\nbra 1b\ninc w1, w1\nclr w0\nbra 1b'],
   ])('a loop that %s runs in full', (_, source) => {

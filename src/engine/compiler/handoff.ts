@@ -3,7 +3,7 @@
 import { Reg, Sr } from '../../cpu/bits.js';
 import { JUMPS_KEPT } from '../../cpu/core-memory.js';
 import type { Cpu } from '../../cpu/cpu.js';
-import type { Port } from '../../cpu/sfr-bus.js';
+import type { Port } from '../../cpu/port.js';
 import { earlier } from '../../cpu/timing.js';
 import type { Exported } from '../wasm/module.js';
 import type { CallMirror } from './call-mirror.js';
@@ -51,6 +51,7 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     /** As JavaScript got them. */
     cycles: 0.5,
     sr: 0,
+    readWait: 0,
     /** Where a callback has set the PC. */
     diversion: undefined as Pick<Cpu, 'pc' | 'jumpSlot'> | undefined,
   };
@@ -67,18 +68,15 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     ints[Cell.DoEnd >> 2] = cpu.doEnd;
   }
 
-  /** All that the log of an SFR needs. */
-  function takeTime(site: number): void {
-    cpu.cycles = run.cycles = run.endCycle - (ints[High.Index] >> High.CyclesLeft);
-    cpu.instructionAddress = site & Site.Address;
-  }
+  const cycleNow = (): number => run.endCycle - (ints[High.Index] >> High.CyclesLeft);
 
   /** Models and a test's callbacks must see the core as the interpreter has it. Only the call tree lags behind. */
   function takeState(site: number): void {
     const core = cpu;
     const low = ints[Cell.Meter >> 2];
     const instructions = (ints[High.Index] << (32 - Meter.Instructions)) | (low >>> Meter.Instructions);
-    takeTime(site);
+    core.cycles = run.cycles = cycleNow();
+    core.instructionAddress = site & Site.Address;
     core.pc = nextAfter(site);
     core.instructions = run.startInstructions + (instructions & Meter.Field);
     core.jumpSlot = (low >> 3) & (JUMPS_KEPT - 1);
@@ -122,21 +120,24 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     else followTime();
   }
 
+  /** The cycles that a read adds. */
+  const waitFor = (port: Port): number => (port.register < Reg.FirstPeripheral ? 0 : run.readWait);
+
+  /** After an access that only the logs and the loop skipper have heard of. */
+  function goOnFrom(cycle: number, wait: number): void {
+    if (wait !== 0) ints[High.Index] -= wait << High.CyclesLeft;
+    if (cpu.deadline !== 0) return;
+    cpu.cycles = cycle;
+    putBudget(0);
+  }
+
   function read(port: Port, site: number, address: number): number {
     const mask = maskOf(site, address);
-    if (port.register >= Reg.FirstPeripheral) cpu.cycles += cpu.model.timing.peripheralReadWait;
+    cpu.cycles += waitFor(port);
     return (cpu.bus.read(port, mask) & mask) >> shiftOf(address);
   }
 
-  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
-  function readSfr(site: number, address: number): number {
-    const port = cpu.bus.port(address >> 1);
-    if (port.readsArePlain) {
-      takeTime(site);
-      const value = read(port, site, address);
-      followTime();
-      return value;
-    }
+  function readFully(port: Port, site: number, address: number): number {
     if (!mayRead(port)) return -1;
     takeState(site);
     const value = read(port, site, address);
@@ -144,9 +145,21 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     return value;
   }
 
-  /** With `Site.Modifies`, the value is what to flip, and above that what to keep of the value that is read first. */
-  function writeSfr(site: number, address: number, operand: number): number {
-    const port = cpu.bus.port(address >> 1);
+  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
+  function readSfr(site: number, address: number): number {
+    const { bus, words, nextEvent } = cpu;
+    const port = bus.port(address >> 1);
+    const wait = waitFor(port);
+    const cycle = cycleNow() + wait;
+    if (!port.readsArePlain || cycle >= nextEvent) return readFully(port, site, address);
+    const mask = maskOf(site, address);
+    const value = words[address >> 1];
+    bus.logRead(port, value, mask, cycle, site & Site.Address);
+    goOnFrom(cycle, wait);
+    return (value & mask) >> shiftOf(address);
+  }
+
+  function writeFully(port: Port, site: number, address: number, operand: number): number {
     const mask = maskOf(site, address);
     const modifies = (site & Site.Modifies) !== 0;
     if (modifies && !mayRead(port)) return -1;
@@ -154,6 +167,29 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const value = modifies ? (read(port, site, address) & (operand >> 16)) ^ operand : operand;
     cpu.bus.write(port, (value << shiftOf(address)) & mask, mask);
     resume(site);
+    return 0;
+  }
+
+  /** With `Site.Modifies`, the value is what to flip, and above that what to keep of the value that is read first. */
+  function writeSfr(site: number, address: number, operand: number): number {
+    const { bus, words, nextEvent } = cpu;
+    const port = bus.port(address >> 1);
+    const modifies = (site & Site.Modifies) !== 0;
+    const wait = modifies ? waitFor(port) : 0;
+    const cycle = cycleNow() + wait;
+    const mask = maskOf(site, address);
+    const shift = shiftOf(address);
+    const previous = words[address >> 1];
+    const bits = (modifies ? ((previous >> shift) & (operand >> 16)) ^ operand : operand) << shift;
+    const value = previous ^ ((previous ^ bits) & mask);
+    const isRewrite = value === previous && port.rewritesArePlain;
+    const isQuiet = cycle < nextEvent && !bus.interruptsSlices;
+    if (!isQuiet || !(isRewrite || port.shortcut?.(value, mask, cycle)))
+      return writeFully(port, site, address, operand);
+    if (!isRewrite) bus.repeatedReads = -1;
+    if (modifies) bus.logRead(port, previous, mask, cycle, site & Site.Address);
+    bus.logWrite(port, value, mask, cycle, site & Site.Address);
+    goOnFrom(cycle, wait);
     return 0;
   }
 
@@ -175,6 +211,7 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     run.endCycle = cycles + budget;
     run.startInstructions = resident.instructions;
     run.diversion = undefined;
+    run.readWait = resident.model.timing.peripheralReadWait;
     mirror.enter(resident.calls);
     try {
       runtime(budget, resident.jumpSlot);

@@ -1,4 +1,4 @@
-import type { Port } from '../../cpu/sfr-bus.js';
+import type { Port } from '../../cpu/port.js';
 import type { Emulator, RunRequest } from '../emulator.js';
 import { DeadInterrupts } from './dead-interrupts.js';
 import { unmodelledModules } from './unmodelled-modules.js';

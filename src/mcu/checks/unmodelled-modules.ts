@@ -1,6 +1,6 @@
 // Firmware that depends on a module which is only plain storage here.
 import type { Warn } from '../../chip/warnings.js';
-import type { Port } from '../../cpu/sfr-bus.js';
+import type { Port } from '../../cpu/port.js';
 import type { BitField, SfrDefinition } from '../../devices/device.js';
 import { perDevice } from '../../devices/per-device.js';
 import type { Emulator } from '../emulator.js';

@@ -34,8 +34,8 @@ function copyOf(original: Cpu): Cpu {
   const { bus } = original;
   for (const { register } of bus.touched)
     if (register >= Reg.FirstPeripheral) cpu.words[register] = bus.peek(register);
-  const { register, value } = bus.lastRead;
-  if (register >= Reg.FirstPeripheral && bus.port(register).mock !== undefined) cpu.words[register] = value;
+  const { register, mock, reads } = bus.port(bus.lastRead);
+  if (register >= Reg.FirstPeripheral && mock !== undefined) cpu.words[register] = reads.lastValue;
   return cpu;
 }
 
@@ -58,10 +58,9 @@ function recordLoop(cpu: Cpu): Omit<Loop, 'endsWith'> | undefined {
   let isStuck = false;
   for (let count = 0; count < WATCHED_STEPS && !isStuck; count++) {
     addresses.add(cpu.pc);
-    const { cycle } = cpu.bus.lastRead;
+    cpu.bus.lastRead = 0;
     step(cpu);
-    const { register, cycle: latest } = cpu.bus.lastRead;
-    if (latest !== cycle && register >= Reg.FirstPeripheral) noteRead(register * 2, 2);
+    if (cpu.bus.lastRead >= Reg.FirstPeripheral) noteRead(cpu.bus.lastRead * 2, 2);
     if (cpu.halt !== undefined || addresses.size > LARGEST_LOOP) return undefined;
     isStuck = cpu.pc === pc && cpu.sr === sr && memory.equals(cpu.bytes);
   }

@@ -1,6 +1,6 @@
 // What the models know to be wrong, for a hang whose cause cannot be traced from the loop itself.
 import { Reg } from '../../cpu/bits.js';
-import type { Port } from '../../cpu/sfr-bus.js';
+import type { Port } from '../../cpu/port.js';
 import type { Emulator } from '../emulator.js';
 import { interruptsOf, whyDead, whyNotServed } from './interrupt-causes.js';
 import type { RunSoFar } from './report.js';

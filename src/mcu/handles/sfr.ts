@@ -1,7 +1,7 @@
 import { LOG_LIMIT, type AccessLog } from '../../cpu/access-log.js';
 import { attributed } from '../../cpu/access-origin.js';
 import { Reg } from '../../cpu/bits.js';
-import type { Port } from '../../cpu/sfr-bus.js';
+import type { Port } from '../../cpu/port.js';
 import type { BitField, Device, SfrDefinition } from '../../devices/device.js';
 import { familyField } from '../../devices/other-names.js';
 import { findSfr, nameableFields, sfrAt } from '../../devices/sfr-lookup.js';

@@ -1,6 +1,6 @@
 import { attributed, type Origin } from '../../cpu/access-origin.js';
 import type { Cpu } from '../../cpu/cpu.js';
-import type { Port, PortMock } from '../../cpu/sfr-bus.js';
+import type { Port, PortMock } from '../../cpu/port.js';
 import { checkBits } from '../../support/checks.js';
 import type { SfrAccess } from '../handles/sfr.js';
 

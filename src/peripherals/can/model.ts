@@ -84,7 +84,7 @@ export class CanModel {
   /** Whether a user's model has the control register, so that this one cannot tell what the firmware means. */
   get isReplaced(): boolean {
     const { control } = this.controller;
-    return control instanceof BoundRegister && control.standIn !== undefined;
+    return control instanceof BoundRegister && control.isEvicted;
   }
 
   /** Calls `follow` after a write to status flags, unless a test has set one. */

@@ -2,6 +2,7 @@
 import type { Register, State } from '../../chip/chip.js';
 import { fieldBits, moduleDisableRegister } from '../../chip/find-registers.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { ignoringRewrites } from '../../cpu/port.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
 import { lowestSetBit } from '../../support/bits.js';
 import type { Port } from './port.js';
@@ -115,12 +116,13 @@ export class NumberedPins {
   }
 
   private follow(register: Register): Register {
+    const update = (): void => {
+      this.spread();
+      for (const { bank } of this.ports) bank.update();
+    };
     return register
-      .beforeWrite(() => this.chip.pins.catchUp())
-      .afterWrite(() => {
-        this.spread();
-        for (const { bank } of this.ports) bank.update();
-      });
+      .beforeWrite(ignoringRewrites(() => this.chip.pins.catchUp()))
+      .afterWrite(ignoringRewrites(update));
   }
 
   private masksOf(functions: readonly string[]): Masks {

@@ -2,7 +2,8 @@
 import type { Register, State } from '../../chip/chip.js';
 import { fieldBits } from '../../chip/find-registers.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { findSfr } from '../../devices/sfr-lookup.js';
+import { ignoringRewrites } from '../../cpu/port.js';
+import { accessMasksAt, findSfr } from '../../devices/sfr-lookup.js';
 import { PinBank } from '../../wires/pins/pin-bank.js';
 import { pinMasksOf } from './pin-masks.js';
 
@@ -49,24 +50,30 @@ export function attachPort(chip: MachineChip, letter: string): Port {
   if (analog !== undefined) bank.analogSetting = () => analog.name;
   chip.pins.banks.set(letter, bank);
 
-  const catchUp = (): void => bank.catchUp();
-  const update = (): void => bank.update();
+  const catchUp = ignoringRewrites(() => bank.catchUp());
+  const update = ignoringRewrites(() => bank.update());
   for (const register of [direction, openDrain, analog, pullUp, pullDown])
     register?.beforeWrite(catchUp).afterWrite(update);
-  latch.afterWrite((value, previous) => {
-    if (((value ^ previous) & bits.openDrain.value) === 0) return bank.updateLatch(value);
-    // An open drain decides whether the board's overdue edges show.
-    latch.value = previous;
-    catchUp();
-    latch.value = value;
-    update();
-  });
-  inputs.readOnly(0xffff).refreshWith(catchUp, { followsTime: false });
-  inputs.beforeWrite((value, _previous, mask) => (latch.value = (latch.value & ~mask) | (value & mask)));
+  latch.afterWrite(
+    ignoringRewrites((value, previous) => {
+      if (((value ^ previous) & bits.openDrain.value) === 0) return bank.updateLatch(value);
+      // An open drain decides whether the board's overdue edges show.
+      latch.value = previous;
+      bank.catchUp();
+      latch.value = value;
+      bank.update();
+    }),
+  );
+  const latchWith = (value: number, mask: number): number => (latch.value & ~mask) | (value & mask);
+  inputs.readOnly(0xffff).beforeWrite((value, _previous, mask) => (latch.value = latchWith(value, mask)));
   inputs.afterWrite((value, previous) => {
     // Only a test can change the stored value, and it means to set the inputs.
     inputs.value = previous;
     bank.drive((value ^ previous) & (direction.value | inputOnly), value);
   });
+  bank.onFirstSource = () => inputs.refreshWith(() => bank.catchUp(), { followsTime: false });
+  const latchBits = ~accessMasksAt(device, latch.address).unimplemented;
+  latch.shortcut((value, _mask, cycle) => bank.latchUnheard(latchWith(value, latchBits), cycle));
+  inputs.shortcut((value, mask, cycle) => bank.latchUnheard(latchWith(value, mask), cycle));
   return { bank, inputs, byNumber };
 }

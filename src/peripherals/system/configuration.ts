@@ -32,6 +32,8 @@ function bitsOfSetting(name: string, { mask, settings }: ConfigField, setting: u
 
 /** The configuration of a chip, by the names that `#pragma config` has for its settings. */
 export class Configuration {
+  /** Whether this is firmware without a single configuration word, as an application for a bootloader can be. */
+  readonly isMissing: boolean;
   private readonly addresses: Readonly<Record<string, number>>;
   private readonly fields: ReadonlyMap<string, PlacedField>;
   /** By word, the bits that the user has given. */
@@ -54,6 +56,9 @@ export class Configuration {
     }
     if (deviceId !== undefined) cpu.writeProgramWord(DEVICE_ID_ADDRESS, deviceId);
     if (deviceRevision !== undefined) cpu.writeProgramWord(DEVICE_ID_ADDRESS + 2, deviceRevision);
+    const words = Object.keys(this.addresses);
+    this.isMissing =
+      !this.isSnippet && words.length > 0 && !words.some((word) => this.isGiven({ word, mask: ERASED_WORD }));
   }
 
   private supply(word: string, mask: number, bits: number): void {
@@ -90,14 +95,6 @@ export class Configuration {
     return (
       ((this.supplied.get(word) ?? 0) & mask) !== 0 ||
       this.machine.image.words.get(this.addresses[word]) !== undefined
-    );
-  }
-
-  /** Whether this is firmware without a single configuration word, as an application for a bootloader can be. */
-  get isMissing(): boolean {
-    const words = Object.keys(this.addresses);
-    return (
-      !this.isSnippet && words.length > 0 && !words.some((word) => this.isGiven({ word, mask: ERASED_WORD }))
     );
   }
 

@@ -1,6 +1,6 @@
 // A PMD bit takes away a module's clock, and writes to its registers are then lost (DS39698A 10.5.1.2; DS70005399D 27.4).
 import type { MachineChip } from '../../chip/machine-chip.js';
-import type { DisableBit, Port } from '../../cpu/sfr-bus.js';
+import type { DisableBit, Port } from '../../cpu/port.js';
 import type { Device, SfrDefinition } from '../../devices/device.js';
 import { perDevice } from '../../devices/per-device.js';
 

@@ -1,6 +1,8 @@
 import type { State } from '../../chip/chip.js';
 
-const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
+/** Never negative. It is also several times as fast as `%` on numbers that V8 holds as doubles. */
+export const modulo = (value: number, divisor: number): number =>
+  value - Math.floor(value / divisor) * divisor;
 
 export interface CountFacts {
   /** The cycle in which it has `value`. Ticks are numbered from there. */
@@ -49,7 +51,8 @@ export class Count {
 
   valueAfter(tick: number): number {
     const { value, firstWrap, length, modulus } = this.facts;
-    return (tick < firstWrap ? value + tick : (tick - firstWrap) % length) % modulus;
+    const count = tick < firstWrap ? value + tick : modulo(tick - firstWrap, length);
+    return count < modulus ? count : modulo(count, modulus);
   }
 
   /** The first cycle that sees the value after this tick. */
@@ -63,12 +66,12 @@ export class Count {
 
   isWrap(tick: number): boolean {
     const { firstWrap, length } = this.facts;
-    return tick >= firstWrap && (tick - firstWrap) % length === 0;
+    return tick >= firstWrap && modulo(tick - firstWrap, length) === 0;
   }
 
   wrapAfter(tick: number): number {
     const { firstWrap, length } = this.facts;
-    return tick < firstWrap ? firstWrap : tick + length - ((tick - firstWrap) % length);
+    return tick < firstWrap ? firstWrap : tick + length - modulo(tick - firstWrap, length);
   }
 
   /** The first tick after `tick` that moves the counter on from `wanted`. */

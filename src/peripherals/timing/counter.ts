@@ -1,5 +1,5 @@
 import type { Chip, Register, State } from '../../chip/chip.js';
-import { Count, STOPPED, type CountFacts } from './count.js';
+import { Count, modulo, STOPPED, type CountFacts } from './count.js';
 
 export interface CounterListener {
   before?(): void;
@@ -39,7 +39,7 @@ export class Counter {
 
   /** The pulses that the prescaler has taken by then. */
   get phase(): number {
-    return this.count.pulsesAt(this.since) % this.count.facts.prescale;
+    return modulo(this.count.pulsesAt(this.since), this.count.facts.prescale);
   }
 
   listen(listener: CounterListener): void {
@@ -48,12 +48,15 @@ export class Counter {
 
   /** Gives the facts as of now, to be changed in place. `commit` must follow. */
   edit(): CountFacts {
-    for (const listener of this.listeners) listener.before?.();
-    const { count, since, phase } = this;
+    const { count, listeners } = this;
+    for (let index = 0; index < listeners.length; index++) listeners[index].before?.();
+    const { since } = this;
     const facts = this.state.value;
-    facts.value = count.valueAfter(count.tickAt(since));
+    const pulses = count.pulsesAt(since);
+    const tick = Math.floor(pulses / facts.prescale);
+    facts.value = count.valueAfter(tick);
     facts.since = since;
-    facts.phase = phase;
+    facts.phase = pulses - tick * facts.prescale;
     return facts;
   }
 
@@ -61,9 +64,10 @@ export class Counter {
   commit(firstWrap?: number): void {
     const facts = this.state.value;
     const { value, length, modulus } = facts;
-    facts.phase %= facts.prescale;
+    if (facts.phase >= facts.prescale) facts.phase = modulo(facts.phase, facts.prescale);
     facts.firstWrap = firstWrap ?? length - value + (value < length ? 0 : modulus);
-    for (const listener of this.listeners) listener.after();
+    const { listeners } = this;
+    for (let index = 0; index < listeners.length; index++) listeners[index].after();
   }
 
   run(rate: number, prescale: number, length: number, clearsPrescaler: boolean): void {
@@ -117,7 +121,7 @@ export class CounterPair {
 
   /** `highOnLowWrite` gives the upper half that a write to the lower one loads, if not the present one. */
   bind(low: Register, high: Register, highOnLowWrite = (): number => this.highValue): void {
-    low.refreshWith(() => (low.value = this.low.value % 0x10000));
+    low.refreshWith(() => (low.value = this.low.value & 0xffff));
     high.refreshWith(() => (high.value = this.highValue));
     low.afterWrite((value) => this.low.load(value + (this.low.isWide ? highOnLowWrite() * 0x10000 : 0)));
     high.afterWrite((value) => {

@@ -27,7 +27,10 @@ export function whyNoMatch(name: string, counter: Counter, now: number): string 
  */
 export class PeriodFlag {
   private readonly alarm: Alarm;
-  private readonly isDormant: State<boolean>;
+  /** `step` is the cycles from one event to the next, if that is always the same, and otherwise 0. */
+  private readonly pace: State<{ isDormant: boolean; step: number }>;
+  /** Whether a listener has changed the counter during the present event. */
+  private wasRearmed = false;
   private pinMatch: Alarm | undefined = undefined;
   private hasRested = false;
 
@@ -38,21 +41,26 @@ export class PeriodFlag {
     private readonly rules: PeriodRules,
     private readonly lines: readonly (RequestLine | undefined)[],
   ) {
-    this.isDormant = chip.state(() => false);
-    this.alarm = chip.alarm(() => {
-      if (this.signal()) this.arm();
-      else this.rest();
-    });
+    this.pace = chip.state(() => ({ isDormant: false, step: 0 }));
+    this.alarm = chip.alarm(() => this.endPeriod());
     counter.listen({ after: () => this.arm() });
   }
 
   /** Brings back the events, if there were none. */
   wake(): void {
-    if (this.isDormant.value) this.arm();
+    if (this.pace.value.isDormant) this.arm();
+  }
+
+  private endPeriod(): void {
+    const { step } = this.pace.value;
+    this.wasRearmed = false;
+    if (!this.signal()) this.rest();
+    else if (step === 0 || this.wasRearmed) this.arm();
+    else this.alarm.set(this.chip.now + step);
   }
 
   private rest(): void {
-    this.isDormant.value = true;
+    this.pace.value.isDormant = true;
     if (!this.hasRested) for (const line of this.lines) line?.onDemand(() => this.wake());
     this.hasRested = true;
   }
@@ -79,10 +87,15 @@ export class PeriodFlag {
   private arm(): void {
     const { count } = this.counter;
     const { now } = this.chip;
-    this.isDormant.value = false;
+    const pace = this.pace.value;
+    pace.isDormant = false;
+    this.wasRearmed = true;
     // A period of zero never sets the flag.
     if (count.facts.rate === 0 || count.facts.length === 1 || !this.rules.applies())
       return this.alarm.cancel();
+    const { periodCycles } = this.counter;
+    const isEven = Number.isInteger(count.facts.rate) && Number.isInteger(periodCycles) && periodCycles > 2;
+    pace.step = isEven ? periodCycles : 0;
     let wrap = count.wrapAfter(count.tickAt(now));
     if (count.cycleOf(wrap - 1) < now) wrap += count.facts.length;
     this.alarm.set(count.cycleOf(wrap - 1) + 1);

@@ -1,6 +1,7 @@
 import type { Alarm, Field, Register } from '../../chip/chip.js';
 import { moduleDisable } from '../../chip/find-registers.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { ignoringRewrites } from '../../cpu/port.js';
 
 /** Calls `apply` whenever something that a clocked module depends on takes effect: a write, a clock, Idle or Sleep. */
 export class Reconfiguration {
@@ -28,8 +29,8 @@ export class Reconfiguration {
 
   /** A write that changes nothing costs nothing. */
   after(...registers: (Register | undefined)[]): void {
-    for (const register of registers)
-      register?.afterWrite((value, previous) => value !== previous && this.request());
+    const request = ignoringRewrites((value, previous) => value !== previous && this.request());
+    for (const register of registers) register?.afterWrite(request);
   }
 
   get isPowered(): boolean {

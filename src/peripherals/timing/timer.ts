@@ -24,6 +24,7 @@ const SOURCES_33C: readonly Source[] = ['pin', SYSTEM, { perTick: 2 }, { hz: 8e6
 
 export class Timer {
   readonly counter: Counter;
+  private readonly control: Register;
   private readonly period: Register;
   private readonly count: Register;
   private readonly on: Field;
@@ -47,7 +48,9 @@ export class Timer {
   /** Whether it is the timer of DS70205D and DS70362B, which differs in small ways from that of a PIC24F. */
   private readonly isOfDspic33: boolean;
   private readonly progress: State<{ wasControlWritten: boolean; hasSeenEdge: boolean }>;
-  private lower: Timer | undefined;
+  private lower: Timer | undefined = undefined;
+  /** Until it first has a prescaler, a write to TxCON that changes nothing has no effect. */
+  private heedsEveryWrite = false;
 
   /** `upper` is the timer that this one can join to make 32 bits. */
   constructor(
@@ -55,7 +58,7 @@ export class Timer {
     readonly number: number,
     private readonly upper: Timer | undefined,
   ) {
-    const control = chip.register(`T${number}CON`);
+    const control = (this.control = chip.register(`T${number}CON`));
     this.period = chip.register(`PR${number}`).resetsTo(0xffff);
     this.count = chip.register(`TMR${number}`);
     this.on = control.field('TON');
@@ -78,7 +81,6 @@ export class Timer {
       (this.isOfDspic33 && this.counter.isWide && upper!.stopsInIdle?.value === 1);
     this.reconfiguration = new Reconfiguration(chip, `T${number}`, stopsInIdle, () => this.apply());
     this.reconfiguration.after(control, this.period, upper?.period);
-    if (this.isOfDspic33) control.afterWrite(() => this.clearPrescaler());
     if (number === 1) {
       const oscillator = chip.findRegister('OSCCON');
       this.secondaryEnable = oscillator?.findField('SOSCEN', 'LPOSCEN');
@@ -116,7 +118,7 @@ export class Timer {
 
   /** TMRx, also where it is half of a pair. */
   get value(): number {
-    return this.lower?.counter.isWide ? this.lower.pair!.highValue : this.counter.value % 0x10000;
+    return this.lower?.counter.isWide ? this.lower.pair!.highValue : this.counter.value & 0xffff;
   }
 
   /** The upper half is read and written through a holding register, along with the lower half. */
@@ -215,6 +217,10 @@ export class Timer {
     progress.wasControlWritten = false;
     progress.hasSeenEdge &&= isOn;
     const length = this.period.value + (isWide ? upper!.period.value * 0x10000 : 0) + 1;
+    if (this.isOfDspic33 && !this.heedsEveryWrite && this.prescale.value !== 0) {
+      this.heedsEveryWrite = true;
+      this.control.afterWrite(() => this.clearPrescaler());
+    }
     counter.run(
       typeof rate === 'number' && this.isCounting ? rate : 0,
       PRESCALES[this.prescale.value],

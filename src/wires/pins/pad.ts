@@ -1,4 +1,4 @@
-import { DigitalWire } from '../digital-wire.js';
+import { DigitalWire, type Detach, type Tap } from '../digital-wire.js';
 import type { Fabric } from '../fabric.js';
 import type { Level } from '../signals.js';
 import type { PinBank } from './pin-bank.js';
@@ -28,6 +28,11 @@ export class Pad extends DigitalWire {
 
   override get isUrgent(): boolean {
     return super.isUrgent || this.bank.isHeardInside(this.bit, 'isUrgent');
+  }
+
+  override attach(tap: Tap): Detach {
+    this.bank.listenedTo |= this.mask;
+    return super.attach(tap);
   }
 
   /** For the output that has taken it. */

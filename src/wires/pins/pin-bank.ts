@@ -66,6 +66,10 @@ export class PinBank {
   watcher: PortWatcher | undefined = undefined;
   /** For messages: where firmware makes a pin digital. */
   analogSetting: (pad: Pad) => string = () => 'its analog select register';
+  /** Called as the first source comes, from when the pins can be behind. */
+  onFirstSource: () => void = () => {};
+  /** The pins that have ever had a listener of their own. */
+  listenedTo = 0;
   private isQuiet = false;
   private readonly buffers: (InputBuffer | undefined)[] = [];
   private buffered = 0;
@@ -137,7 +141,7 @@ export class PinBank {
   }
 
   addSource(source: { catchUp(): void }): void {
-    if (!this.sources.includes(source)) this.sources.push(source);
+    if (!this.sources.includes(source) && this.sources.push(source) === 1) this.onFirstSource();
   }
 
   /** To be called before anyone looks at the pins, and before anything changes how a module's level gets to them. */
@@ -222,6 +226,24 @@ export class PinBank {
     if (changed === 0) return;
     drivers.levels ^= changed;
     this.tell(drivers, this.fabric.now);
+  }
+
+  /** Sets LAT, and does all that follows if that is only to log edges. Returns false, having done nothing, if not. */
+  latchUnheard(value: number, cycle: number): boolean {
+    const { latch, openDrain, analog, inputs } = this.registers;
+    const drivers = this.drivers.value;
+    const changed = (value ^ drivers.levels) & drivers.byLatch;
+    const heard = this.listenedTo | this.buffered | this.watcher!.watched();
+    if ((changed & heard) | ((value ^ latch.value) & openDrain.value)) return false;
+    latch.value = value;
+    if (changed === 0) return true;
+    drivers.told = drivers.levels ^= changed;
+    inputs.value = drivers.levels & ~analog.value;
+    for (let rest = changed; rest !== 0; rest &= rest - 1) {
+      const bit = lowestSetBit(rest);
+      this.pad(bit).log.add(((value >> bit) & 1) as Level, cycle);
+    }
+    return true;
   }
 
   private tell(drivers: Drivers, cycle: number): void {

@@ -1,0 +1,145 @@
+// One word of SFR space, with its model, its mock and its logs.
+import type { AccessMasks } from '../devices/sfr-lookup.js';
+import { AccessLog } from './access-log.js';
+import type { Origin } from './access-origin.js';
+import { Reg } from './bits.js';
+
+/** `mask` is the bits that the access covered: one byte or both. */
+export type WriteHook = ((value: number, previous: number, mask: number) => void) & {
+  readonly ignoresRewrites?: true;
+};
+
+/** Marks a hook that has no effect when a write leaves the register as it was. Such a write then costs next to nothing. */
+export function ignoringRewrites(hook: WriteHook): WriteHook {
+  return Object.assign(hook, { ignoresRewrites: true } as const);
+}
+
+/**
+ * Does all that a write of `value` would, the store included, and returns true. If that would involve an event, an
+ * interrupt or a listener, it does nothing and returns false.
+ */
+export type Shortcut = (value: number, mask: number, cycle: number) => boolean;
+
+/** The bit in a PMD register that turns a module off. */
+export interface DisableBit {
+  readonly name: string;
+  /** A word index. */
+  readonly register: number;
+  readonly mask: number;
+}
+
+/** How a peripheral model behaves at one register. */
+export class PortModel {
+  readOnly = 0;
+  /** Bits that firmware can clear but not set. */
+  clearOnly = 0;
+  /** Whether what firmware writes is lost while the PMD bit of its module is set. A user's model sees to that itself. */
+  obeysPmd = true;
+  /** Whether `refresh` can give another value as time passes, with no event and no access in between. */
+  followsTime = false;
+  /** Where registers take turns at the address: the value of the one with that name, while it is not its turn. */
+  outOfView: ((name: string) => { value: number } | undefined) | undefined = undefined;
+  /** Bring the stored value up to date before anyone looks at it. They have no other effect. */
+  refresh: (() => void)[] = [];
+  readonly afterRead: ((mask: number) => void)[] = [];
+  /** Called with the value that firmware wrote, before it is stored. */
+  readonly beforeWrite: WriteHook[] = [];
+  /** Called with the value that was stored. */
+  readonly afterWrite: WriteHook[] = [];
+  /** For compiled code. It stands for the hooks that there were when it was set, so any later one removes it. */
+  shortcut: Shortcut | undefined = undefined;
+}
+
+/** What a test has put between the firmware and one register. */
+export interface PortMock {
+  /** The value that firmware sees in place of `value`. */
+  read(value: number, mask: number, byDma?: Origin): number;
+  /** The same without side effects. */
+  peek(value: number): number;
+  written(value: number, mask: number, byDma?: Origin): void;
+  /** Whether reads give the same value each time and run none of the test's code. */
+  readonly isSteady: boolean;
+}
+
+/** The core's registers that are kept in data space, and where storing the same value again has no effect. */
+const STORED_IN_CORE: readonly number[] = [Reg.DSRPAG, Reg.DSWPAG, Reg.RCOUNT, Reg.MODCON, Reg.TBLPAG];
+
+const ignoresRewrites = (hook: WriteHook): boolean => hook.ignoresRewrites === true;
+
+/** Without a model it is plain storage. */
+export class Port {
+  readonly reads = new AccessLog();
+  readonly writes = new AccessLog();
+  /** Whether the next three are up to date. Until they are, they promise nothing. */
+  isReviewed = false;
+  /** A read only gives the stored value, and runs no model and none of the test's code. */
+  readsArePlain = false;
+  /** The same holds for a write of the value that is stored already. */
+  rewritesArePlain = false;
+  shortcut: Shortcut | undefined = undefined;
+  private ownModel: PortModel | undefined = undefined;
+  private ownMock: PortMock | undefined = undefined;
+
+  /** `register` is the word index: half the address. */
+  constructor(
+    readonly register: number,
+    /** What the part's data says of its bits. */
+    readonly access: AccessMasks,
+  ) {}
+
+  get behaviour(): PortModel | undefined {
+    return this.ownModel;
+  }
+
+  set behaviour(model: PortModel | undefined) {
+    this.ownModel = model;
+    this.noteChange();
+  }
+
+  get mock(): PortMock | undefined {
+    return this.ownMock;
+  }
+
+  set mock(mock: PortMock | undefined) {
+    this.ownMock = mock;
+    this.noteChange();
+  }
+
+  /** For adding to it at once. Whoever keeps it, and changes it later, calls `noteChange`. */
+  model(): PortModel {
+    this.noteChange();
+    return (this.ownModel ??= new PortModel());
+  }
+
+  noteChange(): void {
+    this.isReviewed = this.readsArePlain = this.rewritesArePlain = false;
+    this.shortcut = undefined;
+  }
+
+  review(): void {
+    const { ownModel: model, register } = this;
+    this.isReviewed = true;
+    if (this.ownMock !== undefined) return;
+    if (register < Reg.FirstPeripheral || model === undefined) {
+      this.readsArePlain = register >= Reg.FirstPeripheral || STORED_IN_CORE.includes(register);
+      this.rewritesArePlain = this.readsArePlain && model === undefined;
+    } else if (model.refresh.length + model.afterRead.length === 0) {
+      this.readsArePlain = true;
+      this.rewritesArePlain =
+        model.beforeWrite.every(ignoresRewrites) && model.afterWrite.every(ignoresRewrites);
+      this.shortcut = model.shortcut;
+    }
+  }
+
+  /** SR and CORCON, whose state is all in the core, where the loop skipper can compare it. */
+  get isStatus(): boolean {
+    return (this.register === Reg.SR || this.register === Reg.CORCON) && this.ownMock === undefined;
+  }
+
+  /** Whether a read changes nothing, so that reading again gives the same until something else happens. */
+  get readsAreSteady(): boolean {
+    const { ownModel: model, ownMock: mock } = this;
+    if (this.register < Reg.FirstPeripheral || (mock !== undefined && !mock.isSteady)) return false;
+    return model === undefined || (!model.followsTime && model.afterRead.length === 0);
+  }
+}
