@@ -2,6 +2,7 @@
 import { Corcon, Intcon1, Sr } from './bits.js';
 import { withSummaryFlags } from './core-registers.js';
 import type { Cpu } from './cpu.js';
+import { Seen } from './instruction.js';
 import { raiseMathError } from './traps.js';
 
 const LIMIT_32 = 2 ** 31;
@@ -22,13 +23,15 @@ export function shifted(value: number, count: number): number {
 }
 
 function storeLarge(cpu: Cpu, accumulator: number, exact: number): void {
+  cpu.program.at(cpu.instructionAddress).seen |= Seen.Large;
   // The bits for B stand one place below those for A, in each of these registers.
   const saturates = (cpu.corcon & (Corcon.SATA >> accumulator)) !== 0;
   const limit = saturates && (cpu.corcon & Corcon.ACCSAT) === 0 ? LIMIT_32 : LIMIT_40;
   const wrapped = exact - Math.floor((exact + LIMIT_40) / (2 * LIMIT_40)) * 2 * LIMIT_40;
   const stored = saturates ? clamp(exact, limit) : wrapped;
   const usesGuardBits = !fits(stored, LIMIT_32);
-  cpu.accumulators[accumulator] = stored;
+  // Adding 0 turns a product of -0 into 0.
+  cpu.accumulators[accumulator] = stored + 0;
   const flags = (usesGuardBits ? Sr.OA : 0) | (stored !== exact ? Sr.SA : 0);
   cpu.sr = withSummaryFlags((cpu.sr & ~(Sr.OA >> accumulator)) | (flags >> accumulator));
 
@@ -44,9 +47,9 @@ function storeLarge(cpu: Cpu, accumulator: number, exact: number): void {
 
 /** Saturates or wraps the exact result of an operation, and sets that accumulator's flags. */
 export function storeAccumulator(cpu: Cpu, accumulator: number, exact: number): void {
-  if (!fits(exact, LIMIT_32)) return storeLarge(cpu, accumulator, exact);
-  cpu.accumulators[accumulator] = exact | 0;
-  if (cpu.sr & (Sr.OA | Sr.OB | Sr.OAB)) cpu.sr = withSummaryFlags(cpu.sr & ~(Sr.OA >> accumulator));
+  if (fits(exact, LIMIT_32) && (cpu.sr & (Sr.OA | Sr.OB | Sr.OAB)) === 0)
+    cpu.accumulators[accumulator] = exact | 0;
+  else storeLarge(cpu, accumulator, exact);
 }
 
 /** Bits 31 to 16 of a value on its way to data space: rounded if asked, and clamped under SATDW. */

@@ -156,7 +156,8 @@ function operandAddress(
   const isPlain = ((pointer | moved) & ~Paged.Offset) === 0 && ((cpu.circularPointers >> register) & 1) === 0;
   if (!isPlain) {
     if ((pointer | moved) & ~Paged.Offset) instruction.seen |= Seen.Far;
-    if ((cpu.circularPointers >> register) & 1) instruction.seen |= Seen.Round;
+    if ((cpu.circularPointers >> register) & 1)
+      instruction.seen |= Seen.Round | (usesBitReversal(cpu, register) ? Seen.Reversed : 0);
     return resolvePointer(cpu, mode, register, step, access);
   }
   if (mode < Mode.Indexed) cpu.words[register] = moved;

@@ -122,7 +122,11 @@ export const enum Seen {
   Sfr = 4,
   /** It has multiplied with CORCON.US set. */
   Unsigned = 8,
-  Count = 16,
+  /** It has gone round by bit reversal. */
+  Reversed = 16,
+  /** It has stored an accumulator while that, or the other, needed more than 32 bits. */
+  Large = 32,
+  Count = 64,
 }
 
 /** All instructions have this one shape. V8 copies a literal whole, where a constructor would add each field in turn. */

@@ -45,7 +45,7 @@ export class Builder implements Lowered {
   readonly effects: Effect[] = [];
   control = NEXT;
   readonly model: CoreModel;
-  private narrowTemporaries = 0;
+  narrowTemporaries = 0;
   private wideTemporaries = 0;
   private sourceAccess: Access | undefined = undefined;
   private destinationAccess: Access | undefined = undefined;

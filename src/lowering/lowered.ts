@@ -170,6 +170,8 @@ export interface Lowered {
   readonly trapsIf: Expression | undefined;
   readonly accesses: readonly Access[];
   readonly definitions: readonly Definition[];
+  /** How many temporaries of 32 bits the two have. */
+  readonly narrowTemporaries: number;
 
   /** Each sees the registers and flags as the one before it left them. */
   readonly effects: readonly Effect[];

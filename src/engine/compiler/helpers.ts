@@ -27,6 +27,7 @@ import {
   shr,
   store16,
   store32,
+  store64,
   sub,
   tee,
   when,
@@ -37,18 +38,12 @@ import {
   type Local,
 } from '../wasm/code.js';
 import { Area, Cell } from './layout.js';
-import { cell, registerAt, setAccumulator } from './state.js';
+import { cell, registerAt } from './state.js';
 
 /** Where no trap is enabled. */
 export function storeAccumulator(): void {
-  const [which, exact, status, bits, stored, most] = [0, 1, 2, 3, 4, 5] as [
-    Local<I32>,
-    Local<I64>,
-    Local<I32>,
-    Local<I32>,
-    Local<I64>,
-    Local<I64>,
-  ];
+  const [which, status, bits] = [0, 4, 5] as Local<I32>[];
+  const [exact, stored, most] = [1, 2, 3] as Local<I64>[];
   // The bits for B stand one place below those for A.
   const own = (flag: number): I32 => shr(i32(flag), get(which));
   set(stored, long.shr(long.shl(get(exact), i64(24)), i64(24)));
@@ -59,10 +54,7 @@ export function storeAccumulator(): void {
   set(most, long.xor(get(most), i64(-1)));
   set(stored, select(get(most), get(stored), long.lt(get(stored), get(most))));
   end();
-  setAccumulator(
-    () => shl(get(which), i32(3)),
-    () => get(stored),
-  );
+  store64(past(shl(get(which), i32(3)), Cell.Accumulators), get(stored));
   set(status, and(cell(Cell.Status), xor(or(own(Sr.OA), i32(Sr.OAB | Sr.SAB)), i32(-1))));
   set(status, or(get(status), mul(own(Sr.OA), long.ne(get(stored), long.extend32(get(stored))))));
   set(status, or(get(status), mul(own(Sr.SA), long.ne(get(stored), get(exact)))));

@@ -31,16 +31,15 @@ import { countEdge, nextJump } from './state.js';
 
 export const METER = 0 as Local<I64>;
 export const BLOCK = 1 as Local<I32>;
-export const EDGE = 2 as Local<I32>;
+export const HELD_SUM = 2 as Local<I64>;
+export const FIRST_WIDE_TEMPORARY = 3;
+export const EDGE = 7 as Local<I32>;
 /** The cycles that a read of flash adds to the current instruction, and whether there was such a read. */
-export const WAIT = 3 as Local<I32>;
-export const IS_FLASH = 4 as Local<I32>;
-export const SCRATCH = 5 as Local<I32>;
-export const HALF = 6 as Local<I32>;
-export const SPARE = 7 as Local<I32>;
-export const FIRST_TEMPORARY = 8;
-export const NARROW_TEMPORARIES = 11;
-export const WIDE_TEMPORARIES = 4;
+export const WAIT = 8 as Local<I32>;
+export const IS_FLASH = 9 as Local<I32>;
+export const SCRATCH = 10 as Local<I32>;
+export const HALF = 11 as Local<I32>;
+export const FIRST_TEMPORARY = 12;
 
 /** What the regions of one module have in common. */
 export interface Setting {
@@ -71,6 +70,11 @@ export class RegionWriter {
   instruction!: Instruction;
   callsOut = false;
   isRepeated = false;
+  /** In the loop that takes many passes of a REPEAT at once: the W registers and the accumulator that are in locals. */
+  heldRegisters: ReadonlyMap<number, Local<I32>> | undefined = undefined;
+  heldAccumulator = -1;
+  /** How many narrow temporaries the function needs. V8's first compiler spends time on each at every branch. */
+  temporaries = 0;
   /** The most cycles that the block can take, and what reads of flash can add to that. */
   mostCycles = 0;
   mostWaits = 0;
@@ -104,6 +108,7 @@ export class RegionWriter {
     this.stall = stall;
     this.callsOut = work.callsOut;
     this.isRepeated = isRepeated;
+    if (work.lowered.narrowTemporaries > this.temporaries) this.temporaries = work.lowered.narrowTemporaries;
     this.cyclesBefore = this.cycles;
     this.instructionsBefore = this.instructions;
     this.cycles += stall + first.cycles + passes * last.cycles;

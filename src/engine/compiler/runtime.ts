@@ -58,14 +58,19 @@ import {
   nextJump,
   noteStackHeight,
   registerAt,
+  saveAccumulators,
 } from './state.js';
 
-const [budget, jumpSlot, edge, entry, region, kind, target, node, key, link, slot, left, bits] = Array.from(
-  { length: 13 },
-  (_, index) => index as Local<I32>,
+const [budget, jumpSlot] = [0, 1] as Local<I32>[];
+const [meter, entering] = [2, 3] as Local<I64>[];
+const [edge, entry, region, kind, target, node, key, link, slot, left, bits] = Array.from(
+  { length: 11 },
+  (_, index) => (4 + index) as Local<I32>,
 );
-const meter = 13 as Local<I64>;
-const entering = 14 as Local<I64>;
+
+function plan(signature: Shape, wideLocals: number, narrowLocals: number, write: () => void): FunctionPlan {
+  return { signature, wideLocals, write: () => (write(), narrowLocals) };
+}
 
 /** `CallTracker.charge`. */
 function charge(): void {
@@ -181,24 +186,26 @@ function run(): void {
   end();
   store32(at(Edge.Pc), get(target));
   store64(at(Cell.Meter), get(meter));
+  saveAccumulators();
 }
 
 function callingOut(imported: Import): FunctionPlan {
   const write = (): void => {
     store64(at(Cell.Meter), get(0 as Local<I64>));
+    saveAccumulators();
     call(imported, ...([1, 2, 3] as Local<I32>[]).map((operand) => get(operand)));
     loadAccumulators();
   };
-  return { signature: Shape.CallOut, locals: [0, 0], write };
+  return plan(Shape.CallOut, 0, 0, write);
 }
 
 const FUNCTIONS: readonly FunctionPlan[] = [
-  { signature: Shape.Accumulate, locals: [2, 2], write: storeAccumulator },
-  { signature: Shape.EnterDo, locals: [1, 0], write: enterDo },
-  { signature: Shape.Nothing, locals: [2, 0], write: leaveDo },
-  { signature: Shape.OneNumber, locals: [2, 0], write: addBitReversed },
+  plan(Shape.Accumulate, 2, 2, storeAccumulator),
+  plan(Shape.EnterDo, 0, 1, enterDo),
+  plan(Shape.Nothing, 0, 2, leaveDo),
+  plan(Shape.OneNumber, 0, 2, addBitReversed),
   ...[Import.ReadSfr, Import.WriteSfr, Import.Operation].map(callingOut),
-  { signature: Shape.Run, locals: [11, 2], write: run },
+  plan(Shape.Run, 2, 11, run),
 ];
 
 export const HELPER_SHAPES = FUNCTIONS.slice(0, Helper.Run).map(({ signature }) => signature);

@@ -37,15 +37,19 @@ export function registerAt(register: number): Address {
 
 const ACCUMULATORS = Area.Core + CoreMemory.Accumulators;
 
-export function loadAccumulators(): void {
-  for (const offset of [0, 8])
-    store64(at(Cell.Accumulators + offset), toInteger(loadDouble(at(ACCUMULATORS + offset))));
+export function accumulatorAt(accumulator: number): Address {
+  return at(Cell.Accumulators + accumulator * 8);
 }
 
-/** `offset` is 0 for ACCA and 8 for ACCB. */
-export function setAccumulator(offset: () => I32, value: () => I64): void {
-  store64(past(offset(), Cell.Accumulators), value());
-  storeDouble(past(offset(), ACCUMULATORS), toDouble(value()));
+/** JavaScript has them as doubles. */
+export function loadAccumulators(): void {
+  for (const number of [0, 1])
+    store64(accumulatorAt(number), toInteger(loadDouble(at(ACCUMULATORS + number * 8))));
+}
+
+export function saveAccumulators(): void {
+  for (const number of [0, 1])
+    storeDouble(at(ACCUMULATORS + number * 8), toDouble(load64(accumulatorAt(number))));
 }
 
 export function cyclesLeft(meter: Local<I64>): I32 {

@@ -113,7 +113,12 @@ function goRound(out: RegionWriter, access: Access, moved: Local<I32>): void {
   if (use !== Use.Write || space !== Space.Data || step.value !== 2 || isOffset(mode))
     return wrapModulo(out, access, moved);
   const selected = eq(and(load16(registerAt(Reg.MODCON)), i32(0xf00)), i32(register << 8));
-  when(and(selected, shr(load16(registerAt(Reg.XBREV)), i32(15))));
+  const reverses = and(selected, shr(load16(registerAt(Reg.XBREV)), i32(15)));
+  if ((out.instruction.seen & Seen.Reversed) === 0) {
+    out.giveUpIf(reverses);
+    return wrapModulo(out, access, moved);
+  }
+  when(reverses);
   set(moved, call<I32>(Helper.AddBitReversed, valueOf(out, pointer)));
   orElse();
   wrapModulo(out, access, moved);

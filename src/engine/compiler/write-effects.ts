@@ -1,4 +1,5 @@
 import { Intcon1, Reg, Sr } from '../../cpu/bits.js';
+import { Seen } from '../../cpu/instruction.js';
 import { Op, W } from '../../lowering/expressions.js';
 import {
   EffectKind,
@@ -10,9 +11,6 @@ import {
 import {
   and,
   at,
-  block,
-  branch,
-  branchIf,
   call,
   end,
   extend16,
@@ -25,47 +23,55 @@ import {
   mul,
   ne,
   or,
+  orElse,
   set,
   shl,
   shr,
   store16,
   store32,
+  store64,
   store8,
+  when,
   xor,
   type I32,
-  type I64,
 } from '../wasm/code.js';
 import { NEGATIVE } from './flags.js';
 import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
 import { Helper } from './signatures.js';
-import { cell, noteStackHeight, registerAt, setAccumulator } from './state.js';
+import { accumulatorAt, cell, noteStackHeight, registerAt } from './state.js';
 import { FlagCells, needsGuard } from './work.js';
 import { writeStore } from './write-access.js';
 import { shadowAt, valueOf, wideValueOf } from './write-expression.js';
 
-export function accumulatorTraps(out: RegionWriter): I32 {
-  return and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE));
-}
+export const exceeds32Bits = (out: RegionWriter, { value }: Accumulate): I32 =>
+  long.ne(wideValueOf(out, value), long.extend32(wideValueOf(out, value)));
+
+export const hasOverflowed = (): I32 => and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB));
 
 /** No other effect of its instruction touches the accumulator or its flags, so it is done with its check. */
-export function accumulate(out: RegionWriter, { accumulator, value }: Accumulate, mayTrap: boolean): void {
-  const exact = (): I64 => wideValueOf(out, value);
-  const done = block();
-  const unusual = block();
-  branchIf(unusual, long.ne(exact(), long.extend32(exact())));
-  branchIf(unusual, and(cell(Cell.Status), i32(Sr.OA | Sr.OB | Sr.OAB)));
-  setAccumulator(() => i32(accumulator * 8), exact);
-  branch(done);
-  end();
-  if (mayTrap) out.giveUpIf(accumulatorTraps(out));
-  call(Helper.Accumulate, i32(accumulator), exact());
+function accumulate(out: RegionWriter, effect: Accumulate): void {
+  const { accumulator, value } = effect;
+  const storePlainly = (): void => store64(accumulatorAt(accumulator), wideValueOf(out, value));
+  // V8 keeps fewer values in registers around a call, even one that is never made.
+  if ((out.instruction.seen & Seen.Large) === 0) {
+    out.giveUpIf(exceeds32Bits(out, effect));
+    out.giveUpIf(hasOverflowed());
+    return storePlainly();
+  }
+  when(or(exceeds32Bits(out, effect), hasOverflowed()));
+  out.giveUpIf(
+    and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
+  );
+  call(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
+  orElse();
+  storePlainly();
   end();
 }
 
 /** The last check of a step: it gives up where an effect could trap, or would change a page. */
 export function writeGuard(out: RegionWriter, effect: Effect): void {
-  if (effect.kind === EffectKind.Accumulate) accumulate(out, effect, true);
+  if (effect.kind === EffectKind.Accumulate) accumulate(out, effect);
   else if (effect.kind === EffectKind.Set && needsGuard(effect)) {
     out.giveUpIf(ne(valueOf(out, effect.place), valueOf(out, effect.value)));
   }
@@ -85,6 +91,8 @@ function setFlag(out: RegionWriter, { place, value }: SetPlace, live: FlagCells)
 }
 
 function setRegister(out: RegionWriter, { place: { value: register }, size, value }: SetPlace): void {
+  const held = out.heldRegisters?.get(register);
+  if (held !== undefined) return set(held, and(valueOf(out, value), i32(0xffff)));
   const store = size === 1 ? store8 : store16;
   if (register !== Reg.StackPointer) return store(registerAt(register), valueOf(out, value));
   store(registerAt(register), and(valueOf(out, value), i32(0xfffe)));
@@ -94,11 +102,7 @@ function setPlace(out: RegionWriter, effect: SetPlace, live: FlagCells): void {
   const { place, value } = effect;
   if (place.op === Op.Register) setRegister(out, effect);
   else if (place.op === Op.Flag) setFlag(out, effect, live);
-  else if (place.op === Op.Accumulator)
-    setAccumulator(
-      () => i32(place.value * 8),
-      () => wideValueOf(out, value),
-    );
+  else if (place.op === Op.Accumulator) store64(accumulatorAt(place.value), wideValueOf(out, value));
   else if (place.op === Op.Shadow) store16(shadowAt(place.value), valueOf(out, value));
   else if (place.value === Reg.SR) store32(at(Cell.Status), valueOf(out, value));
   else if (place.value === Reg.CORCON) store32(at(Cell.Corcon), valueOf(out, value));

@@ -39,8 +39,14 @@ import {
   type Operator,
 } from '../wasm/code.js';
 import { Area, Cell } from './layout.js';
-import { FIRST_TEMPORARY, NARROW_TEMPORARIES, SCRATCH, type RegionWriter } from './region-writer.js';
-import { cell, registerAt } from './state.js';
+import {
+  FIRST_TEMPORARY,
+  FIRST_WIDE_TEMPORARY,
+  HELD_SUM,
+  SCRATCH,
+  type RegionWriter,
+} from './region-writer.js';
+import { accumulatorAt, cell, registerAt } from './state.js';
 import { conditionValue, flagValue } from './flags.js';
 
 const OPERATORS: Readonly<Record<BinaryOp, readonly [Operator<I32>, Operator<I64, I64 | I32>]>> = {
@@ -60,8 +66,7 @@ const OPERATORS: Readonly<Record<BinaryOp, readonly [Operator<I32>, Operator<I64
 
 export const localOf = ({ value }: Temporary): Local<I32> => (FIRST_TEMPORARY + value) as Local<I32>;
 
-export const wideLocalOf = ({ value }: Temporary): Local<I64> =>
-  (FIRST_TEMPORARY + NARROW_TEMPORARIES + value) as Local<I64>;
+export const wideLocalOf = ({ value }: Temporary): Local<I64> => (FIRST_WIDE_TEMPORARY + value) as Local<I64>;
 
 export const shadowAt = (number: number): Address => at(Area.Core + CoreMemory.Shadow + number * 2);
 
@@ -77,6 +82,11 @@ function signExtended(out: RegionWriter, value: Expression, bits: number): I32 {
   return shr(shl(valueOf(out, value), i32(32 - bits)), i32(32 - bits));
 }
 
+function heldValueOf({ heldRegisters }: RegionWriter, register: number): I32 {
+  const held = heldRegisters!.get(register);
+  return held === undefined ? load16(registerAt(register)) : get(held);
+}
+
 /** The low 32 bits. */
 export function valueOf(out: RegionWriter, expression: Expression): I32 {
   if (expression.isWide) return narrow(wideValueOf(out, expression));
@@ -86,7 +96,9 @@ export function valueOf(out: RegionWriter, expression: Expression): I32 {
     case Op.Temporary:
       return get(localOf(expression));
     case Op.Register:
-      return load16(registerAt(expression.value));
+      return out.heldRegisters === undefined
+        ? load16(registerAt(expression.value))
+        : heldValueOf(out, expression.value);
     case Op.Flag:
       return flagValue(expression.value as Sr);
     case Op.Condition:
@@ -123,7 +135,8 @@ export function wideValueOf(out: RegionWriter, expression: Expression): I64 {
   if (expression.op === Op.Select) {
     return select(wideValueOf(out, expression.b), wideValueOf(out, expression.c), valueOf(out, expression.a));
   }
-  if (expression.op === Op.Accumulator) return load64(at(Cell.Accumulators + expression.value * 8));
+  if (expression.op === Op.Accumulator)
+    return expression.value === out.heldAccumulator ? get(HELD_SUM) : load64(accumulatorAt(expression.value));
   const { op, a, b } = expression as Extract<Expression, { op: BinaryOp }>;
   return OPERATORS[op][1](wideValueOf(out, a), wideValueOf(out, b)) as I64;
 }

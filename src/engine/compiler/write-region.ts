@@ -34,11 +34,10 @@ import {
   BLOCK,
   EDGE,
   FIRST_TEMPORARY,
+  HELD_SUM,
   METER,
-  NARROW_TEMPORARIES,
   RegionWriter,
   WAIT,
-  WIDE_TEMPORARIES,
   type Setting,
 } from './region-writer.js';
 import type { Region } from './region.js';
@@ -165,7 +164,8 @@ function writeBlock(out: RegionWriter, number: number, needs: number): void {
   fillIn(budgetPlace, 2, steps[0].first.entryCycles);
 }
 
-function writeRegion(out: RegionWriter): void {
+/** Returns how many narrow locals it has used. */
+function writeRegion(out: RegionWriter): number {
   const { region, labels } = out;
   const needs = region.blocks.map(needsOf);
   region.needs = needs.reduce((all, some) => all | some) & ~out.setting.guarded;
@@ -182,12 +182,13 @@ function writeRegion(out: RegionWriter): void {
   end();
   store32(at(Cell.LastEdge), get(EDGE));
   get(METER);
+  return FIRST_TEMPORARY - EDGE + out.temporaries;
 }
 
 export function planRegion(setting: Setting, region: Region): FunctionPlan {
   return {
     signature: Shape.Region,
-    locals: [FIRST_TEMPORARY - EDGE + NARROW_TEMPORARIES, WIDE_TEMPORARIES],
+    wideLocals: EDGE - HELD_SUM,
     write: () => writeRegion(new RegionWriter(setting, region)),
   };
 }

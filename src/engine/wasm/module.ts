@@ -14,9 +14,10 @@ export interface Signature {
 export interface FunctionPlan {
   /** An index into the module's signatures. */
   readonly signature: number;
-  /** How many locals of 32 bits, and then of 64, follow the parameters. */
-  readonly locals: readonly [narrow: number, wide: number];
-  readonly write: () => void;
+  /** After the parameters come so many locals of 64 bits, and then those of 32. */
+  readonly wideLocals: number;
+  /** Returns how many of 32 bits it has used. */
+  readonly write: () => number;
 }
 
 /** Functions are numbered from the imported ones on. Those of the module are exported as `0`, `1` and so on. */
@@ -110,10 +111,12 @@ export function compileModule({ signatures, imports, functions, hasTable }: Modu
     byte(0);
     unsigned(imports.length + index);
   });
-  section(Section.Code, functions, ({ locals, write }) =>
+  section(Section.Code, functions, ({ wideLocals, write }) =>
     sized(() => {
-      [2, locals[0], Type.I32, locals[1], Type.I64].forEach(byte);
-      write();
+      [2, wideLocals, Type.I64].forEach(byte);
+      const place = skip(1);
+      byte(Type.I32);
+      fillIn(place, 1, write());
       byte(0x0b);
     }),
   );
