@@ -1,4 +1,4 @@
-import type { PortModel } from '../cpu/port.js';
+import { ignoringRewrites, type PortModel } from '../cpu/port.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import type { Machine } from '../engine/machine.js';
 import type { DigitalWire } from '../wires/digital-wire.js';
@@ -70,6 +70,14 @@ export class RequestLine implements InterruptLine {
   onDemand(listener: () => void): void {
     this.hooksIn('IFS0').refresh.push(listener);
     this.wire.onDemand(listener);
+  }
+
+  /** Before firmware or the test sets or clears the flag. */
+  beforeChange(listener: () => void): void {
+    const { beforeWrite, beforePoke } = this.hooksIn('IFS0');
+    const mask = 1 << (this.irq & 15);
+    beforeWrite.push(ignoringRewrites((value, previous) => (value ^ previous) & mask && listener()));
+    beforePoke.push(listener);
   }
 
   afterClearing(listener: () => void): void {

@@ -40,6 +40,11 @@ function checkCycle(name: string, cycle: number | undefined, fabric: Fabric): nu
   );
 }
 
+function demand(catchUp: () => void): () => void {
+  checkFunction('onDemand', catchUp);
+  return () => catchUp();
+}
+
 // A plant uses these two at every edge. They are classes, as V8 looks up the members of a literal with getters slowly.
 
 class UserPin implements BoardPin {
@@ -53,7 +58,7 @@ class UserPin implements BoardPin {
   constructor(pin: BoardConnection, name: string, fabric: Fabric) {
     this.#pin = pin;
     this.listen = (listener) => pin.listen(checkFunction('listen', listener));
-    this.onDemand = (catchUp) => pin.onDemand(checkFunction('onDemand', catchUp));
+    this.onDemand = (catchUp) => pin.onDemand(demand(catchUp));
     this.drive = (level, cycle) => pin.drive(checkLevel(name, level), checkCycle(name, cycle, fabric));
     this.pull = (level, cycle) => pin.pull(checkLevel(name, level), checkCycle(name, cycle, fabric));
     this.release = () => pin.release();
@@ -74,6 +79,10 @@ class UserPin implements BoardPin {
   get isUrgent(): boolean {
     return this.#pin.isUrgent;
   }
+
+  get lazy(): BoardPin['lazy'] {
+    return this.#pin;
+  }
 }
 
 class UserAnalogWire implements AnalogWire {
@@ -92,6 +101,10 @@ class UserAnalogWire implements AnalogWire {
 
   get volts(): number | undefined {
     return this.#voltage.volts;
+  }
+
+  get isWatched(): boolean {
+    return this.#voltage.isWatched;
   }
 }
 
@@ -117,7 +130,7 @@ export class UserModelWires {
         void this.undo.push(
           wire.attach({ rank: Rank.UserModel, listener: checkFunction('listen', listener) }),
         ),
-      onDemand: (catchUp) => void this.undo.push(wire.onDemand(checkFunction('onDemand', catchUp))),
+      onDemand: (catchUp) => void this.undo.push(wire.onDemand(demand(catchUp))),
     };
   }
 
@@ -160,7 +173,7 @@ export class UserModelWires {
         hasTaken = true;
       },
       releasePins: () => output.releasePins(),
-      onDemand: (catchUp) => void this.undo.push(output.onDemand(checkFunction('onDemand', catchUp))),
+      onDemand: (catchUp) => void this.undo.push(output.onDemand(demand(catchUp))),
     };
   }
 

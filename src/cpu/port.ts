@@ -44,6 +44,8 @@ export class PortModel {
   readonly afterRead: ((mask: number) => void)[] = [];
   /** Called with the value that firmware wrote, before it is stored. */
   readonly beforeWrite: WriteHook[] = [];
+  /** Called before a test changes the stored value with no write. */
+  readonly beforePoke: (() => void)[] = [];
   /** Called with the value that was stored. */
   readonly afterWrite: WriteHook[] = [];
   /** For compiled code. It stands for the hooks that there were when it was set, so any later one removes it. */

@@ -113,7 +113,9 @@ export class SfrBus {
 
   /** Sets the bits in `mask`, read-only ones too, without the side effects of a write. */
   poke(register: number, bits: number, mask: number): void {
-    const value = (this.stored(this.port(register)) & ~mask) | (bits & mask);
+    const port = this.port(register);
+    for (const hook of port.behaviour?.beforePoke ?? []) hook();
+    const value = (this.stored(port) & ~mask) | (bits & mask);
     if (register < Reg.FirstPeripheral) setCoreRegister(this.cpu, register, value);
     else this.cpu.words[register] = value;
     this.cpu.interrupts.reconsider();

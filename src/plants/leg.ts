@@ -43,6 +43,10 @@ export const enum Switches {
 export interface LegListener {
   beforeChange(cycle: number): void;
   afterChange(): void;
+  /** The seconds in so many cycles, at the time of the change. */
+  secondsIn(cycles: number): number;
+  /** Whether the plant can be told late of the edges that this module makes. */
+  canWaitFor(module: object): boolean;
 }
 
 interface Gate {
@@ -92,7 +96,10 @@ export class Leg {
       const onLevel = activeLow === side || activeLow === 'both' ? 0 : 1;
       return { bit: side === 'high' ? Switches.High : Switches.Low, name, pin: chip.pin(name), onLevel };
     });
-    for (const gate of this.gates) gate.pin.listen((level, cycle) => this.onEdge(gate, level, cycle));
+    for (const gate of this.gates) {
+      gate.pin.listen((level, cycle) => this.onEdge(gate, level, cycle));
+      gate.pin.lazy.isPatient = () => this.isPatient;
+    }
   }
 
   get on(): Switches {
@@ -107,9 +114,31 @@ export class Leg {
     }
   }
 
-  /** A look at a pin has its source give the edges that are overdue. */
+  /** Has the source of its gates give the edges that are overdue. */
   catchUp(): void {
-    void this.gates[0].pin.level;
+    this.gates[0].pin.lazy.glance();
+  }
+
+  /** The same, and then the source asks again whether the edges can wait. */
+  wake(): void {
+    for (const { pin } of this.gates) void pin.level;
+  }
+
+  isDrivenBy(module: object): boolean {
+    return this.gates.every(({ pin }) => pin.lazy.switchDrive?.module === module);
+  }
+
+  /** An edge can come late only if it cannot be a fault or a warning, which must have its own cycle. */
+  private get isPatient(): boolean {
+    const { gates, listener } = this;
+    const drives = gates.map(({ pin }) => pin.lazy.switchDrive);
+    const [high, low] = drives;
+    if (high === undefined || !listener.canWaitFor(high.module)) return false;
+    if (gates.length === 1) return true;
+    if (low === high || low?.pair !== high.pair || this.on === Switches.Both) return false;
+    if (gates.some(({ onLevel }, side) => onLevel !== drives[side]!.onLevel())) return false;
+    const gap = high.leastGap();
+    return gap > 2 * SAME_TIME && listener.secondsIn(gap + SAME_TIME / 2) >= (this.leastDeadSeconds ?? 0);
   }
 
   private onEdge({ bit, onLevel }: Gate, level: Level, cycle: number): void {
@@ -137,7 +166,7 @@ export class Leg {
   }
 
   private checkOverlap(): void {
-    for (const { pin } of this.gates) void pin.level;
+    this.wake();
     if (this.on === Switches.Both) this.faultOverlap(undefined);
   }
 
@@ -168,7 +197,7 @@ export class Leg {
   private checkGap(cycles: number): void {
     const { chip, leastDeadSeconds } = this;
     if (leastDeadSeconds === undefined) return cycles < SAME_TIME ? this.warnOfNoGap() : undefined;
-    if (chip.clock.secondsIn(cycles + SAME_TIME) >= leastDeadSeconds) return;
+    if (this.listener.secondsIn(cycles + SAME_TIME) >= leastDeadSeconds) return;
     const { pins } = this;
     const when = cycles < SAME_TIME ? 'just as' : `${shownTime(chip.clock.secondsIn(cycles), 3)} after`;
     chip.fault(

@@ -39,7 +39,11 @@ export class RotorSensor implements Attachment {
     });
     this.pins = layout.pins.map((name) => chip.pin(name));
     this.alarm = chip.alarm(() => this.catchUp(this.pins.some((pin) => pin.isUrgent)), { keepOnReset: true });
-    for (const pin of this.pins) pin.onDemand(() => this.catchUp(true));
+    for (const pin of this.pins) pin.lazy.onDemand((isGlance) => this.catchUp(!isGlance || this.isAwake));
+  }
+
+  get isAwake(): boolean {
+    return this.progress.value.isAwake;
   }
 
   connect(): void {
@@ -51,7 +55,10 @@ export class RotorSensor implements Attachment {
   private catchUp(staysAwake: boolean): void {
     // A look at a gate pin reaches every source on its port, but is no look at this one.
     if (this.stage.isCatchingUp) return;
-    this.progress.value.isAwake = staysAwake;
+    const progress = this.progress.value;
+    const wakes = staysAwake && !progress.isAwake;
+    progress.isAwake = staysAwake;
+    if (wakes) this.stage.wake();
     this.stage.look();
     this.arm();
   }

@@ -27,6 +27,8 @@ function checkAnalogName(chip: Chip, name: string): void {
 
 /** What a plant has beside its switches, such as an encoder. */
 export interface Attachment {
+  /** Whether it has an alarm that rests on the switches as they are. */
+  readonly isAwake: boolean;
   connect(): void;
   /** After the plant has been brought up to date. */
   afterLook(): void;
@@ -55,6 +57,7 @@ export class Stage<Values> implements LegListener {
     chip.onReset(() => this.catchUp());
     chip.clock.onChange(() => {
       this.trajectory.retime();
+      this.wake();
       this.afterChange();
     });
   }
@@ -91,6 +94,27 @@ export class Stage<Values> implements LegListener {
     } finally {
       this.isCatchingUp = false;
     }
+  }
+
+  /** To be called whenever `canWaitFor` may have become false. */
+  wake(): void {
+    const { isCatchingUp } = this;
+    this.isCatchingUp = true;
+    try {
+      for (const leg of this.legs) leg.wake();
+    } finally {
+      this.isCatchingUp = isCatchingUp;
+    }
+  }
+
+  canWaitFor(module: object): boolean {
+    if (!this.trajectory.knowsClock || Number.isNaN(this.caughtUpAt.value)) return false;
+    if (this.sensed?.isWatched || this.attachments.some(({ isAwake }) => isAwake)) return false;
+    return this.legs.every((leg) => leg.isDrivenBy(module));
+  }
+
+  secondsIn(cycles: number): number {
+    return cycles / this.trajectory.hz;
   }
 
   /** The values now. They hold until the next look. */

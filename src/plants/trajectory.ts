@@ -57,6 +57,10 @@ export class Trajectory<Values> {
     return this.progress.value.hz ?? 1 / this.chip.clock.secondsIn(1);
   }
 
+  get knowsClock(): boolean {
+    return this.progress.value.hz !== undefined;
+  }
+
   /** The cycle at which the present step began. */
   get stepStart(): number {
     return this.progress.value.cursorCycle;

@@ -36,7 +36,7 @@ export class DigitalWire implements Wire {
   /** Whether it keeps its edges for a test to look at. */
   keepsEdges = false;
   private taps: readonly Tap[] = [];
-  private sources: readonly (() => void)[] = [];
+  private sources: readonly ((isGlance: boolean) => void)[] = [];
   private edgeLog: EdgeLog | undefined = undefined;
   private isTelling = false;
   private isCatchingUp = false;
@@ -83,8 +83,9 @@ export class DigitalWire implements Wire {
   }
 
   set(level: Level, cycle = this.fabric.now): void {
-    if (level === this.lastLevel) return;
-    this.fabric.levels.value[this.id] = level;
+    const levels = this.fabric.levels.value;
+    if (level === (levels[this.id] ?? 0)) return;
+    levels[this.id] = level;
     this.announce(level, cycle);
   }
 
@@ -94,7 +95,7 @@ export class DigitalWire implements Wire {
 
   /** Logs an edge, and tells the listeners. */
   announce(level: Level, cycle: number): void {
-    if (this.keepsEdges) this.log.add(level, cycle);
+    if (this.keepsEdges) (this.edgeLog ?? this.log).add(level, cycle);
     if (this.taps.length > 0) this.tell(level, cycle);
   }
 
@@ -103,24 +104,24 @@ export class DigitalWire implements Wire {
     if (this.isTelling) return void (this.echoes ??= []).push(level, cycle);
     this.isTelling = true;
     try {
-      this.tellEach(level, cycle);
-      for (let index = 0; this.echoes !== undefined && index < this.echoes.length; index += 2) {
-        if (index > 2 * MOST_ECHOES) {
-          throw new UsageError(
-            `${this.name} oscillates in no time: a listener keeps changing it. Make the change from an alarm or mcu.schedule.`,
-          );
-        }
-        this.tellEach(this.echoes[index] as Level, this.echoes[index + 1]);
-      }
+      const { taps } = this;
+      for (let index = 0; index < taps.length; index++) taps[index].listener(level, cycle);
+      if (this.echoes !== undefined) this.tellEchoes(this.echoes);
     } finally {
       this.isTelling = false;
       this.echoes = undefined;
     }
   }
 
-  private tellEach(level: Level, cycle: number): void {
-    const { taps } = this;
-    for (let index = 0; index < taps.length; index++) taps[index].listener(level, cycle);
+  private tellEchoes(echoes: readonly number[]): void {
+    for (let index = 0; index < echoes.length; index += 2) {
+      if (index > 2 * MOST_ECHOES) {
+        throw new UsageError(
+          `${this.name} oscillates in no time: a listener keeps changing it. Make the change from an alarm or mcu.schedule.`,
+        );
+      }
+      for (const tap of this.taps) tap.listener(echoes[index] as Level, echoes[index + 1]);
+    }
   }
 
   listen(listener: EdgeListener): void {
@@ -137,18 +138,18 @@ export class DigitalWire implements Wire {
     };
   }
 
-  onDemand(catchUp: () => void): Detach {
+  onDemand(catchUp: (isGlance: boolean) => void): Detach {
     this.sources = [...this.sources, catchUp];
     return () => void (this.sources = this.sources.filter((other) => other !== catchUp));
   }
 
-  /** Has its sources give what is overdue, and make their next event. */
-  catchUp(): void {
+  /** Has its sources give what is overdue, and make their next event. After a glance, they can leave that out. */
+  catchUp(isGlance = false): void {
     const { sources } = this;
     if (sources.length === 0 || this.isCatchingUp) return;
     this.isCatchingUp = true;
     try {
-      for (let index = 0; index < sources.length; index++) sources[index]();
+      for (let index = 0; index < sources.length; index++) sources[index](isGlance);
     } finally {
       this.isCatchingUp = false;
     }

@@ -2,7 +2,7 @@ import type { Machine } from '../engine/machine.js';
 import type { StateCell } from '../engine/state-cell.js';
 import { DigitalWire, type Tap } from './digital-wire.js';
 import type { Level } from './signals.js';
-import { Voltage } from './voltage.js';
+import { Voltage, type VoltageListener } from './voltage.js';
 
 /** The signals of one chip. Each is made when its name is first used, by its source or by a listener. */
 export class Fabric {
@@ -18,7 +18,7 @@ export class Fabric {
   /** Told after any pin has begun or ceased to float. */
   readonly floatListeners: (() => void)[] = [];
   /** Told after any voltage has jumped or changed its course. */
-  readonly voltageListeners: (() => void)[] = [];
+  readonly voltageListeners: VoltageListener[] = [];
   private readonly resetting: StateCell<unknown>[] = [];
   private readonly named = new Map<string, DigitalWire>();
   private readonly voltages = new Map<string, Voltage>();

@@ -73,6 +73,29 @@ export interface Input {
   use(isUsed: boolean): void;
 }
 
+/** @internal What one side of a PWM pair promises, for as long as it has an alarm for no edge. */
+export interface SwitchDrive {
+  /** The edges of one module come in the order of their times. */
+  readonly module: object;
+  readonly pair: object;
+  /** The level of this side while it is active. */
+  onLevel(): Level;
+  /** The fewest cycles from when one side turns off until the other turns on. It is 0 if they can overlap. */
+  leastGap(): number;
+}
+
+/** @internal What lets the built-in plants do without an event at each edge. */
+export interface LazyPin {
+  /** The PWM output that has the pin to itself. */
+  readonly switchDrive: SwitchDrive | undefined;
+  /** Says whether the listeners can be told of edges late. Look at `level` before the answer becomes false. */
+  isPatient: () => boolean;
+  /** Has the sources give the edges that are overdue. Unlike a look at `level`, it asks for no alarm at the next. */
+  glance(): void;
+  /** As that of a `BoardPin`, but `catchUp` is told whether it may do without the alarm. */
+  onDemand(catchUp: (isGlance: boolean) => void): void;
+}
+
 /** A pin as the board sees it, from `chip.pin`. One that is named by a function follows the remapping. */
 export interface BoardPin extends OnDemand {
   /** Its level now. It is 0 while the function is on no pin. */
@@ -92,6 +115,8 @@ export interface BoardPin extends OnDemand {
   pull(level: Level, cycle?: number): void;
   /** Ends `drive` and `pull`. */
   release(): void;
+  /** @internal */
+  readonly lazy: LazyPin;
 }
 
 /** The options of `supply`. */
@@ -111,4 +136,6 @@ export interface AnalogWire {
   supply(read: () => number | undefined, options?: SupplyOptions): void;
   /** Tells the comparators that it has just jumped or turned a corner, as at the edge of a switch. */
   changed(): void;
+  /** @internal Whether `changed` is news to any comparator. One that is turned on first looks at every pin. */
+  readonly isWatched: boolean;
 }

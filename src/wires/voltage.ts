@@ -15,6 +15,11 @@ interface Source {
   readonly alias?: string | undefined;
 }
 
+export interface VoltageListener {
+  readonly isOn: boolean;
+  lookSoon(): void;
+}
+
 /** For how many cycles a comparator may leave a voltage unwatched, unless it is told that it has `changed`. */
 export const enum Pace {
   Unknown = 16,
@@ -94,8 +99,12 @@ export class Voltage implements AnalogWire {
     this.changed();
   }
 
+  get isWatched(): boolean {
+    return this.fabric.voltageListeners.some(({ isOn }) => isOn);
+  }
+
   changed(): void {
     const listeners = this.fabric.voltageListeners;
-    for (let index = 0; index < listeners.length; index++) listeners[index]();
+    for (let index = 0; index < listeners.length; index++) listeners[index].lookSoon();
   }
 }

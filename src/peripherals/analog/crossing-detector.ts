@@ -1,7 +1,7 @@
 import type { Alarm, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { EdgeListener, Level } from '../../wires/signals.js';
-import { Pace, type Voltage } from '../../wires/voltage.js';
+import { Pace, type Voltage, type VoltageListener } from '../../wires/voltage.js';
 
 /** How much of the predicted time to a crossing passes before the next look. */
 const APPROACH = 0.75;
@@ -31,7 +31,7 @@ interface Sight {
  * told of, and while they move, ever more often as their slope brings them together. The crossing is then interpolated
  * within the last cycle. When it looks depends on the voltages alone, and on no reader of its output.
  */
-export class CrossingDetector {
+export class CrossingDetector implements VoltageListener {
   private readonly sight: State<Sight>;
   private readonly alarm: Alarm;
 
@@ -48,11 +48,15 @@ export class CrossingDetector {
       isOutdated: true,
     }));
     this.alarm = chip.alarm(() => this.look());
-    chip.wires.voltageListeners.push(() => this.lookSoon());
+    chip.wires.voltageListeners.push(this);
     // A model of the user's outlives a restore, which may bring back a detector at rest.
     chip.machine.restoreListeners.push(() => {
       if (sides.isOn() && this.alarm.cycle === undefined && this.pace() !== Pace.Steady) this.lookSoon();
     });
+  }
+
+  get isOn(): boolean {
+    return this.sides.isOn();
   }
 
   get level(): Level {
@@ -68,6 +72,8 @@ export class CrossingDetector {
 
   /** As it is turned on: takes the level that the inputs give, and tells nobody. */
   start(): void {
+    // From now on, a plant must tell of each edge of its switches as it happens.
+    this.chip.pins.catchUp();
     const sight = this.sight.value;
     sight.level = this.difference() > Math.max(this.sides.hysteresis(), 0) ? 1 : 0;
     sight.predicted = Infinity;

@@ -55,10 +55,10 @@ export class EncoderInputs {
     });
   }
 
-  /** Takes the edges of A and B that are overdue. */
-  catchUp(): void {
-    this.inputs[0].catchUp();
-    this.inputs[1].catchUp();
+  /** Takes the edges of A and B that are overdue. A glance is enough for a register that is known to follow time. */
+  catchUp(isGlance = false): void {
+    this.inputs[0].catchUp(isGlance);
+    this.inputs[1].catchUp(isGlance);
   }
 
   get levels(): number {

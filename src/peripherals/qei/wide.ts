@@ -185,7 +185,7 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
   }
 
   function catchUp(): void {
-    inputs.catchUp();
+    inputs.catchUp(true);
     timer.catchUp();
   }
 

@@ -1,6 +1,6 @@
 import type { StateCell } from '../../engine/state-cell.js';
 import { DigitalWire, Rank } from '../digital-wire.js';
-import type { BoardPin, EdgeListener, Level } from '../signals.js';
+import type { BoardPin, EdgeListener, LazyPin, Level, SwitchDrive } from '../signals.js';
 import { WireSelector } from '../wire-selector.js';
 import { Pad } from './pad.js';
 import type { PinRouter } from './pin-router.js';
@@ -13,7 +13,9 @@ interface Applied {
 }
 
 /** Something on the board that is connected to a pin. If a function names the pin, it moves with the remapping. */
-export class BoardConnection implements BoardPin {
+export class BoardConnection implements BoardPin, LazyPin {
+  readonly lazy: LazyPin = this;
+  isPatient: () => boolean = () => false;
   private readonly applied: StateCell<Applied>;
   private readonly selector: WireSelector;
   /** Has the edges of whichever pin it is on, and one for a move to a pin at the other level. */
@@ -39,6 +41,7 @@ export class BoardConnection implements BoardPin {
     this.selector = new WireSelector(fabric, {
       rank,
       listener: (level, cycle) => this.heard.set(level, cycle),
+      isPatient: () => this.isPatient(),
     });
     router.addFollower(this);
   }
@@ -82,6 +85,16 @@ export class BoardConnection implements BoardPin {
     return this.pad?.isRecorded ?? false;
   }
 
+  get switchDrive(): SwitchDrive | undefined {
+    const { pad, wire, router } = this;
+    if (pad === undefined) return wire && router.outputs.get(wire.name)?.switchDrive;
+    return pad.bank.pushPullByModule & pad.mask ? router.outputOn(pad)?.switchDrive : undefined;
+  }
+
+  glance(): void {
+    this.wire?.catchUp(true);
+  }
+
   listen(listener: EdgeListener): void {
     this.isListening = true;
     this.follow();
@@ -94,7 +107,7 @@ export class BoardConnection implements BoardPin {
     this.router.fabric.floatListeners.push(listener);
   }
 
-  onDemand(catchUp: () => void): void {
+  onDemand(catchUp: (isGlance: boolean) => void): void {
     this.undo.push(this.outgoing.onDemand(catchUp));
     this.pad?.bank.addSource(this.outgoing);
   }

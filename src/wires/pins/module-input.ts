@@ -53,8 +53,8 @@ export class ModuleInput implements Input {
     this.router.addFollower(this);
   }
 
-  catchUp(): void {
-    this.selector.wire?.catchUp();
+  catchUp(isGlance = false): void {
+    this.selector.wire?.catchUp(isGlance);
   }
 
   follow(): void {

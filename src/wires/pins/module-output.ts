@@ -1,12 +1,18 @@
 import { Rank, type Detach, type DigitalWire } from '../digital-wire.js';
-import type { Level, Output, PinDrive } from '../signals.js';
+import type { Level, Output, PinDrive, SwitchDrive } from '../signals.js';
+import { Pad } from './pad.js';
 import type { PinRouter } from './pin-router.js';
+
+/** A counter is patient only with a source that keeps the edges of all its pins in order. */
+const canWait = (pin: DigitalWire): boolean =>
+  pin instanceof Pad ? !pin.isUrgent && !pin.bank.isHeardInside(pin.bit, 'isHeard') : !pin.isHeard;
 
 /** An output function: the wire of its name, which also reaches the pins that it has taken. */
 export class ModuleOutput implements Output {
   readonly name: string;
   /** Why a test cannot trust its level now, as a clause. */
   whyUnknown: () => string | undefined = () => undefined;
+  switchDrive: SwitchDrive | undefined = undefined;
   private isRouted = false;
 
   constructor(
@@ -23,6 +29,11 @@ export class ModuleOutput implements Output {
 
   get isHeard(): boolean {
     return this.wire.isHeard;
+  }
+
+  /** Whether anyone hears it but a plant that can wait. */
+  get isUrgent(): boolean {
+    return this.wire.isUrgent;
   }
 
   get isRecorded(): boolean {
@@ -58,6 +69,7 @@ export class ModuleOutput implements Output {
         for (let index = 0; index < routes.length; index++) wires[routes[index]].set(level, cycle);
       },
       cares: () => router.routesOf(this).some((id) => wires[id].isHeard),
+      isPatient: () => router.routesOf(this).every((id) => canWait(wires[id])),
     });
   }
 }

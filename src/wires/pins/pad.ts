@@ -40,8 +40,8 @@ export class Pad extends DigitalWire {
     this.bank.carry(this.mask, level, cycle);
   }
 
-  override catchUp(): void {
-    this.bank.catchUp();
+  override catchUp(isGlance = false): void {
+    this.bank.catchUp(isGlance);
   }
 }
 
@@ -58,7 +58,7 @@ export class InputBuffer extends DigitalWire {
     return this.pad.bank.registers.inputs.value & this.pad.mask ? 1 : 0;
   }
 
-  override catchUp(): void {
-    this.pad.catchUp();
+  override catchUp(isGlance = false): void {
+    this.pad.catchUp(isGlance);
   }
 }

@@ -1,5 +1,6 @@
 // The levels on the pins of one port (DS70000598C, figure 1-1).
 import type { StateCell } from '../../engine/state-cell.js';
+import type { DigitalWire } from '../digital-wire.js';
 import type { Fabric } from '../fabric.js';
 import type { Level, PinDrive } from '../signals.js';
 import { lowestSetBit } from '../../support/bits.js';
@@ -75,7 +76,7 @@ export class PinBank {
   private buffered = 0;
   private readonly drivers: StateCell<Drivers>;
   /** Whatever has ever driven one of these pins, and may be at rest. */
-  private readonly sources: { catchUp(): void }[] = [];
+  private readonly sources: Pick<DigitalWire, 'catchUp'>[] = [];
 
   /** `implemented` is the bits that have a pin, and `inputOnly` those of them that have no driver. */
   constructor(
@@ -126,6 +127,11 @@ export class PinBank {
     return taken & ~takenFloating;
   }
 
+  /** The pins that simply show the output that has taken them. */
+  get pushPullByModule(): number {
+    return this.drivers.value.byModule;
+  }
+
   get drivenByBoard(): number {
     return this.drivers.value.driven;
   }
@@ -140,14 +146,14 @@ export class PinBank {
     return ((this.watcher?.watched() ?? 0) & (1 << bit)) !== 0 || this.buffers[bit]?.[how] === true;
   }
 
-  addSource(source: { catchUp(): void }): void {
+  addSource(source: Pick<DigitalWire, 'catchUp'>): void {
     if (!this.sources.includes(source) && this.sources.push(source) === 1) this.onFirstSource();
   }
 
   /** To be called before anyone looks at the pins, and before anything changes how a module's level gets to them. */
-  catchUp(): void {
+  catchUp(isGlance = false): void {
     const { sources } = this;
-    for (let index = 0; index < sources.length; index++) sources[index].catchUp();
+    for (let index = 0; index < sources.length; index++) sources[index].catchUp(isGlance);
   }
 
   /** Gives every pin back to the port. Like `take`, it shows with the next `update`. */

@@ -1,46 +1,85 @@
-// Which events of a PWM module someone waits for.
+// Which events and edges of a PWM module someone waits for.
 import type { Unit } from './unit.js';
 
+/** A number that stands for units has a bit for each. */
 export interface Agenda {
-  /** By unit, its next event and the units on which it depends. */
+  /** By unit: its next event, the next edge of its pairs, and the units on which it depends. */
   readonly due: number[];
+  readonly edges: number[];
   readonly leaders: number[];
-  /** Someone has looked, and may rely on an alarm for the very next event. */
-  isWatched: boolean;
-  /** The units that were lately found to have a listener, and for how many more alarms that is taken on trust. */
+  /** The units that have an event or an edge to come. */
+  live: number;
+  /** Those whose events get an alarm, and whose edges do. Others may be in these sets too, until they are next emptied. */
+  awaited: number;
   heard: number;
-  usesLeft: number;
+  alarmsLeft: number;
+  /** The units that may have to join the one set, or the other. */
+  maybeAwaited: number;
+  maybeHeard: number;
+  /** A promise of dead time holds only for those that begin after it, so every edge up to this time gets an alarm. */
+  promptUntil: number;
 }
 
-const TRUSTED_USES = 64;
+export const ALL_UNITS = -1;
+/** After so many alarms, the units are asked again whether anyone still waits. */
+const TRUSTED_ALARMS = 64;
+
+export const emptyAgenda = (): Agenda => ({
+  due: [],
+  edges: [],
+  leaders: [],
+  live: 0,
+  awaited: 0,
+  heard: 0,
+  alarmsLeft: 0,
+  maybeAwaited: 0,
+  maybeHeard: 0,
+  promptUntil: -Infinity,
+});
+
+/** Adds units to those that are awaited, and all on which they depend. */
+export function awaitUnits(agenda: Agenda, units: number): void {
+  const { leaders } = agenda;
+  for (let done = 0, needed = agenda.awaited | units; done !== needed;) {
+    agenda.awaited = done = needed;
+    for (let index = 0; index < leaders.length; index++) if ((done >> index) & 1) needed |= leaders[index];
+  }
+}
+
+export function countAlarm(agenda: Agenda): void {
+  if (--agenda.alarmsLeft >= 0) return;
+  agenda.alarmsLeft = TRUSTED_ALARMS;
+  agenda.maybeAwaited |= agenda.awaited;
+  if (agenda.heard !== 0) agenda.maybeHeard = ALL_UNITS;
+  agenda.awaited = agenda.heard = 0;
+}
+
+function askListeners(unit: Unit, agenda: Agenda): void {
+  if (!unit.hasListener('isHeard')) return;
+  if (unit.hasListener('isUrgent')) agenda.heard |= unit.bit;
+  else agenda.promptUntil = Math.max(agenda.promptUntil, ...unit.pairs.map((pair) => pair.deadTimeEndsAt));
+}
+
+export const hasDoubts = (agenda: Agenda): boolean => (agenda.maybeAwaited | agenda.maybeHeard) !== 0;
+
+export function resolveDoubts(units: readonly Unit[], agenda: Agenda): void {
+  const { maybeAwaited, maybeHeard } = agenda;
+  let awaited = 0;
+  agenda.maybeAwaited = agenda.maybeHeard = 0;
+  for (let index = 0; index < units.length; index++) {
+    const unit = units[index];
+    if (maybeHeard & ~agenda.heard & unit.bit) askListeners(unit, agenda);
+    if (maybeAwaited & ~agenda.awaited & unit.bit && unit.isAwaited) awaited |= unit.bit;
+  }
+  awaitUnits(agenda, awaited | agenda.heard);
+}
 
 /** The time for the next alarm, or Infinity. */
-export function nextAwaited(units: readonly Unit[], agenda: Agenda): number {
-  const { due, leaders, isWatched } = agenda;
-  if (--agenda.usesLeft < 0) {
-    agenda.usesLeft = TRUSTED_USES;
-    agenda.heard = 0;
-  }
+export function nextAwaited({ due, edges, live, awaited, heard, promptUntil }: Agenda): number {
   let time = Infinity;
-  let needed = isWatched ? -1 : agenda.heard;
-  for (let index = 0; index < due.length; index++) {
-    if ((needed >> index) & 1 || (due[index] === Infinity && leaders[index] === 0)) continue;
-    const unit = units[index];
-    if (unit.isHeard) {
-      agenda.heard |= unit.bit;
-      needed |= unit.bit;
-    } else if (unit.isAwaited) {
-      time = Math.min(time, unit.nextSignalAt);
-      needed |= leaders[index];
-    }
-  }
-  for (let done = 0; done !== needed;) {
-    done = needed;
-    for (let index = 0; index < due.length; index++) {
-      if (!((done >> index) & 1)) continue;
-      time = Math.min(time, due[index]);
-      needed |= leaders[index];
-    }
+  for (let index = 0; live >> index !== 0; index++) {
+    if (due[index] < time && (awaited >> index) & 1) time = due[index];
+    if (edges[index] < time && ((heard >> index) & 1 || edges[index] <= promptUntil)) time = edges[index];
   }
   return time;
 }
@@ -54,6 +93,6 @@ export function unawaitedGroups(units: readonly Unit[], leaders: readonly number
     groups = [...groups.filter((group) => !(group & linked)), joined];
   });
   return groups.filter(
-    (group) => !units.some((unit) => group & unit.bit && (unit.isHeard || unit.isAwaited)),
+    (group) => !units.some((unit) => group & unit.bit && (unit.hasListener('isHeard') || unit.isAwaited)),
   );
 }

@@ -69,7 +69,9 @@ export class ControlInput {
     for (const input of timeline.inputs) {
       if (input.sample() === input.isActive) continue;
       input.choice.value.isActive = !input.isActive;
+      input.unit.onInputChange();
       timeline.touch(input.unit.bit);
+      timeline.doubt(input.unit.bit, 0);
     }
   };
 

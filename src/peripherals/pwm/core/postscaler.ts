@@ -16,6 +16,6 @@ export class Postscaler {
   /** Counts an event. The first `skipped` do not pass, and of the rest the first of each `ratio`. */
   passes(ratio: number, skipped = ratio - 1): boolean {
     const count = this.tally.value.eventCount++ - skipped;
-    return count >= 0 && count % ratio === 0;
+    return count >= 0 && (ratio === 1 || count % ratio === 0);
   }
 }

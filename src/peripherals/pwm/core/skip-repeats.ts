@@ -57,7 +57,7 @@ export function skipRepeats(timeline: Timeline, group: number, from: number, unt
     ) {
       const count = Math.floor((until - time) / stride) - 1 - LAST_STRIDES;
       states.forEach(({ value }, index) => extrapolate(before[index], value as Values, count));
-      timeline.reschedule(group);
+      timeline.reschedule(group, time + (count + 1) * stride);
       return void timeline.runUnits(group, until);
     }
     time = Math.min(time + stride + strides[0] * Math.min(2 ** attempt, LONGEST_PAUSE), until);

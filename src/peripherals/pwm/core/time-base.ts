@@ -12,12 +12,12 @@ export interface CycleRules {
   onEnd(): void;
 }
 
-interface Cycle {
+export interface Cycle {
   /** Infinity while it stands still. */
   startAt: number;
   length: number;
   readonly offsets: number[];
-  /** A bit for each compare that has matched in this cycle. */
+  /** A bit for each signal that has matched in this cycle. */
   matched: number;
   nextAt: number;
   next: number;
@@ -27,10 +27,11 @@ const END = -1;
 
 /**
  * One cycle of a PWM counter at a time, whichever way it counts, with its compares. Those below `firstSignal` come in
- * pairs, which begin and end a pulse. The others make triggers and interrupts.
+ * pairs, which begin and end a pulse. A pulse follows from the time alone, so they are no events. The others make
+ * triggers and interrupts.
  */
 export class TimeBase {
-  private readonly cycle: State<Cycle>;
+  readonly cycle: State<Readonly<Cycle>>;
   private readonly timeline: Timeline;
   private isCounting = false;
 
@@ -43,8 +44,8 @@ export class TimeBase {
     this.timeline = unit.timeline;
     this.cycle = unit.state<Cycle>(() => ({
       startAt: Infinity,
-      length: 0,
-      offsets: new Array(compares).fill(Infinity),
+      length: Infinity,
+      offsets: Array.from({ length: compares }, () => Infinity),
       matched: 0,
       nextAt: Infinity,
       next: END,
@@ -57,11 +58,13 @@ export class TimeBase {
 
   /** Whether its cycle has no end, as with a period of 0. */
   get isStalled(): boolean {
-    return this.isRunning && this.length === Infinity;
+    const { startAt, length } = this.cycle.value;
+    return length === Infinity && startAt !== Infinity;
   }
 
   get position(): number {
-    return this.isRunning ? this.timeline.time - this.cycle.value.startAt : 0;
+    const { startAt } = this.cycle.value;
+    return startAt === Infinity ? 0 : this.timeline.time - startAt;
   }
 
   get length(): number {
@@ -72,77 +75,88 @@ export class TimeBase {
     return this.isRunning && !this.isStalled ? [this.length] : [];
   }
 
+  /** The next signal, or the end of the cycle. */
   get nextAt(): number {
     return this.cycle.value.nextAt;
   }
 
-  /** The next match that is no edge, or the end of the cycle. */
-  get nextSignalAt(): number {
-    const { startAt, length, offsets, matched } = this.cycle.value;
-    let offset = length;
-    for (let index = this.firstSignal; index < offsets.length; index++)
-      if (offsets[index] < offset && !((matched >> index) & 1)) offset = offsets[index];
-    return startAt + offset;
+  /** The same, or the next edge of a pulse if that comes sooner. */
+  nextWithPulse(rise: number): number {
+    const { startAt, offsets, nextAt } = this.cycle.value;
+    const { time } = this.timeline;
+    const edgeAt = startAt + offsets[startAt + offsets[rise] > time ? rise : rise + 1];
+    return edgeAt > time ? Math.min(edgeAt, nextAt) : nextAt;
   }
 
-  hasMatched(compare: number): boolean {
-    return ((this.cycle.value.matched >> compare) & 1) === 1;
+  hasMatched(signal: number): boolean {
+    return ((this.cycle.value.matched >> signal) & 1) === 1;
   }
 
   /** Whether a compare has matched, and the one after it has not. */
   isInPulse(rise: number): boolean {
-    return ((this.cycle.value.matched >> rise) & 3) === 1;
+    const { startAt, offsets } = this.cycle.value;
+    const position = this.timeline.time - startAt;
+    return position >= offsets[rise] && position < offsets[rise + 1];
   }
 
   /** Begins a cycle, or jumps to a place in one. The compares before that place are passed over. */
   start(position = 0): void {
-    const cycle = this.cycle.value;
-    cycle.startAt = this.timeline.time - position;
-    this.place(cycle, position, false);
-    this.count();
+    const cycle: Cycle = this.cycle.value;
+    const { time } = this.timeline;
+    cycle.startAt = time - position;
+    cycle.matched = 0;
+    this.place(cycle, position);
+    if (cycle.nextAt <= time) this.count();
   }
 
   /** Takes other compares and another length in the middle of a cycle. */
   replan(): void {
-    if (this.isRunning) this.place(this.cycle.value, this.position, true);
+    const cycle = this.cycle.value;
+    if (cycle.startAt !== Infinity) this.place(cycle, this.timeline.time - cycle.startAt);
   }
 
   stop(): void {
-    const cycle = this.cycle.value;
+    const cycle: Cycle = this.cycle.value;
     cycle.startAt = cycle.nextAt = Infinity;
     cycle.matched = 0;
   }
 
-  /** Deals with what is due. */
-  count(): void {
-    const cycle = this.cycle.value;
+  /** Deals with what is due. Returns whether a cycle has ended. */
+  count(): boolean {
+    const cycle: Cycle = this.cycle.value;
     const { time } = this.timeline;
-    if (cycle.nextAt > time || this.isCounting) return;
+    if (cycle.nextAt > time || this.isCounting) return false;
+    let hasEnded = false;
     this.isCounting = true;
     try {
       while (cycle.nextAt <= time) {
         const { next } = cycle;
         if (next === END) {
-          this.stop();
+          hasEnded = true;
+          cycle.startAt = cycle.nextAt = Infinity;
+          cycle.matched = 0;
           this.rules.onEnd();
-          continue;
+        } else {
+          cycle.matched |= 1 << next;
+          this.findNext(cycle);
+          this.rules.onMatch(next);
         }
-        cycle.matched |= 1 << next;
-        this.findNext(cycle);
-        if (next >= this.firstSignal) this.rules.onMatch(next);
       }
     } finally {
       this.isCounting = false;
     }
+    return hasEnded;
   }
 
-  private place(cycle: Cycle, position: number, keepsMatches: boolean): void {
+  /** A signal at that very place is still to come, unless it has matched already. */
+  private place(cycle: Cycle, position: number): void {
     const { offsets } = cycle;
-    cycle.length = Math.max(this.rules.plan(offsets), position);
-    let matched = 0;
-    for (let index = 0; index < offsets.length; index++) {
-      const isDone = index < this.firstSignal || (keepsMatches && (cycle.matched >> index) & 1);
-      if (offsets[index] < position || (offsets[index] === position && isDone)) matched |= 1 << index;
+    const length = this.rules.plan(offsets);
+    cycle.length = length < position ? position : length;
+    let { matched } = cycle;
+    for (let index = this.firstSignal; index < offsets.length; index++) {
+      if (offsets[index] > position) matched &= ~(1 << index);
+      else if (offsets[index] < position) matched |= 1 << index;
     }
     cycle.matched = matched;
     this.findNext(cycle);
@@ -152,7 +166,7 @@ export class TimeBase {
     const { offsets, matched } = cycle;
     let offset = cycle.length;
     let next = END;
-    for (let index = offsets.length - 1; index >= 0; index--) {
+    for (let index = offsets.length - 1; index >= this.firstSignal; index--) {
       if (offsets[index] > offset || (matched >> index) & 1) continue;
       offset = offsets[index];
       next = index;

@@ -1,9 +1,20 @@
 import type { Alarm, Register, State, WriteListener } from '../../../chip/chip.js';
 import type { MachineChip } from '../../../chip/machine-chip.js';
-import type { RequestLine } from '../../../chip/request-line.js';
-import type { OnDemand } from '../../../wires/signals.js';
-import { nextAwaited, unawaitedGroups, type Agenda } from './agenda.js';
+import { ignoringRewrites } from '../../../cpu/port.js';
+import { lowestSetBit } from '../../../support/bits.js';
+import {
+  ALL_UNITS,
+  awaitUnits,
+  countAlarm,
+  emptyAgenda,
+  hasDoubts,
+  nextAwaited,
+  resolveDoubts,
+  unawaitedGroups,
+  type Agenda,
+} from './agenda.js';
 import type { ControlInput } from './control-input.js';
+import type { OutputPair } from './output-pair.js';
 import { skipRepeats } from './skip-repeats.js';
 import type { Unit } from './unit.js';
 
@@ -14,7 +25,7 @@ export interface PwmClock {
   stopsInIdle(): boolean;
 }
 
-interface Position extends Agenda {
+interface Position {
   /** How far it has got, in clocks of the module and in cycles. */
   time: number;
   cycle: number;
@@ -24,9 +35,15 @@ interface Position extends Agenda {
   /** Infinity while it has no clock. */
   cyclesPerClock: number;
   alarmTime: number;
+  /** A cycle in which no edge is overdue, or -1. */
+  toldCycle: number;
+  /** The units whose edges are events, as a unit settles at each. */
+  tied: number;
+  /** Those on which another depends. */
+  followed: number;
+  readonly agenda: Agenda;
 }
 
-export const ALL_UNITS = -1;
 /** Times are multiples of this, so that their sums are exact. */
 const GRID = 1 / 4096;
 /** With more overdue events than this, it is worth looking for periods to skip. */
@@ -35,6 +52,20 @@ const FEW_STEPS = 200;
 const MOST_ROUNDS = 32;
 
 export const onGrid = (time: number): number => Math.round(time / GRID) * GRID;
+
+function timeOf({ originTime, originCycle, cyclesPerClock }: Position, cycle: number): number {
+  return originTime + onGrid((cycle - originCycle) / cyclesPerClock);
+}
+
+function cycleOf({ originTime, originCycle, cyclesPerClock }: Position, time: number): number {
+  if (time <= originTime) return originCycle;
+  return Math.round((originCycle + (time - originTime) * cyclesPerClock) * 1e6) / 1e6;
+}
+
+type WriteTest = (value: number, previous: number) => boolean;
+
+const always: WriteTest = () => true;
+const differs: WriteTest = (value, previous) => value !== previous;
 
 /**
  * Runs the units of one PWM module in the order of their events. It counts in clocks of the module, and turns them into
@@ -47,6 +78,8 @@ export class Timeline {
   readonly units: Unit[] = [];
   /** Those that have ever had a source. */
   readonly inputs: ControlInput[] = [];
+  /** By unit. */
+  private readonly pairs: (readonly OutputPair[])[] = [];
   private readonly position: State<Position>;
   private readonly alarm: Alarm;
   /** The cycle to which it is running. A change of power mode lies one cycle ahead of the chip. */
@@ -64,21 +97,27 @@ export class Timeline {
       originTime: 0,
       originCycle: 0,
       cyclesPerClock: Infinity,
-      due: [],
-      leaders: [],
-      isWatched: false,
-      heard: 0,
-      usesLeft: 0,
+      toldCycle: -1,
+      tied: 0,
+      followed: 0,
+      agenda: emptyAgenda(),
       alarmTime: Infinity,
     }));
     this.alarm = chip.alarm(() => this.onAlarm());
     const retime = (): void => this.retime();
-    const followClock = (cycle: number): void => {
+    chip.clock.onSourcesChange(() => {
+      if (!this.isInUse) return;
+      // A dead time that was long enough may no longer be.
+      this.change(this.now, 0, () => {
+        this.retime();
+        this.doubt(ALL_UNITS);
+      });
+    });
+    chip.onPowerChange((mode, cycle, previous) => {
+      if (mode !== 'sleep' && previous !== 'sleep' && !clock.stopsInIdle()) return;
       if (this.isInUse && this.presentRate !== this.position.value.cyclesPerClock)
         this.change(cycle, 0, retime);
-    };
-    chip.clock.onSourcesChange(() => followClock(this.now));
-    chip.onPowerChange((_, cycle) => followClock(cycle));
+    });
   }
 
   /** Unlike `chip.now`, this does not tell a predicate that it depends on every cycle. */
@@ -94,33 +133,29 @@ export class Timeline {
 
   /** Whether firmware has set anything up since the last reset. */
   get isInUse(): boolean {
-    return this.position.value.due.length > 0;
+    return this.position.value.agenda.due.length > 0;
   }
 
   add(unit: Unit): number {
+    this.pairs.push(unit.pairs);
     return 1 << (this.units.push(unit) - 1);
   }
 
-  /** Makes it the source of a wire, an output or an interrupt. */
-  serve<Signal extends Pick<OnDemand, 'onDemand'> | undefined>(signal: Signal): Signal {
-    signal?.onDemand(this.watch);
-    return signal;
+  cyclesIn(clocks: number): number {
+    return clocks * this.position.value.cyclesPerClock;
   }
 
-  interrupt(...names: string[]): RequestLine | undefined {
-    return this.serve(this.chip.findInterrupt(...names));
-  }
-
-  /** For a register with bits that events change. */
-  showsStatus(register: Register): Register {
-    return register.refreshWith(this.watch, { followsTime: false });
-  }
-
-  /** Calls `listener` at the time of each write, and then settles a set of units. */
-  onWrite(register: Register | undefined, units: number, listener: WriteListener): void {
+  /** Calls `listener` at the time of each write that `matters`, and then settles a set of units. */
+  onWrite(
+    register: Register | undefined,
+    units: number,
+    listener: WriteListener,
+    matters: WriteTest = always,
+  ): void {
     let [value, previous, mask] = [0, 0, 0];
     const tell = (): void => listener(value, previous, mask);
     register?.beforeWrite(this.catchUp).afterWrite((stored, before, bits) => {
+      if (!matters(stored, before) && this.isInUse) return;
       value = stored;
       previous = before;
       mask = bits;
@@ -143,24 +178,54 @@ export class Timeline {
   /** For registers on which the settings of a set of units depend. */
   configures(units: number, ...registers: (Register | undefined)[]): void {
     for (const register of registers)
-      this.onWrite(register, units, (value, previous) => value !== previous && this.configure(units));
+      this.onWrite(
+        register,
+        units,
+        (value, previous) => value !== previous && this.configure(units),
+        differs,
+      );
+  }
+
+  /** For registers that `leastDeadTime` reads, and that configure nothing. */
+  setsDeadTime(unit: number, ...registers: Register[]): void {
+    for (const register of registers) {
+      register.afterWrite((value, previous) => {
+        if (value !== previous && this.isInUse) this.change(this.now, 0, () => this.doubt(unit));
+      });
+    }
   }
 
   /** To be called within `change`. */
   configure(units: number): void {
-    const { due, leaders } = this.position.value;
+    const position = this.position.value;
+    const { due, edges, leaders } = position.agenda;
     while (due.length < this.units.length) {
       due.push(Infinity);
+      edges.push(Infinity);
       leaders.push(0);
     }
     this.retime();
-    this.units.forEach((unit, index) => units & unit.bit && (leaders[index] = unit.configure()));
-    this.touch(units);
+    let tied = 0;
+    this.units.forEach((unit, index) => {
+      if (units & unit.bit) leaders[index] = unit.configure();
+      tied |= unit.edgeLeaders;
+    });
+    this.touch(units | (tied ^ position.tied));
+    position.tied = tied;
+    position.followed = leaders.reduce((all, some) => all | some);
+    this.doubt(units);
   }
 
   /** Has a set of units settled before time goes on. */
   touch(units: number): void {
     this.unsettled |= units & ((1 << this.units.length) - 1);
+  }
+
+  /** To be called within `change`, if someone may have begun to wait for the events or the edges of some units. */
+  doubt(events: number, edges = events): void {
+    const { agenda } = this.position.value;
+    agenda.maybeAwaited |= events;
+    agenda.maybeHeard |= edges;
   }
 
   /** Runs `action` at a cycle, or as near to it as the events that have been told allow, and then settles a set of units. */
@@ -169,63 +234,84 @@ export class Timeline {
       action();
       return this.touch(units);
     }
+    const position = this.position.value;
+    position.toldCycle = -1;
     this.isBusy = true;
     try {
-      this.runTo(cycle, this.timeOf(cycle));
+      this.runTo(position, cycle, timeOf(position, cycle));
       if (!this.isInUse) this.configure(ALL_UNITS);
       action();
       this.touch(units);
-      this.settle();
+      this.settle(position);
       this.runUnits(ALL_UNITS, this.time);
     } finally {
       this.isBusy = false;
-      this.arm();
+      this.arm(position);
     }
   }
 
-  /** Tells what is overdue. */
-  readonly catchUp = (): void => this.catchUpTo(this.timeOf(this.now));
-
-  private readonly watch = (): void => {
-    if (this.isBusy || !this.isInUse) return;
+  /** Before a write: deals with the events that are overdue. Edges that follow the last of them can wait. */
+  readonly catchUp = ignoringRewrites((): void => {
     const position = this.position.value;
-    if (position.isWatched && position.alarmTime > this.timeOf(this.now)) return;
-    position.isWatched = true;
-    this.catchUp();
-    this.arm();
-  };
+    this.catchUpWith(position, position.agenda.due);
+  });
+
+  /** Tells the edges too. A plant asks by way of each of its pins, so only the first call in a cycle counts. */
+  catchUpEdges(): void {
+    const position = this.position.value;
+    if (position.toldCycle === this.now || this.isBusy) return;
+    this.catchUpWith(position, position.agenda.edges);
+    position.toldCycle = this.now;
+  }
+
+  private catchUpWith(position: Position, times: readonly number[]): void {
+    const time = timeOf(position, this.now);
+    const { due, live } = position.agenda;
+    for (let index = 0; live >> index !== 0; index++)
+      if (due[index] <= time || times[index] <= time) return this.catchUpTo(position, time);
+  }
+
+  /** For a look at a counter, which changes with no event. */
+  runToNow(): void {
+    const position = this.position.value;
+    this.catchUpTo(position, timeOf(position, this.chip.now));
+  }
+
+  /** Catches up, and sets alarms from now on for the events of some units, and for the edges of some of those. */
+  watch(events: number, edges: number): void {
+    const position = this.position.value;
+    const { agenda } = position;
+    if (agenda.due.length === 0) return;
+    const isNew = (events & ~agenda.awaited) !== 0 || (edges & ~agenda.heard) !== 0;
+    if (!isNew && position.alarmTime > timeOf(position, this.now)) return;
+    awaitUnits(agenda, events);
+    agenda.heard |= edges;
+    if (this.isBusy) return this.doubt(events, 0);
+    this.catchUpTo(position, timeOf(position, this.now));
+    this.arm(position);
+  }
 
   private onAlarm(): void {
     const position = this.position.value;
     const { alarmTime } = position;
     position.alarmTime = Infinity;
-    position.isWatched = false;
+    countAlarm(position.agenda);
     try {
-      this.catchUpTo(Math.max(this.timeOf(this.now), alarmTime));
+      this.catchUpTo(position, Math.max(timeOf(position, this.now), alarmTime));
     } finally {
-      this.arm();
+      this.arm(position);
     }
   }
 
-  private catchUpTo(time: number): void {
+  private catchUpTo(position: Position, time: number): void {
     if (this.isBusy) return;
     this.isBusy = true;
     try {
-      this.runTo(this.now, time);
+      this.runTo(position, this.now, time);
     } finally {
       this.isBusy = false;
     }
-  }
-
-  private timeOf(cycle: number): number {
-    const { originTime, originCycle, cyclesPerClock } = this.position.value;
-    return originTime + onGrid((cycle - originCycle) / cyclesPerClock);
-  }
-
-  private cycleOf(time: number): number {
-    const { originTime, originCycle, cyclesPerClock } = this.position.value;
-    if (time <= originTime) return originCycle;
-    return Math.round((originCycle + (time - originTime) * cyclesPerClock) * 1e6) / 1e6;
+    if (hasDoubts(position.agenda)) this.arm(position);
   }
 
   private get presentRate(): number {
@@ -240,70 +326,117 @@ export class Timeline {
     if (cyclesPerClock === position.cyclesPerClock) return;
     Object.assign(position, { cyclesPerClock, originTime: this.time, originCycle: this.cycle });
     position.alarmTime = NaN;
+    this.doubt(ALL_UNITS);
   }
 
-  private runTo(cycle: number, time: number): void {
-    const position = this.position.value;
+  private runTo(position: Position, cycle: number, time: number): void {
     this.horizon = Math.max(position.cycle, cycle);
     if (!this.runUnits(ALL_UNITS, time, FEW_STEPS)) {
       const from = this.time;
-      for (const group of unawaitedGroups(this.units, position.leaders)) skipRepeats(this, group, from, time);
+      for (const group of unawaitedGroups(this.units, position.agenda.leaders))
+        skipRepeats(this, group, from, time);
       this.runUnits(ALL_UNITS, time);
     }
     this.time = position.time = Math.max(position.time, time);
     this.cycle = position.cycle = this.horizon;
   }
 
-  /** Deals with the events of a set of units up to a time. Returns false if that takes more than so many steps. */
+  /** Deals with the events and edges of a set of units up to a time. Returns false if that takes more than so many steps. */
   runUnits(group: number, until: number, mostSteps = Infinity): boolean {
-    const { units } = this;
-    const { due } = this.position.value;
+    const position = this.position.value;
+    const { agenda } = position;
+    const { due, edges } = agenda;
     for (let steps = 0; steps < mostSteps; steps++) {
       let time = Infinity;
-      for (let index = 0; index < due.length; index++)
-        if (due[index] < time && (group >> index) & 1) time = due[index];
+      let ready = 0;
+      let isEvent = false;
+      for (let rest = agenda.live & group; rest !== 0; rest &= rest - 1) {
+        const index = lowestSetBit(rest);
+        const eventAt = due[index];
+        const at = eventAt < edges[index] ? eventAt : edges[index];
+        if (at > time) continue;
+        if (at < time) {
+          time = at;
+          ready = 0;
+          isEvent = false;
+        }
+        ready |= 1 << index;
+        if (eventAt === at) isEvent = true;
+      }
       if (time > until) return true;
       this.time = time;
-      this.cycle = Math.min(this.cycleOf(time), this.horizon);
-      for (let index = 0; index < due.length; index++) {
-        if (due[index] > time || !((group >> index) & 1)) continue;
-        this.unsettled |= 1 << index;
-        units[index].count();
-      }
-      this.settle();
+      const cycle = cycleOf(position, time);
+      this.cycle = cycle < this.horizon ? cycle : this.horizon;
+      if (isEvent) this.count(agenda, ready);
+      else this.play(agenda, ready);
+      if (this.unsettled !== 0) this.settle(position);
     }
     return false;
   }
 
-  /** After the states of a set of units have been moved on in time. */
-  reschedule(group: number): void {
-    const { due } = this.position.value;
-    this.units.forEach((unit, index) => group & unit.bit && (due[index] = unit.nextAt));
+  /** The edges that come with an event wait until the units settle. */
+  private count({ due, edges }: Agenda, ready: number): void {
+    for (let rest = ready; rest !== 0; rest &= rest - 1) {
+      const index = lowestSetBit(rest);
+      const unit = this.units[index];
+      if ((due[index] <= this.time && unit.count()) || edges[index] <= this.time)
+        this.unsettled |= 1 << index;
+      else due[index] = Math.min(unit.nextAt, this.position.value.tied & unit.bit ? edges[index] : Infinity);
+    }
   }
 
-  private settle(): void {
+  private play({ edges }: Agenda, ready: number): void {
+    for (let rest = ready; rest !== 0; rest &= rest - 1) {
+      const index = lowestSetBit(rest);
+      const pairs = this.pairs[index];
+      let nextAt = pairs[0].play();
+      for (let other = 1; other < pairs.length; other++) nextAt = Math.min(nextAt, pairs[other].play());
+      edges[index] = nextAt;
+    }
+  }
+
+  /** Notes what comes next for a unit. */
+  private schedule({ agenda, tied }: Position, index: number): void {
+    const pairs = this.pairs[index];
+    const bit = 1 << index;
+    let edgeAt = Infinity;
+    for (let each = 0; each < pairs.length; each++) edgeAt = Math.min(edgeAt, pairs[each].nextAt);
+    const { nextAt } = this.units[index];
+    agenda.edges[index] = edgeAt;
+    agenda.due[index] = tied & bit && edgeAt < nextAt ? edgeAt : nextAt;
+    agenda.live = nextAt < Infinity || edgeAt < Infinity ? agenda.live | bit : agenda.live & ~bit;
+  }
+
+  /** After the states of a set of units have been moved on to a time. */
+  reschedule(group: number, time: number): void {
+    this.time = time;
+    this.units.forEach(({ bit }, index) => group & bit && this.schedule(this.position.value, index));
+  }
+
+  private settle(position: Position): void {
     const { units } = this;
-    const { due, leaders } = this.position.value;
+    const { leaders } = position.agenda;
     for (let round = 0; this.unsettled !== 0 && round < MOST_ROUNDS; round++) {
       for (let index = 0; this.unsettled >> index !== 0; index++) {
         const bit = 1 << index;
         if (!(this.unsettled & bit)) continue;
         this.unsettled ^= bit;
-        if (units[index].settle())
+        if (units[index].settle() && position.followed & bit)
           for (let other = 0; other < leaders.length; other++)
             if (leaders[other] & bit) this.unsettled |= 1 << other;
-        due[index] = units[index].nextAt;
+        this.schedule(position, index);
       }
     }
     this.unsettled = 0;
   }
 
-  private arm(): void {
-    const position = this.position.value;
-    const time = position.cyclesPerClock === Infinity ? Infinity : nextAwaited(this.units, position);
+  private arm(position: Position): void {
+    const { agenda } = position;
+    if (hasDoubts(agenda)) resolveDoubts(this.units, agenda);
+    const time = position.cyclesPerClock === Infinity ? Infinity : nextAwaited(agenda);
     if (time === position.alarmTime) return;
     position.alarmTime = time;
     if (time === Infinity) this.alarm.cancel();
-    else this.alarm.set(this.cycleOf(time));
+    else this.alarm.set(cycleOf(position, time));
   }
 }

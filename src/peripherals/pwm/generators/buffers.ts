@@ -49,6 +49,7 @@ export class Buffers {
     const { PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL } = generator.registers;
     for (const register of [PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL])
       register.beforeWrite(timeline.catchUp);
+    timeline.setsDeadTime(generator.bit, DTH, DTL);
     const request = (): void => this.requestUpdate();
     [DC, PHASE, TRIGA].forEach((register, index) =>
       register.afterWrite(() => {
@@ -62,6 +63,15 @@ export class Buffers {
 
   get isImmediate(): boolean {
     return (this.generator.fields.UPDMOD.value & IMMEDIATE) !== 0;
+  }
+
+  /** In clocks, of the dead times that it holds and those that it can take next. */
+  get leastDeadTime(): number {
+    const { DTH, DTL } = this.generator.registers;
+    const { highDeadTime, lowDeadTime } = this.values.value;
+    return (
+      Math.min(highDeadTime, lowDeadTime, DTH.value, DTL.value) * this.generator.settings.value.clocksInCount
+    );
   }
 
   /** A client follows only the requests of a master (DS70005399D register 11-13). */
@@ -107,7 +117,7 @@ export class Buffers {
   /** Fills in the offsets of the compares, and returns the length of the cycle. */
   plan(offsets: number[]): number {
     const { generator } = this;
-    const { fields, pcis } = generator;
+    const { clocksInCount: count, mode, lastCounts, usedTriggers, outputMode } = generator.settings.value;
     const {
       period,
       duty: stated,
@@ -117,13 +127,11 @@ export class Buffers {
       highDeadTime,
       lowDeadTime,
     } = this.values.value;
-    const count = generator.clocksInCount;
-    const mode: Mode = fields.MODSEL.value;
     const isCentred = mode >= Mode.Centred;
-    // The last clock is included, and with high resolution that is eight counts.
-    const sweep = period + (fields.HREN.value ? 8 : 1);
+    const sweep = period + lastCounts;
     const isAdjusted =
-      adjustment !== 0 && pcis[fields.DTCMPSEL.value ? Block.FeedForward : Block.Sync].output;
+      adjustment !== 0 &&
+      generator.pcis[generator.fields.DTCMPSEL.value ? Block.FeedForward : Block.Sync].output;
     const duty = isAdjusted ? stated + adjustment : stated;
     const fall = mode === Mode.VariablePhase ? phase + duty : duty;
     if (isCentred) {
@@ -136,14 +144,13 @@ export class Buffers {
     offsets[Compare.LowRise] = mode === Mode.DualOutput ? triggers[0] * count : Infinity;
     offsets[Compare.LowFall] = mode === Mode.DualOutput ? triggers[1] * count : Infinity;
     offsets[Compare.Centre] = isCentred ? sweep * count : Infinity;
-    const used = generator.signals.usedTriggers;
     for (let index = 0; index < triggers.length; index++) {
       const isLate = isCentred && triggers[index] >= SECOND_HALF;
       const value = isLate ? triggers[index] - SECOND_HALF : triggers[index];
-      const matches = (used >> index) & 1 && value < sweep;
+      const matches = (usedTriggers >> index) & 1 && value < sweep;
       offsets[Compare.TriggerA + index] = matches ? (isLate ? sweep + value : value) * count : Infinity;
     }
-    const deadCount = fields.PMOD.value === OutputMode.Independent ? 0 : count;
+    const deadCount = outputMode === OutputMode.Independent ? 0 : count;
     generator.pair.setDeadTimes(highDeadTime * deadCount, lowDeadTime * deadCount);
     return (isCentred ? 2 : 1) * sweep * count;
   }

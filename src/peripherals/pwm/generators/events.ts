@@ -53,8 +53,8 @@ export class Events extends Unit {
     this.bits = this.state(() => ({ followed: 0, active: 0, levels: 0 }));
     const events = EVENT_LETTERS.map((letter) => ({
       control: chip.register(`${prefix}PWMEVT${letter}`),
-      line: timeline.interrupt(`${prefix}PEVT${letter}`),
-      wire: timeline.serve(chip.wire(`${prefix}PWMEvent${letter}`)),
+      line: this.interrupt(`${prefix}PEVT${letter}`),
+      wire: this.wire(`${prefix}PWMEvent${letter}`),
       output: this.output(`${prefix}PWME${letter}`),
       pulse: pulse(),
     }));
@@ -64,7 +64,10 @@ export class Events extends Unit {
     }));
     this.channels = [...events, ...combined];
     timeline.configures(this.bit, ...this.channels.map(({ control }) => control));
-    const follow = (): void => void (this.bits.value.followed = 0xff);
+    const follow = (): void => {
+      this.bits.value.followed = 0xff;
+      timeline.doubt(this.bit);
+    };
     const onDemand = (): void => void (timeline.isInUse && timeline.change(timeline.now, this.bit, follow));
     for (const { line, wire } of events) for (const signal of [line, wire]) signal?.onDemand(onDemand);
   }
@@ -84,12 +87,18 @@ export class Events extends Unit {
     return time;
   }
 
-  get nextSignalAt(): number {
-    return this.nextAt;
+  override hasListener(how: 'isHeard' | 'isUrgent'): boolean {
+    return this.bits.value.followed !== 0 && super.hasListener(how);
   }
 
-  override get isHeard(): boolean {
-    return this.bits.value.followed !== 0 && super.isHeard;
+  override get edgeLeaders(): number {
+    return this.channels.reduce(
+      (units, { control, output }) =>
+        output && sourceOf(control) === EventSource.Pulse
+          ? units | (this.generatorOf(control)?.bit ?? 0)
+          : units,
+      0,
+    );
   }
 
   get isAwaited(): boolean {
@@ -151,7 +160,9 @@ export class Events extends Unit {
       : source === EventSource.Steering && generator.isSteered;
   }
 
-  count(): void {}
+  count(): boolean {
+    return true;
+  }
 
   settle(): boolean {
     const bits = this.bits.value;

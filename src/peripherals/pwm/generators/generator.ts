@@ -1,7 +1,8 @@
 import type { State } from '../../../chip/chip.js';
+import { ALL_UNITS } from '../core/agenda.js';
 import { OutputPair } from '../core/output-pair.js';
+import { FIRST_PULSE } from '../core/sides.js';
 import { TimeBase, type CycleRules } from '../core/time-base.js';
-import { ALL_UNITS } from '../core/timeline.js';
 import { Unit } from '../core/unit.js';
 import { Buffers, Compare } from './buffers.js';
 import type { GeneratorModule } from './module.js';
@@ -14,6 +15,7 @@ import {
   type GeneratorFields,
   type GeneratorRegisters,
 } from './registers.js';
+import { decode, unconfigured, type Settings } from './settings.js';
 import { Signals } from './signals.js';
 
 /** SOCS, where it names no generator. */
@@ -21,12 +23,10 @@ const SELF_TRIGGERED = 0;
 const SOFTWARE_TRIGGERED = 15;
 
 interface Progress {
-  isOn: boolean;
   /** Of those that one trigger makes, after the present one. */
   cyclesLeft: number;
   isSteered: boolean;
-  hasInputs: boolean;
-  /** The signals that other units can follow. */
+  /** The signals that other units can follow, beside its pulse. */
   shown: number;
 }
 
@@ -41,6 +41,7 @@ export class Generator extends Unit implements CycleRules {
   readonly pcis: readonly Pci[];
   readonly buffers: Buffers;
   readonly signals: Signals;
+  readonly settings: State<Settings> = this.state(unconfigured);
   private readonly stage = new OutputStage(this);
   private readonly progress: State<Progress>;
 
@@ -55,15 +56,17 @@ export class Generator extends Unit implements CycleRules {
     const output = `${module.prefix}PWM${index + 1}`;
     this.name = `${module.prefix}PG${index + 1}`;
     ({ registers: this.registers, fields: this.fields } = bindGenerator(chip, this.name));
-    this.pair = new OutputPair(this, [`${output}H`, `${output}L`], () =>
-      this.isOn ? module.whyNoClock() : undefined,
-    );
+    this.pair = new OutputPair(this, [`${output}H`, `${output}L`], {
+      whyUnknown: () => (this.isOn ? module.whyNoClock() : undefined),
+      leastDeadTime: () =>
+        this.settings.value.outputMode === OutputMode.Complementary && this.stage.edgeLeaders === 0
+          ? this.buffers.leastDeadTime
+          : 0,
+    });
     this.pcis = PCI_BLOCKS.map((_, block) => new Pci(this, block));
     this.progress = this.state<Progress>(() => ({
-      isOn: false,
       cyclesLeft: 0,
       isSteered: false,
-      hasInputs: false,
       shown: 0,
     }));
     this.buffers = new Buffers(this);
@@ -84,35 +87,26 @@ export class Generator extends Unit implements CycleRules {
       registers.EVTH,
     );
     timeline.configures(bit, registers.LEBL, registers.LEBH);
-    const status = timeline
-      .showsStatus(registers.STAT)
-      .readOnly(UPDATE.mask | STEER.mask | CAHALF.mask | TRIG.mask);
+    const status = this.showsStatus(registers.STAT).readOnly(
+      UPDATE.mask | STEER.mask | CAHALF.mask | TRIG.mask,
+    );
     status.explainWith(() => this.whyStill());
     timeline.onWrite(status, bit, (value, previous) => this.obey(value, previous));
-    timeline
-      .showsStatus(registers.CAP)
+    this.showsStatus(registers.CAP)
       .readOnly(0xffff)
       .afterRead(() => (fields.CAP.value = 0));
   }
 
   get isOn(): boolean {
-    return this.progress.value.isOn;
+    return this.settings.value.isOn;
   }
 
   get isInPulse(): boolean {
     return this.base.isInPulse(Compare.Rise);
   }
 
-  get hasInputs(): boolean {
-    return this.progress.value.hasInputs;
-  }
-
   get isSteered(): boolean {
     return this.progress.value.isSteered;
-  }
-
-  get clocksInCount(): number {
-    return this.module.divisionOf(this.fields.CLKSEL.value) / (this.fields.HREN.value ? 8 : 1);
   }
 
   get pciGenerator(): Generator | undefined {
@@ -130,16 +124,16 @@ export class Generator extends Unit implements CycleRules {
   }
 
   get nextAt(): number {
-    const { pair } = this;
-    return Math.min(this.base.nextAt, pair.nextAt, this.isStirred ? pair.blankingEndsAt : Infinity);
+    const { base, pair } = this;
+    return this.isStirred ? Math.min(base.nextAt, pair.nextAt, pair.blankingEndsAt) : base.nextAt;
   }
 
   get isStirred(): boolean {
-    return this.progress.value.hasInputs && this.pcis.some(isStirred);
+    return this.settings.value.hasInputs && this.pcis.some(isStirred);
   }
 
-  get nextSignalAt(): number {
-    return this.isStirred ? this.nextAt : this.base.nextSignalAt;
+  override get edgeLeaders(): number {
+    return this.pcis.reduce((all, pci) => all | pci.pulseLeader, this.stage.edgeLeaders);
   }
 
   get isAwaited(): boolean {
@@ -163,11 +157,19 @@ export class Generator extends Unit implements CycleRules {
 
   configure(): number {
     const { fields, registers, base, pcis, name, starter } = this;
-    const progress = this.progress.value;
-    const wasOn = progress.isOn;
-    const isOn = (progress.isOn = fields.ON.value === 1 && this.clocksInCount !== Infinity);
+    const { generators } = this.module;
+    const settings = this.settings.value;
+    const wasOn = settings.isOn;
+    settings.clocksInCount = this.module.divisionOf(fields.CLKSEL.value) / (fields.HREN.value ? 8 : 1);
+    const isOn = (settings.isOn = fields.ON.value === 1 && settings.clocksInCount !== Infinity);
     for (const pci of pcis) pci.configure(isOn);
-    progress.hasInputs = pcis.some((pci) => pci.isUsed);
+    settings.hasInputs = pcis.some((pci) => pci.isUsed);
+    decode(settings, this);
+    for (const other of generators) {
+      const { value } = other.settings;
+      value.started =
+        other === starter ? value.started | (1 << this.index) : value.started & ~(1 << this.index);
+    }
     const leaders = pcis.reduce(
       (all, pci) => all | pci.leaders,
       this.stage.configure() | (starter?.bit ?? 0),
@@ -183,11 +185,14 @@ export class Generator extends Unit implements CycleRules {
     if (fields.PMOD.value === OutputMode.Reserved)
       this.warnNotModelled(`${name}IOCONH.PMOD`, OutputMode.Reserved);
     // The lowest three bits are not used, and 0 blanks for eight counts (register 11-21).
-    this.pair.setBlanking(registers.LEBH.value & 15, ((registers.LEBL.value & ~7) + 8) * this.clocksInCount);
+    this.pair.setBlanking(
+      registers.LEBH.value & 15,
+      ((registers.LEBL.value & ~7) + 8) * settings.clocksInCount,
+    );
     if (!wasOn) {
       this.buffers.load(true);
       this.signals.restart();
-      progress.isSteered = false;
+      this.progress.value.isSteered = false;
     }
     if (base.isRunning) base.replan();
     else if (fields.SOCS.value === SELF_TRIGGERED) this.trigger();
@@ -210,7 +215,7 @@ export class Generator extends Unit implements CycleRules {
     const { base, fields } = this;
     const sweep = fields.MODSEL.value >= Mode.Centred ? base.length / 2 : Infinity;
     this.registers.CAP.value = base.isRunning
-      ? ((base.position % sweep) / this.clocksInCount) & (fields.HREN.value ? ~31 : ~3)
+      ? ((base.position % sweep) / this.settings.value.clocksInCount) & (fields.HREN.value ? ~31 : ~3)
       : 0;
     fields.CAP.value = 1;
   }
@@ -226,7 +231,7 @@ export class Generator extends Unit implements CycleRules {
       base.stop();
       this.endCycle();
     }
-    this.progress.value.cyclesLeft = fields.TRGCNT.value;
+    this.progress.value.cyclesLeft = this.settings.value.repeats;
     this.beginCycle();
   }
 
@@ -245,11 +250,12 @@ export class Generator extends Unit implements CycleRules {
   }
 
   private endCycle(): void {
-    const { fields } = this;
-    const progress = this.progress.value;
-    if (fields.PMOD.value === OutputMode.PushPull)
-      fields.STEER.value = Number((progress.isSteered = !progress.isSteered));
-    if (progress.hasInputs) for (const pci of this.pcis) if (pci.isUsed) pci.onEndOfCycle();
+    const { outputMode, hasInputs } = this.settings.value;
+    if (outputMode === OutputMode.PushPull) {
+      const progress = this.progress.value;
+      this.fields.STEER.value = Number((progress.isSteered = !progress.isSteered));
+    }
+    if (hasInputs) for (const pci of this.pcis) if (pci.isUsed) pci.onEndOfCycle();
     this.signals.onEnd();
   }
 
@@ -258,33 +264,34 @@ export class Generator extends Unit implements CycleRules {
   }
 
   onEnd(): void {
-    const { fields } = this;
+    const settings = this.settings.value;
     const progress = this.progress.value;
     this.endCycle();
     // The sync input can have begun the next cycle already.
     if (!this.base.isRunning) {
       if (progress.cyclesLeft > 0) progress.cyclesLeft--;
-      else if (fields.SOCS.value !== SELF_TRIGGERED) progress.cyclesLeft = -1;
+      else if (settings.startSource !== SELF_TRIGGERED) progress.cyclesLeft = -1;
       if (progress.cyclesLeft < 0) this.halt();
       else this.beginCycle();
     }
-    if (fields.PGTRGSEL.value === 0) this.module.onTriggerOutput(this);
+    if (settings.triggerOutput === 0) this.module.onTriggerOutput(this);
   }
 
   onMatch(compare: Compare): void {
     if (compare === Compare.Centre) return this.onCentre();
     const trigger = compare - Compare.TriggerA;
-    if (this.progress.value.hasInputs) for (const pci of this.pcis) pci.onTrigger(trigger);
+    if (this.settings.value.hasInputs) for (const pci of this.pcis) pci.onTrigger(trigger);
     this.signals.onTrigger(trigger);
   }
 
   private onCentre(): void {
     const { MODSEL, CAHALF } = this.fields;
     CAHALF.value = 1;
+    this.timeline.touch(this.bit);
     if (MODSEL.value !== Mode.CentredDoubleUpdate && MODSEL.value !== Mode.DualEdgeDoubleUpdate) return;
     this.buffers.takeUpdate(false);
     this.base.replan();
-    this.signals.onSecondUpdate();
+    this.signals.onUpdate();
   }
 
   onPciEvent(block: Block): void {
@@ -294,29 +301,35 @@ export class Generator extends Unit implements CycleRules {
     if (block === Block.Sync) this.trigger();
   }
 
-  count(): void {
-    this.base.count();
+  count(): boolean {
+    // A termination at a trigger can have ended what stirred it.
+    const { isStirred } = this;
+    return this.base.count() || isStirred;
   }
 
   settle(): boolean {
+    const { pair } = this;
+    const settings = this.settings.value;
     const progress = this.progress.value;
-    const { hasInputs } = progress;
-    let hasChanged = false;
-    if (hasInputs) {
-      for (const pci of this.pcis) if (pci.isUsed && pci.follow()) hasChanged = true;
-      if (this.pcis[Block.Sync].output && !this.base.isRunning) this.trigger();
-    }
-    if (this.stage.drive(hasInputs)) {
+    const { pulses } = pair;
+    let hasChanged = settings.hasInputs && this.followInputs();
+    if (this.stage.drive(settings)) {
       hasChanged = true;
       // An edge can begin the blanking of an input.
       if (this.isStirred) this.timeline.touch(this.bit);
     }
-    const shown =
-      Number(this.isInPulse) |
-      (Number(this.base.hasMatched(Compare.Centre)) << 1) |
-      (Number(progress.isSteered) << 2);
-    hasChanged ||= shown !== progress.shown;
+    const shown = (this.base.hasMatched(Compare.Centre) ? 1 : 0) | (progress.isSteered ? 2 : 0);
+    hasChanged ||= shown !== progress.shown || ((pulses ^ pair.pulses) & FIRST_PULSE) !== 0;
     progress.shown = shown;
+    return hasChanged;
+  }
+
+  private followInputs(): boolean {
+    const { pcis } = this;
+    let hasChanged = false;
+    for (let block = 0; block < pcis.length; block++)
+      if (pcis[block].isUsed && pcis[block].follow()) hasChanged = true;
+    if (pcis[Block.Sync].output && !this.base.isRunning) this.trigger();
     return hasChanged;
   }
 }

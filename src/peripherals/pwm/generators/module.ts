@@ -3,8 +3,10 @@ import type { Register } from '../../../chip/chip.js';
 import type { ClockName } from '../../../chip/clock.js';
 import type { MachineChip } from '../../../chip/machine-chip.js';
 import { perDevice } from '../../../devices/per-device.js';
+import { lowestSetBit } from '../../../support/bits.js';
+import { ALL_UNITS } from '../core/agenda.js';
 import { fieldsOf, type Fields } from '../core/fields.js';
-import { ALL_UNITS, onGrid, Timeline } from '../core/timeline.js';
+import { onGrid, Timeline } from '../core/timeline.js';
 import { EVENT_LETTERS, Events, EventSource } from './events.js';
 import { Generator } from './generator.js';
 
@@ -98,8 +100,8 @@ export class GeneratorModule {
 
   /** The event of a generator that PGTRGSEL chooses. */
   onTriggerOutput(source: Generator): void {
-    for (const generator of this.generators)
-      if (generator.isOn && generator.starter === source) generator.trigger();
+    for (let rest = source.settings.value.started; rest !== 0; rest &= rest - 1)
+      this.generators[lowestSetBit(rest)].trigger();
     this.events.pulse(source, EventSource.TriggerOutput);
   }
 }

@@ -1,89 +1,125 @@
 import type { State } from '../../../chip/chip.js';
-import { BOTH, exclusive, HIGH, LOW, overridden, swapped } from '../core/output-pair.js';
+import {
+  always,
+  BOTH,
+  COMPLEMENTARY,
+  exclusive,
+  HIGH,
+  inFirstPulse,
+  LOW,
+  overridden,
+  SEPARATE,
+  swapped,
+  type Table,
+} from '../core/sides.js';
 import { Compare } from './buffers.js';
 import type { Generator } from './generator.js';
 import { Block } from './pci.js';
 import { Mode, OutputMode } from './registers.js';
+import type { Settings } from './settings.js';
 
-interface Settings {
+interface Stage {
   /** These three follow OSYNC. */
   overriddenSides: number;
   overrideData: number;
   swaps: boolean;
+  /** Whether IOCONL may have others. */
+  isOutdated: boolean;
   activeLow: number;
   owned: number;
   /** The LOGCONy that replace the high and the low side, or 0. */
   highLogic: number;
   lowLogic: number;
+  /** The generators that those combine. */
+  operands: number;
 }
 
 /** From the pulse of a generator to its two outputs: output mode, swap, overrides and combinatorial logic. */
 export class OutputStage {
-  private readonly settings: State<Settings>;
+  private readonly stage: State<Stage>;
 
   constructor(private readonly generator: Generator) {
-    this.settings = generator.state<Settings>(() => ({
+    this.stage = generator.state<Stage>(() => ({
       overriddenSides: 0,
       overrideData: 0,
       swaps: false,
+      isOutdated: false,
       activeLow: 0,
       owned: 0,
       highLogic: 0,
       lowLogic: 0,
+      operands: 0,
     }));
   }
 
   /** Returns the set of generators whose outputs it combines. */
   configure(): number {
     const { fields, module, index } = this.generator;
-    const settings = this.settings.value;
-    settings.activeLow = fields.POLH.value * HIGH + fields.POLL.value;
-    settings.owned = fields.PENH.value * HIGH + fields.PENL.value;
-    settings.highLogic = settings.lowLogic = 0;
-    let leaders = 0;
+    const stage = this.stage.value;
+    stage.activeLow = fields.POLH.value * HIGH + fields.POLL.value;
+    stage.owned = fields.PENH.value * HIGH + fields.PENL.value;
+    stage.isOutdated = true;
+    stage.highLogic = stage.lowLogic = stage.operands = 0;
     // A, C and E go to a high side, and the first generator cannot be a destination (DS70005399D register 11-9).
     module.logicControls.forEach(({ value }, letter) => {
       if (index === 0 || (value & 7) !== index) return;
-      settings[letter % 2 === 0 ? 'highLogic' : 'lowLogic'] = value;
-      leaders |= (module.generators[value >> 13]?.bit ?? 0) | (module.generators[(value >> 9) & 7]?.bit ?? 0);
+      stage[letter % 2 === 0 ? 'highLogic' : 'lowLogic'] = value;
+      stage.operands |=
+        (module.generators[value >> 13]?.bit ?? 0) | (module.generators[(value >> 9) & 7]?.bit ?? 0);
     });
-    return leaders;
+    return stage.operands;
+  }
+
+  /** With combinatorial logic, the pair cannot play its edges by itself. */
+  get edgeLeaders(): number {
+    const { highLogic, lowLogic, operands } = this.stage.value;
+    return (highLogic | lowLogic) === 0 ? 0 : operands | this.generator.bit;
   }
 
   takeOverrides(): void {
+    const stage = this.stage.value;
+    if (!stage.isOutdated) return;
     const { OVRENH, OVRENL, OVRDAT, SWAP } = this.generator.fields;
-    const settings = this.settings.value;
-    settings.overriddenSides = OVRENH.value * HIGH + OVRENL.value;
-    settings.overrideData = OVRDAT.value;
-    settings.swaps = SWAP.value === 1;
+    stage.isOutdated = false;
+    stage.overriddenSides = OVRENH.value * HIGH + OVRENL.value;
+    stage.overrideData = OVRDAT.value;
+    stage.swaps = SWAP.value === 1;
   }
 
-  private sides(mode: OutputMode): number {
-    const { fields, base, isInPulse, isOn, isSteered } = this.generator;
-    if (mode === OutputMode.Complementary) return isInPulse ? HIGH : isOn ? LOW : 0;
-    if (mode === OutputMode.PushPull) return isInPulse ? (isSteered ? LOW : HIGH) : 0;
-    const isLowOn = fields.MODSEL.value === Mode.DualOutput ? base.isInPulse(Compare.LowRise) : isInPulse;
-    return (isInPulse ? HIGH : 0) | (isLowOn ? LOW : 0);
+  /** Gives the pair its pulses, and returns the sides that they make active. */
+  private feed({ outputMode, mode, isOn }: Settings): Table {
+    const { base, pair } = this.generator;
+    pair.follow(base, Compare.Rise);
+    if (outputMode === OutputMode.Complementary) return isOn ? COMPLEMENTARY : 0;
+    if (outputMode === OutputMode.PushPull) return inFirstPulse(this.generator.isSteered ? LOW : HIGH);
+    if (mode !== Mode.DualOutput) return inFirstPulse(BOTH);
+    pair.followSecond(base, Compare.LowRise);
+    return SEPARATE;
   }
 
   /** From the lowest priority to the highest. Returns whether a side has turned on or off. */
-  drive(hasInputs: boolean): boolean {
+  drive(settings: Settings): boolean {
     const { fields, pcis, pair } = this.generator;
-    const { swaps, overriddenSides, overrideData, activeLow, owned, highLogic, lowLogic } =
-      this.settings.value;
-    const mode: OutputMode = fields.PMOD.value;
-    const plain = swaps ? swapped(this.sides(mode)) : this.sides(mode);
-    let sides = plain;
-    if (hasInputs && pcis[Block.FeedForward].output) sides = fields.FFDAT.value;
+    const { swaps, overriddenSides, overrideData, activeLow, owned, highLogic, lowLogic } = this.stage.value;
+    const { hasInputs } = settings;
+    let table = this.feed(settings);
+    if (swaps) table = swapped(table);
     if (hasInputs && pcis[Block.CurrentLimit].output)
-      sides = fields.CLMOD.value ? plain ^ BOTH : fields.CLDAT.value;
-    sides = overridden(sides, overriddenSides, overrideData);
-    if (hasInputs && pcis[Block.Fault].output) sides = fields.FLTDAT.value;
-    const hasChanged = pair.drive(mode === OutputMode.Complementary ? exclusive(sides) : sides);
-    let { active } = pair;
-    if (highLogic !== 0) active = overridden(active, HIGH, -this.combined(highLogic));
-    if (lowLogic !== 0) active = overridden(active, LOW, -this.combined(lowLogic));
-    pair.show(active, activeLow, owned);
+      table = fields.CLMOD.value ? table ^ always(BOTH) : always(fields.CLDAT.value);
+    else if (hasInputs && pcis[Block.FeedForward].output) table = always(fields.FFDAT.value);
+    if (overriddenSides !== 0) table = overridden(table, overriddenSides, overrideData);
+    if (hasInputs && pcis[Block.Fault].output) table = always(fields.FLTDAT.value);
+    const hasChanged = pair.drive(
+      settings.outputMode === OutputMode.Complementary ? exclusive(table) : table,
+      0,
+    );
+    const replaced = (highLogic && HIGH) | (lowLogic && LOW);
+    pair.show(
+      activeLow,
+      owned,
+      replaced,
+      replaced && this.combined(highLogic) * HIGH + this.combined(lowLogic),
+    );
     return hasChanged;
   }
 

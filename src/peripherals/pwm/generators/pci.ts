@@ -155,18 +155,22 @@ export class Pci {
     return code >= Source.FirstEvent && code < Source.FirstComparator ? 1 << (code - Source.FirstEvent) : 0;
   }
 
-  get leaders(): number {
-    const { PSS, AQSS, TQSS, TERM, BPEN } = this.fields;
-    const { generator } = this;
+  /** The generator whose pulse it uses, as a set of units. */
+  get pulseLeader(): number {
+    const { PSS, AQSS, TQSS, TERM } = this.fields;
     const usesGenerator =
       PSS.value === Source.Generator ||
       TERM.value === Terminator.Generator ||
       AQSS.value === Qualifier.Generator ||
       TQSS.value === Qualifier.Generator;
+    return usesGenerator ? (this.generator.pciGenerator?.bit ?? 0) : 0;
+  }
+
+  get leaders(): number {
     return (
-      (usesGenerator ? (generator.pciGenerator?.bit ?? 0) : 0) |
-      (this.eventSource === 0 ? 0 : generator.module.events.bit) |
-      (BPEN.value === 1 ? (this.bypass?.bit ?? 0) : 0)
+      this.pulseLeader |
+      (this.eventSource === 0 ? 0 : this.generator.module.events.bit) |
+      (this.fields.BPEN.value === 1 ? (this.bypass?.bit ?? 0) : 0)
     );
   }
 

@@ -4,16 +4,7 @@ import { Postscaler } from '../core/postscaler.js';
 import { EventSource } from './events.js';
 import type { Generator } from './generator.js';
 import type { Pci } from './pci.js';
-
-/** The codes of IEVTSEL. */
-const enum Interrupt {
-  EndOfCycle,
-  TriggerA,
-  AdcTrigger1,
-  None,
-}
-
-const ALL_TRIGGERS = 7;
+import { Interrupt } from './settings.js';
 
 const interrupts = (pci: Pci): boolean => pci.interruptEnable.value === 1;
 
@@ -31,15 +22,14 @@ export class Signals {
     private readonly generator: Generator,
     name: string,
   ) {
-    const { timeline } = generator;
     this.postscaler = new Postscaler(generator);
-    this.line = timeline.interrupt(name)?.explainWith(() => generator.whyStill() ?? this.whySilent());
+    this.line = generator.interrupt(name)?.explainWith(() => generator.whyStill() ?? this.whySilent());
     [this.trigger1, this.trigger2, this.start, this.end] = [
       'Trigger1',
       'Trigger2',
       'StartOfCycle',
       'EndOfCycle',
-    ].map((event) => timeline.serve(timeline.chip.wire(name + event)));
+    ].map((event) => generator.wire(name + event));
   }
 
   get isAwaited(): boolean {
@@ -51,24 +41,6 @@ export class Signals {
     );
   }
 
-  /** A bit for each of PGxTRIGA to C whose match can have an effect. */
-  get usedTriggers(): number {
-    const { fields, hasInputs } = this.generator;
-    if (hasInputs) return ALL_TRIGGERS;
-    const interrupt = Number(fields.IEVTSEL.value === Interrupt.TriggerA);
-    return this.firstSources | this.secondSources | interrupt | ((1 << fields.PGTRGSEL.value) >> 1);
-  }
-
-  private get firstSources(): number {
-    const { registers, fields } = this.generator;
-    return (registers.EVTL.value / fields.ADTR1EN1.mask) & ALL_TRIGGERS;
-  }
-
-  private get secondSources(): number {
-    const { registers, fields } = this.generator;
-    return (registers.EVTH.value / fields.ADTR2EN1.mask) & ALL_TRIGGERS;
-  }
-
   private whySilent(): string | undefined {
     const { fields, name } = this.generator;
     return fields.IEVTSEL.value === Interrupt.None
@@ -76,8 +48,8 @@ export class Signals {
       : undefined;
   }
 
-  private interrupt(cause: Interrupt): void {
-    if (this.generator.fields.IEVTSEL.value === cause && this.line?.isWanted) this.line.raise();
+  private interrupt(): void {
+    if (this.line?.isWanted) this.line.raise();
   }
 
   restart(): void {
@@ -90,11 +62,12 @@ export class Signals {
 
   onEnd(): void {
     this.end.pulse(this.generator.timeline.cycle);
-    this.interrupt(Interrupt.EndOfCycle);
+    this.onUpdate();
   }
 
-  onSecondUpdate(): void {
-    this.interrupt(Interrupt.EndOfCycle);
+  /** At the end of a cycle, and with two updates also at its centre. */
+  onUpdate(): void {
+    if (this.generator.settings.value.interrupt === Interrupt.EndOfCycle) this.interrupt();
   }
 
   onPciEvent(pci: Pci): void {
@@ -104,21 +77,19 @@ export class Signals {
   /** `trigger` is 0 for PGxTRIGA. */
   onTrigger(trigger: number): void {
     const { generator } = this;
-    const { fields, module } = generator;
-    const { cycle } = generator.timeline;
-    if (trigger === 0) this.interrupt(Interrupt.TriggerA);
-    if (
-      (this.firstSources >> trigger) & 1 &&
-      this.postscaler.passes(fields.ADTR1PS.value + 1, fields.ADTR1OFS.value)
-    ) {
-      this.trigger1.pulse(cycle);
-      this.interrupt(Interrupt.AdcTrigger1);
+    const { module, timeline } = generator;
+    const settings = generator.settings.value;
+    if (trigger === 0 && settings.interrupt === Interrupt.TriggerA) this.interrupt();
+    const isFirst = (settings.firstSources >> trigger) & 1;
+    if (isFirst && this.postscaler.passes(settings.triggerRatio, settings.triggersSkipped)) {
+      this.trigger1.pulse(timeline.cycle);
+      if (settings.interrupt === Interrupt.AdcTrigger1) this.interrupt();
       module.events.pulse(generator, EventSource.AdcTrigger1);
     }
-    if ((this.secondSources >> trigger) & 1) {
-      this.trigger2.pulse(cycle);
+    if ((settings.secondSources >> trigger) & 1) {
+      this.trigger2.pulse(timeline.cycle);
       module.events.pulse(generator, EventSource.AdcTrigger2);
     }
-    if (fields.PGTRGSEL.value === trigger + 1) module.onTriggerOutput(generator);
+    if (settings.triggerOutput === trigger + 1) module.onTriggerOutput(generator);
   }
 }

@@ -7,7 +7,6 @@ import type { Common, Master } from './master.js';
 /** The square wave that chops outputs for a gate transformer (DS70645C 14.11.3). */
 export class ChopClock extends Unit implements CycleRules {
   readonly isAwaited = false;
-  readonly nextSignalAt = Infinity;
   private readonly base = new TimeBase(this, this, 2, 2);
   private readonly enable: Field;
   private readonly divider: Field;
@@ -31,7 +30,7 @@ export class ChopClock extends Unit implements CycleRules {
   }
 
   get nextAt(): number {
-    return this.base.nextAt;
+    return this.base.nextWithPulse(0);
   }
 
   configure(): number {
@@ -53,8 +52,9 @@ export class ChopClock extends Unit implements CycleRules {
     this.base.start();
   }
 
-  count(): void {
+  count(): boolean {
     this.base.count();
+    return true;
   }
 
   settle(): boolean {

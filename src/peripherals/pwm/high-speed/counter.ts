@@ -1,8 +1,10 @@
 import type { Register, State } from '../../../chip/chip.js';
-import { BOTH, HIGH, LOW } from '../core/output-pair.js';
+import type { OutputPair } from '../core/output-pair.js';
+import { BOTH, COMPLEMENTARY, inFirstPulse, LOW, SEPARATE, type Table } from '../core/sides.js';
 import { TimeBase, type CycleRules } from '../core/time-base.js';
 import type { Generator } from './generator.js';
 import { DeadTimeMode, OutputMode } from './registers.js';
+import type { Settings } from './settings.js';
 import { countsInPeriod } from './variant.js';
 
 /** A centre-aligned counter matches each trigger on its way down, and again on its way up. */
@@ -19,6 +21,7 @@ const enum Compare {
 
 /** TRGSTRT waits for fewer sweeps than this. */
 const MOST_SWEEPS = 64;
+const DEAD_TIME_BITS = 0x3fff;
 
 interface Held {
   duty: number;
@@ -28,6 +31,12 @@ interface Held {
   /** Runs of the counter up or down before this cycle. */
   sweeps: number;
   steered: number;
+}
+
+/** `half` is the top of a centre-aligned count, and otherwise 0 (figure 14-63). */
+function planTrigger(offsets: number[], compare: Compare, count: number, half: number): void {
+  offsets[compare] = half === 0 ? count : count > 0 && count <= half ? half - count : Infinity;
+  offsets[compare + 1] = count < half ? half + count : Infinity;
 }
 
 /** The primary or secondary local time base of a generator, with the values that it has taken from their buffers. */
@@ -52,86 +61,97 @@ export class Counter implements CycleRules {
     }));
   }
 
-  get isInPulse(): boolean {
-    return this.base.isInPulse(Compare.Rise);
-  }
-
-  /** The sides that it makes active, in any mode but the independent one. */
-  get sides(): number {
-    const { registers } = this.generator;
-    const mode: OutputMode = registers.fields.PMOD.value;
-    if (mode === OutputMode.Complementary) return this.isInPulse ? HIGH : this.base.isRunning ? LOW : 0;
-    if (mode === OutputMode.Redundant) return this.isInPulse ? BOTH : 0;
-    if (!registers.isCentreAligned) return this.isInPulse ? this.held.value.steered : 0;
-    return (this.isInPulse ? HIGH : 0) | (this.base.isInPulse(Compare.LowRise) ? LOW : 0);
+  /** Gives a pair its pulses, and returns the sides that they make active. In the independent mode, `other` has the low side. */
+  feed(pair: OutputPair, other: Counter, { outputMode, isCentred }: Settings): Table {
+    const { base } = this;
+    pair.follow(base, Compare.Rise);
+    if (outputMode === OutputMode.Complementary) return base.isRunning ? COMPLEMENTARY : 0;
+    if (outputMode === OutputMode.Redundant) return inFirstPulse(BOTH);
+    if (outputMode === OutputMode.Independent) pair.followSecond(other.base, Compare.Rise);
+    else if (isCentred) pair.followSecond(base, Compare.LowRise);
+    else return inFirstPulse(this.held.value.steered);
+    return SEPARATE;
   }
 
   /** What the counter holds now. */
   get value(): number {
     const { position, length } = this.base;
-    const clocks = this.generator.registers.isCentreAligned ? Math.abs(position - length / 2) : position;
-    return Math.floor(clocks / this.generator.master.prescale);
+    const { isCentred, prescale } = this.generator.settings.value;
+    return Math.floor((isCentred ? Math.abs(position - length / 2) : position) / prescale);
+  }
+
+  /** In clocks, of the dead times that it holds and those that it will take next. */
+  get leastDeadTime(): number {
+    const { DTR, ALTDTR } = this.generator.registers;
+    const { deadTimeMode, isCentred, prescale, countBits } = this.generator.settings.value;
+    const { deadTime, otherDeadTime } = this.held.value;
+    if (deadTimeMode === DeadTimeMode.Off || deadTimeMode === DeadTimeMode.Negative) return 0;
+    const bits = countBits & DEAD_TIME_BITS;
+    const usesBoth = !isCentred && deadTimeMode === DeadTimeMode.Positive;
+    return (
+      prescale *
+      Math.min(otherDeadTime, ALTDTR.value & bits, ...(usesBoth ? [deadTime, DTR.value & bits] : []))
+    );
   }
 
   /** Starts, stops or follows new settings. */
   configure(runs: boolean): void {
     const { base, generator } = this;
+    const settings = generator.settings.value;
+    const held = this.held.value;
     if (base.isStalled) base.stop();
-    if (!base.isRunning || generator.registers.fields.IUE.value === 1) this.load();
+    const { isRunning } = base;
+    if (!isRunning || settings.isImmediate) this.load(held, settings);
     if (!runs) return base.stop();
-    if (base.isRunning) return base.replan();
-    Object.assign(this.held.value, { sweeps: 0, steered: LOW });
-    const { master } = generator;
-    base.start(generator.registers.fields.ITB.value ? 0 : (master.position + this.shift) % master.length);
+    if (isRunning) return base.replan();
+    held.sweeps = 0;
+    held.steered = LOW;
+    const { position, length } = generator.master;
+    base.start(settings.isIndependent ? 0 : (position + held.phase * settings.prescale) % length);
   }
 
   /** The master's rollover loads it with its phase, so that a larger phase comes earlier (DS70645C figure 14-68). */
-  followMaster(): void {
+  followMaster(length: number, prescale: number): void {
     const { base } = this;
     base.count();
-    const { shift } = this;
     if (!base.isRunning) return;
+    const phase = this.held.value.phase * prescale;
+    const shift = phase < length ? phase : phase % length;
     if (base.position !== shift) return shift === 0 ? this.onEnd() : base.start(shift);
-    if (base.length !== this.generator.master.length) base.replan();
+    if (base.length !== length) base.replan();
   }
 
-  private get shift(): number {
-    const { master } = this.generator;
-    return (this.held.value.phase * master.prescale) % master.length;
-  }
-
-  private load(): void {
-    const { registers, common } = this.generator;
-    const held = this.held.value;
-    const bits = common.variant.isHighResolution && registers.isCentreAligned ? 0xfff8 : 0xffff;
-    held.duty = (registers.fields.MDCS.value ? registers.MDC : this.duty).value & bits;
-    held.phase = this.phase.value & bits;
-    held.deadTime = registers.DTR.value & bits & 0x3fff;
-    held.otherDeadTime = registers.ALTDTR.value & bits & 0x3fff;
+  private load(held: Held, { countBits, usesMasterDuty }: Settings): void {
+    const { registers } = this.generator;
+    held.duty = (usesMasterDuty ? registers.MDC : this.duty).value & countBits;
+    held.phase = this.phase.value & countBits;
+    held.deadTime = registers.DTR.value & countBits & DEAD_TIME_BITS;
+    held.otherDeadTime = registers.ALTDTR.value & countBits & DEAD_TIME_BITS;
   }
 
   plan(offsets: number[]): number {
-    const { registers, master, common } = this.generator;
-    const { ITB, PMOD, DTC } = registers.fields;
-    const { prescale } = master;
+    const { generator } = this;
+    const settings = generator.settings.value;
+    const { prescale, isCentred, deadTimeMode: mode, outputMode } = settings;
     const held = this.held.value;
-    const isCentred = registers.isCentreAligned;
-    const mode: DeadTimeMode = DTC.value;
-    const isNegative = mode === DeadTimeMode.Negative;
-    const isOff =
-      mode === DeadTimeMode.Off || (isNegative && (isCentred || PMOD.value !== OutputMode.Complementary));
-    const first = isOff ? 0 : held.deadTime * prescale;
-    const other = isOff ? 0 : held.otherDeadTime * prescale;
-    const compensation = mode === DeadTimeMode.Compensated ? this.generator.compensationSign * first : 0;
-    const duty = Math.max(held.duty * prescale + compensation, 0);
-    let [high, low] = [isCentred || mode === DeadTimeMode.Compensated ? other : first, other];
+    const first = mode === DeadTimeMode.Off ? 0 : held.deadTime * prescale;
+    const other = mode === DeadTimeMode.Off ? 0 : held.otherDeadTime * prescale;
+    let duty = held.duty * prescale;
+    if (mode === DeadTimeMode.Compensated) duty = Math.max(duty + generator.compensationSign * first, 0);
+    let high = isCentred || mode === DeadTimeMode.Compensated ? other : first;
+    let low = other;
     let length: number;
     offsets[Compare.LowRise] = offsets[Compare.LowFall] = Infinity;
     if (!isCentred) {
-      length = ITB.value ? countsInPeriod(common.variant, held.phase) * prescale : master.length;
+      length = settings.isIndependent
+        ? countsInPeriod(generator.common.variant, held.phase) * prescale
+        : generator.master.length;
       offsets[Compare.Rise] = 0;
       offsets[Compare.Fall] = length === Infinity && duty > 0 ? Infinity : duty;
-      if (isNegative) [high, low] = [-other, -first];
+      if (mode === DeadTimeMode.Negative) {
+        high = 0 - other;
+        low = 0 - first;
+      }
     } else if (held.phase === 0) {
       offsets.fill(Infinity);
       if (duty > 0) offsets[Compare.Rise] = 0;
@@ -139,7 +159,7 @@ export class Counter implements CycleRules {
     } else {
       const half = held.phase * prescale;
       length = 2 * half;
-      if (PMOD.value === OutputMode.PushPull) {
+      if (outputMode === OutputMode.PushPull) {
         // One side before the centre, and the other after it (figure 14-13).
         offsets[Compare.Rise] = half - duty;
         offsets[Compare.Fall] = half - first;
@@ -152,39 +172,28 @@ export class Counter implements CycleRules {
         offsets[Compare.Fall] = duty >= half ? Infinity : half + duty - other / 2;
       }
     }
-    if (this.isPrimary) this.generator.pair.setDeadTimes(high, low);
-    const hasSecondary = this.isPrimary !== (PMOD.value === OutputMode.Independent);
-    this.planTrigger(offsets, Compare.Trigger, this.isPrimary ? registers.TRIG : undefined, length);
-    this.planTrigger(offsets, Compare.SecondaryTrigger, hasSecondary ? registers.STRIG : undefined, length);
+    const { isPrimary } = this;
+    const { TRIG, STRIG } = generator.registers;
+    if (isPrimary) generator.pair.setDeadTimes(high, low);
+    const hasSecondary = STRIG !== undefined && isPrimary !== (outputMode === OutputMode.Independent);
+    const half = isCentred ? length >> 1 : 0;
+    planTrigger(offsets, Compare.Trigger, isPrimary ? TRIG.value * prescale : Infinity, half);
+    planTrigger(offsets, Compare.SecondaryTrigger, hasSecondary ? STRIG.value * prescale : Infinity, half);
     return length;
-  }
-
-  /** Figure 14-63. */
-  private planTrigger(
-    offsets: number[],
-    compare: Compare,
-    register: Register | undefined,
-    length: number,
-  ): void {
-    const { registers, master } = this.generator;
-    const count = register === undefined ? Infinity : register.value * master.prescale;
-    const half = length / 2;
-    const isCentred = registers.isCentreAligned;
-    offsets[compare] = !isCentred ? count : count > 0 && count <= half ? half - count : Infinity;
-    offsets[compare + 1] = isCentred && count < half ? half + count : Infinity;
   }
 
   onMatch(compare: Compare): void {
     const isUp = compare === Compare.TriggerUp || compare === Compare.SecondaryTriggerUp;
-    if (this.held.value.sweeps + Number(isUp) >= this.generator.registers.fields.TRGSTRT.value)
+    if (this.held.value.sweeps + (isUp ? 1 : 0) >= this.generator.settings.value.triggerStart)
       this.generator.onTrigger(compare >= Compare.SecondaryTrigger);
   }
 
   onEnd(): void {
     const held = this.held.value;
-    held.sweeps = Math.min(held.sweeps + (this.generator.registers.isCentreAligned ? 2 : 1), MOST_SWEEPS);
+    const settings = this.generator.settings.value;
+    if (held.sweeps < MOST_SWEEPS) held.sweeps += settings.isCentred ? 2 : 1;
     held.steered ^= BOTH;
-    this.load();
+    this.load(held, settings);
     if (this.isPrimary) this.generator.onNewCycle();
     this.base.start();
   }

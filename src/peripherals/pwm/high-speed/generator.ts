@@ -3,14 +3,23 @@ import { moduleDisable } from '../../../chip/find-registers.js';
 import type { RequestLine } from '../../../chip/request-line.js';
 import type { DigitalWire } from '../../../wires/digital-wire.js';
 import { ControlInput } from '../core/control-input.js';
-import { BOTH, HIGH, LOW, OutputPair, overridden, swapped } from '../core/output-pair.js';
+import { OutputPair } from '../core/output-pair.js';
 import { Postscaler } from '../core/postscaler.js';
+import { BOTH, HIGH, LOW, overridden, swapped, type Table } from '../core/sides.js';
 import { Unit } from '../core/unit.js';
 import type { ChopClock } from './chop-clock.js';
 import { Counter } from './counter.js';
 import { Limit, LimitMode } from './limit.js';
 import type { Common, Master } from './master.js';
 import { DeadTimeMode, OutputMode, type GeneratorRegisters } from './registers.js';
+import {
+  canOverlap,
+  decode,
+  readOverrides,
+  unconfigured,
+  type Overrides,
+  type Settings,
+} from './settings.js';
 
 /** The other parts of the module. */
 export interface Neighbours {
@@ -20,16 +29,12 @@ export interface Neighbours {
   readonly generators: ReadonlyMap<number, Generator>;
 }
 
-interface Settings {
-  /** These three wait for the next cycle if OSYNC is set. */
-  overriddenSides: number;
-  overrideData: number;
-  swaps: boolean;
-  activeLow: number;
-  owned: number;
-  chopped: number;
-  blanksFault: boolean;
-  blanksLimit: boolean;
+interface Condition extends Overrides {
+  /** Whether the overrides in IOCON wait for the next cycle, as OSYNC is set. */
+  hasNewOverrides: boolean;
+  /** Whether the fault or the current limit has anything to do, and whether blanking can hide an input that is active. */
+  isLimited: boolean;
+  isBlanking: boolean;
 }
 
 /** One generator of the high-speed PWM (DS70645C; DS70000323H). */
@@ -42,7 +47,8 @@ export class Generator extends Unit {
   private readonly compensation = new ControlInput(this);
   private readonly triggerDivider = new Postscaler(this);
   private readonly secondaryDivider = new Postscaler(this);
-  private readonly settings: State<Settings>;
+  readonly settings: State<Settings> = this.state(unconfigured);
+  private readonly condition: State<Condition>;
   private readonly line: RequestLine | undefined;
   private readonly wires: Record<'trigger' | 'secondaryTrigger' | 'start' | 'end', DigitalWire>;
   private readonly disable: Field | undefined;
@@ -57,11 +63,14 @@ export class Generator extends Unit {
     const { timeline, bit } = this;
     const { chip } = timeline;
     const { PWMCON, PDC, SDC, PHASE, SPHASE, MDC, DTR, ALTDTR, fields } = registers;
-    const wire = (name: string): DigitalWire => timeline.serve(chip.wire(`PWM${number}${name}`));
-    this.pair = new OutputPair(this, [`PWM${number}H`, `PWM${number}L`], common.whyUnknown);
+    const wire = (name: string): DigitalWire => this.wire(`PWM${number}${name}`);
+    this.pair = new OutputPair(this, [`PWM${number}H`, `PWM${number}L`], {
+      whyUnknown: common.whyUnknown,
+      leastDeadTime: () => this.leastDeadTime,
+    });
     this.primary = new Counter(this, PDC, PHASE, true);
     this.secondary = SDC && SPHASE && new Counter(this, SDC, SPHASE, false);
-    this.line = timeline.interrupt(`PWM${number}`)?.explainWith(() => this.whyNoInterrupt());
+    this.line = this.interrupt(`PWM${number}`)?.explainWith(() => this.whyNoInterrupt());
     this.fault = new Limit(this, fields.FLTSTAT, fields.FLTIEN, this.line, wire('Fault'));
     this.currentLimit = new Limit(this, fields.CLSTAT, fields.CLIEN, this.line, wire('CurrentLimit'));
     this.wires = {
@@ -70,45 +79,40 @@ export class Generator extends Unit {
       start: wire('StartOfCycle'),
       end: wire('EndOfCycle'),
     };
-    this.settings = this.state<Settings>(() => ({
-      overriddenSides: 0,
-      overrideData: 0,
+    this.condition = this.state<Condition>(() => ({
+      sides: 0,
+      data: 0,
       swaps: false,
-      activeLow: 0,
-      owned: 0,
-      chopped: 0,
-      blanksFault: false,
-      blanksLimit: false,
+      hasNewOverrides: false,
+      isLimited: false,
+      isBlanking: false,
     }));
     const reconfigure = (): void => timeline.configure(bit);
     this.disable = moduleDisable(chip, `PWM${number}`, () => timeline.change(timeline.now, bit, reconfigure));
-    for (const master of neighbours.masters) master.followers.push(() => this.followMaster(master));
+    for (const master of neighbours.masters) master.followers.push(this);
 
-    timeline.showsStatus(PWMCON).readOnly(fields.FLTSTAT.mask | fields.CLSTAT.mask | fields.TRGSTAT.mask);
+    this.showsStatus(PWMCON).readOnly(fields.FLTSTAT.mask | fields.CLSTAT.mask | fields.TRGSTAT.mask);
     PWMCON.explainWith((mask) => (mask & fields.TRGSTAT.mask ? this.whyNoInterrupt() : undefined));
     timeline.onWrite(
       PWMCON,
       bit,
-      (value, previous) => fields.TRGIEN.of(previous & ~value) && (fields.TRGSTAT.value = 0),
+      () => (fields.TRGSTAT.value = 0),
+      (value, previous) => fields.TRGIEN.of(previous & ~value) === 1,
     );
     timeline.configures(bit, PWMCON, registers.IOCON, registers.FCLCON, registers.TRGCON);
     timeline.configures(bit, registers.LEBCON, registers.LEBDLY, registers.AUXCON);
-    if (registers.PWMCAP) timeline.showsStatus(registers.PWMCAP).readOnly(0xffff);
-    for (const register of [registers.TRIG, registers.STRIG])
-      timeline.onWrite(register, bit, () => this.runCounters());
+    if (registers.PWMCAP) this.showsStatus(registers.PWMCAP).readOnly(0xffff);
+    const runCounters = (): void => this.runCounters();
+    const isImmediate = (): boolean =>
+      fields.IUE.value === 1 || this.primary.base.isStalled || this.secondary?.base.isStalled === true;
+    for (const register of [registers.TRIG, registers.STRIG]) timeline.onWrite(register, bit, runCounters);
     for (const register of [PDC, SDC, PHASE, SPHASE, MDC, DTR, ALTDTR])
-      timeline.onBufferedWrite(
-        register,
-        bit,
-        () =>
-          fields.IUE.value === 1 || this.primary.base.isStalled || this.secondary?.base.isStalled === true,
-        () => this.runCounters(),
-      );
+      timeline.onBufferedWrite(register, bit, isImmediate, runCounters);
+    timeline.setsDeadTime(bit, DTR, ALTDTR);
   }
 
   get master(): Master {
-    const { masters } = this.neighbours;
-    return masters[this.registers.fields.MTBS.value] ?? masters[0];
+    return this.neighbours.masters[this.settings.value.master];
   }
 
   /** Whether dead-time compensation lengthens the high side or shortens it (register 14-12). */
@@ -121,14 +125,11 @@ export class Generator extends Unit {
   }
 
   get nextAt(): number {
-    const { pair } = this;
-    const blanking = this.isBlanking ? pair.blankingEndsAt : Infinity;
-    return Math.min(this.primary.base.nextAt, this.secondary?.base.nextAt ?? Infinity, pair.nextAt, blanking);
-  }
-
-  get nextSignalAt(): number {
-    if (this.isBlanking) return this.nextAt;
-    return Math.min(this.primary.base.nextSignalAt, this.secondary?.base.nextSignalAt ?? Infinity);
+    const { primary, secondary } = this;
+    const time = secondary ? Math.min(primary.base.nextAt, secondary.base.nextAt) : primary.base.nextAt;
+    return this.condition.value.isBlanking
+      ? Math.min(time, this.pair.nextAt, this.pair.blankingEndsAt)
+      : time;
   }
 
   get isAwaited(): boolean {
@@ -139,14 +140,13 @@ export class Generator extends Unit {
     return this.fault.isAwaited || this.currentLimit.isAwaited;
   }
 
-  /** Whether an input is active that blanking can hide. */
-  private get isBlanking(): boolean {
-    const { blanksFault, blanksLimit } = this.settings.value;
-    return (blanksFault && this.fault.input.isActive) || (blanksLimit && this.currentLimit.input.isActive);
-  }
-
-  private get isOn(): boolean {
-    return this.common.enable.value === 1 && this.disable?.value !== 1;
+  private get leastDeadTime(): number {
+    const { IFLTMOD, FLTDAT, CLDAT } = this.registers.fields;
+    const condition = this.condition.value;
+    const overrides = [condition, readOverrides(this.registers, { ...condition })];
+    const limitsOverlap = IFLTMOD.value ? FLTDAT.value !== 0 : FLTDAT.value === BOTH || CLDAT.value === BOTH;
+    const isComplementary = this.settings.value.outputMode === OutputMode.Complementary;
+    return isComplementary && !limitsOverlap && !overrides.some(canOverlap) ? this.primary.leastDeadTime : 0;
   }
 
   private whyNoInterrupt(): string | undefined {
@@ -159,10 +159,15 @@ export class Generator extends Unit {
   }
 
   configure(): number {
-    const { registers, neighbours, number, isOn } = this;
+    const { registers, neighbours, number } = this;
     const { fields } = registers;
-    const { sources } = this.common.variant;
+    const { sources, isHighResolution } = this.common.variant;
     const settings = this.settings.value;
+    const condition = this.condition.value;
+    settings.isOn = this.common.enable.value === 1 && this.disable?.value !== 1;
+    settings.master = Math.min(fields.MTBS.value, neighbours.masters.length - 1);
+    settings.prescale = this.master.prescale;
+    decode(settings, registers, isHighResolution);
     this.fault.input.select(sources[fields.FLTSRC.value], fields.FLTPOL.value === 1);
     this.currentLimit.input.select(sources[fields.CLSRC.value], fields.CLPOL.value === 1);
     this.fault.configure(fields.FLTMOD.value);
@@ -170,76 +175,77 @@ export class Generator extends Unit {
     this.currentLimit.configure(registers.CLMOD.value ? limitMode : LimitMode.Off);
     const compensator = registers.STRIG ? sources[fields.CLSRC.value] : `DTCMP${number}`;
     this.compensation.select(fields.DTC.value === DeadTimeMode.Compensated ? compensator : undefined);
-    this.pair.setBlanking(
-      (registers.LEBCON?.value ?? 0) >> 12,
-      registers.blankingCounts * this.master.prescale,
-    );
-    settings.activeLow = fields.POLH.value * HIGH + fields.POLL.value;
-    // While the module is off, the port has the pins (DS70645C 14.12).
-    settings.owned = isOn ? fields.PENH.value * HIGH + fields.PENL.value : 0;
-    settings.chopped = fields.CHOPHEN.value * HIGH + fields.CHOPLEN.value;
-    settings.blanksFault = fields.FLTLEBEN.value === 1;
-    settings.blanksLimit = fields.CLLEBEN.value === 1;
-    if (fields.OSYNC.value === 0 || !this.primary.base.isRunning) this.takeOverrides();
+    this.pair.setBlanking((registers.LEBCON?.value ?? 0) >> 12, registers.blankingCounts * settings.prescale);
+    condition.hasNewOverrides = fields.OSYNC.value === 1 && this.primary.base.isRunning;
+    if (!condition.hasNewOverrides) readOverrides(registers, condition);
     if (!this.primary.base.isRunning) {
       this.triggerDivider.clear();
       this.secondaryDivider.clear();
-      if (isOn) this.wires.start.pulse(this.timeline.cycle);
+      if (settings.isOn) this.wires.start.pulse(this.timeline.cycle);
     }
     this.runCounters();
+    return (settings.isIndependent ? 0 : this.master.bit) | this.followedUnits;
+  }
 
-    const bitOf = (source: number): number => neighbours.generators.get(source)?.bit ?? 0;
-    const chopper = fields.CHOPSEL.value === 0 ? neighbours.chopClock.bit : bitOf(fields.CHOPSEL.value);
-    return (
-      (fields.ITB.value ? 0 : this.master.bit) |
-      bitOf(fields.BLANKSEL.value) |
-      (settings.chopped ? chopper : 0)
-    );
+  /** A chopped pair cannot play its edges by itself. */
+  override get edgeLeaders(): number {
+    return this.followedUnits | (this.settings.value.chopped === 0 ? 0 : this.bit);
+  }
+
+  private get followedUnits(): number {
+    const { chopClock, generators } = this.neighbours;
+    const { CHOPSEL, BLANKSEL } = this.registers.fields;
+    const chopper = CHOPSEL.value === 0 ? chopClock : generators.get(CHOPSEL.value);
+    const chopping = this.settings.value.chopped === 0 ? 0 : (chopper?.bit ?? 0);
+    return (generators.get(BLANKSEL.value)?.bit ?? 0) | chopping;
   }
 
   private runCounters(): void {
-    const { isOn } = this;
+    const { isOn, outputMode } = this.settings.value;
     this.primary.configure(isOn);
-    this.secondary?.configure(isOn && this.registers.fields.PMOD.value === OutputMode.Independent);
+    this.secondary?.configure(isOn && outputMode === OutputMode.Independent);
   }
 
-  private takeOverrides(): void {
-    const { OVRENH, OVRENL, OVRDAT, SWAP } = this.registers.fields;
-    const settings = this.settings.value;
-    settings.overriddenSides = OVRENH.value * HIGH + OVRENL.value;
-    settings.overrideData = OVRDAT.value;
-    settings.swaps = SWAP.value === 1;
-  }
-
-  private followMaster(master: Master): void {
-    if (master !== this.master || this.registers.fields.ITB.value === 1) return;
-    this.primary.followMaster();
-    this.secondary?.followMaster();
+  followMaster(master: Master): void {
+    const { isIndependent, prescale, outputMode } = this.settings.value;
+    if (isIndependent || master !== this.master) return;
+    this.primary.followMaster(master.length, prescale);
+    if (outputMode === OutputMode.Independent) this.secondary?.followMaster(master.length, prescale);
     this.timeline.touch(this.bit);
   }
 
   onNewCycle(): void {
-    const { cycle } = this.timeline;
-    this.takeOverrides();
+    const condition = this.condition.value;
+    if (condition.hasNewOverrides) readOverrides(this.registers, condition);
+    condition.hasNewOverrides = false;
+    if (condition.isLimited) this.releaseLimits();
+    this.wires.end.pulse(this.timeline.cycle);
+    this.wires.start.pulse(this.timeline.cycle);
+  }
+
+  private releaseLimits(): void {
     this.fault.release();
     this.currentLimit.release();
-    this.wires.end.pulse(cycle);
-    this.wires.start.pulse(cycle);
   }
 
   onTrigger(isSecondary: boolean): void {
-    const { TRGDIV, DTM, TRGIEN, TRGSTAT } = this.registers.fields;
-    const { cycle } = this.timeline;
-    if (!(isSecondary ? this.secondaryDivider : this.triggerDivider).passes(TRGDIV.value + 1, 0)) return;
-    (isSecondary && DTM.value === 0 ? this.wires.secondaryTrigger : this.wires.trigger).pulse(cycle);
-    if (isSecondary || TRGIEN.value === 0) return;
-    TRGSTAT.value = 1;
+    const { triggerRatio, interruptsAtTrigger } = this.settings.value;
+    const { fields } = this.registers;
+    if (!(isSecondary ? this.secondaryDivider : this.triggerDivider).passes(triggerRatio, 0)) return;
+    const wire = isSecondary && fields.DTM.value === 0 ? this.wires.secondaryTrigger : this.wires.trigger;
+    wire.pulse(this.timeline.cycle);
+    if (isSecondary || !interruptsAtTrigger) return;
+    fields.TRGSTAT.value = 1;
     this.line?.raise();
   }
 
-  count(): void {
-    this.primary.base.count();
-    this.secondary?.base.count();
+  count(): boolean {
+    const hasEnded = this.primary.base.count();
+    return this.secondary?.base.count() === true || hasEnded || this.condition.value.isBlanking;
+  }
+
+  override onInputChange(): void {
+    this.condition.value.isLimited = true;
   }
 
   /** DS70645C 14.11.2. */
@@ -251,36 +257,30 @@ export class Generator extends Unit {
     return other !== undefined && (other.pair.active & HIGH ? BCH : BCL).value === 1;
   }
 
-  private followInputs(): void {
+  private followInputs(condition: Condition, { blanksFault, blanksLimit, isIndependent }: Settings): void {
     const { fault, currentLimit, registers, primary } = this;
-    const { blanksFault, blanksLimit } = this.settings.value;
-    if (!primary.base.isRunning) {
-      fault.release();
-      currentLimit.release();
-    }
-    const isBlanked = this.isBlanking && (this.pair.isBlanked || this.isBlankedByState);
+    if (!primary.base.isRunning) this.releaseLimits();
+    condition.isBlanking =
+      (blanksFault && fault.input.isActive) || (blanksLimit && currentLimit.input.isActive);
+    const isBlanked = condition.isBlanking && (this.pair.isBlanked || this.isBlankedByState);
     fault.follow(isBlanked && blanksFault);
-    if (!currentLimit.follow(isBlanked && blanksLimit) || !primary.base.isRunning) return;
-    const { XPRES, ITB } = registers.fields;
+    const hasBegun = currentLimit.follow(isBlanked && blanksLimit);
+    condition.isLimited = !fault.isIdle || !currentLimit.isIdle;
+    if (!hasBegun || !primary.base.isRunning) return;
     if (registers.PWMCAP) registers.PWMCAP.value = primary.value & (registers.STRIG ? 0xfff8 : 0xffff);
-    if (XPRES.value === 1 && ITB.value === 1 && registers.CLMOD.value === 0 && primary.base.position > 0)
-      primary.onEnd();
+    const resets = registers.fields.XPRES.value === 1 && isIndependent && registers.CLMOD.value === 0;
+    if (!resets || primary.base.position === 0) return;
+    primary.onEnd();
+    fault.follow(isBlanked && blanksFault);
   }
 
-  /** From the lowest priority to the highest (14.12). Returns whether a side has turned on or off. */
-  private drive(): boolean {
-    const { primary, secondary } = this;
-    const { PMOD, IFLTMOD, FLTDAT, CLDAT } = this.registers.fields;
-    const { swaps, overriddenSides, overrideData } = this.settings.value;
-    let sides = primary.sides;
-    if (PMOD.value === OutputMode.Independent)
-      sides = (primary.isInPulse ? HIGH : 0) | ((secondary ?? primary).isInPulse ? LOW : 0);
-    sides = overridden(swaps ? swapped(sides) : sides, overriddenSides, overrideData);
+  /** The current limit and then the fault come above all else (14.12). */
+  private driveLimited(table: Table, forced: number): boolean {
+    const { IFLTMOD, FLTDAT, CLDAT } = this.registers.fields;
     const limited = this.currentLimit.isHolding ? (IFLTMOD.value ? HIGH : BOTH) : 0;
     const faulted = this.fault.isHolding ? (IFLTMOD.value ? LOW : BOTH) : 0;
-    if (limited) sides = overridden(sides, limited, (IFLTMOD.value ? FLTDAT : CLDAT).value);
-    if (faulted) sides = overridden(sides, faulted, FLTDAT.value);
-    return this.pair.drive(sides, overriddenSides | limited | faulted);
+    const limitedTable = overridden(table, limited, (IFLTMOD.value ? FLTDAT : CLDAT).value);
+    return this.pair.drive(overridden(limitedTable, faulted, FLTDAT.value), forced | limited | faulted);
   }
 
   private get isChopHigh(): boolean {
@@ -290,13 +290,19 @@ export class Generator extends Unit {
   }
 
   settle(): boolean {
-    this.followInputs();
-    const hasChanged = this.drive();
+    const { pair, primary } = this;
+    const settings = this.settings.value;
+    const condition = this.condition.value;
+    if (condition.isLimited) this.followInputs(condition, settings);
+    let table = primary.feed(pair, this.secondary ?? primary, settings);
+    if (condition.swaps) table = swapped(table);
+    const { sides } = condition;
+    if (sides !== 0) table = overridden(table, sides, condition.data);
+    const hasChanged = condition.isLimited ? this.driveLimited(table, sides) : pair.drive(table, sides);
     // An edge can end the blanking of an input.
-    if (hasChanged && this.isBlanking) this.timeline.touch(this.bit);
-    const { activeLow, owned, chopped } = this.settings.value;
-    const { pair } = this;
-    pair.show(chopped === 0 || this.isChopHigh ? pair.active : pair.active & ~chopped, activeLow, owned);
+    if (hasChanged && condition.isBlanking) this.timeline.touch(this.bit);
+    const { chopped } = settings;
+    pair.show(settings.activeLow, settings.owned, chopped === 0 || this.isChopHigh ? 0 : chopped, 0);
     return hasChanged;
   }
 }

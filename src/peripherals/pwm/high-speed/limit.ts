@@ -47,6 +47,12 @@ export class Limit {
     return this.condition.value.isHolding;
   }
 
+  /** Whether it has nothing to do until its input changes. */
+  get isIdle(): boolean {
+    const { isSeen, isHolding } = this.condition.value;
+    return !isSeen && !isHolding && !this.input.isActive;
+  }
+
   /** Whether the end of blanking would be news to someone. */
   get isAwaited(): boolean {
     return this.input.isActive && (this.condition.value.interrupts || this.wire.isHeard);

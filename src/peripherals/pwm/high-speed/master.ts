@@ -7,7 +7,8 @@ import { ControlInput } from '../core/control-input.js';
 import { fieldsOf, type Fields } from '../core/fields.js';
 import { Postscaler } from '../core/postscaler.js';
 import { TimeBase, type CycleRules } from '../core/time-base.js';
-import { ALL_UNITS, onGrid, type Timeline } from '../core/timeline.js';
+import { ALL_UNITS } from '../core/agenda.js';
+import { onGrid, type Timeline } from '../core/timeline.js';
 import { Unit } from '../core/unit.js';
 import { countsInPeriod, type Variant } from './variant.js';
 
@@ -56,12 +57,12 @@ export interface Common {
 
 /** A master time base, with its special event and its synchronisation (DS70645C 14.5.6 to 14.5.8). */
 export class Master extends Unit implements CycleRules {
-  /** Called as each period after the first begins. */
-  readonly followers: (() => void)[] = [];
+  /** Told as each period after the first begins. */
+  readonly followers: { followMaster(master: Master): void }[] = [];
   private readonly base = new TimeBase(this, this, Compare.SpecialEvent, 3);
   private readonly postscaler = new Postscaler(this);
   private readonly syncInput = new ControlInput(this);
-  private readonly held: State<{ period: number; wasSynced: boolean; interrupts: boolean }>;
+  private readonly held: State<{ length: number; period: number; wasSynced: boolean; interrupts: boolean }>;
   private readonly fields: Fields<typeof CONTROL_FIELDS>;
   private readonly divider: Field;
   private readonly period: Register;
@@ -78,18 +79,23 @@ export class Master extends Unit implements CycleRules {
     super(common.timeline);
     const { timeline } = this;
     const { chip } = timeline;
-    const control = timeline.showsStatus(chip.register(names.control));
+    const control = this.showsStatus(chip.register(names.control));
     const dividerRegister = chip.findRegister(`${names.control}2`);
     this.fields = fieldsOf(control, CONTROL_FIELDS);
     const { SESTAT, SEIEN, EIPU } = this.fields;
     this.divider = optionalField(dividerRegister, 'PCLKDIV');
     this.period = chip.register(names.period);
     this.compare = chip.register(names.compare);
-    this.held = this.state(() => ({ period: 0, wasSynced: false as boolean, interrupts: false as boolean }));
-    this.specialEvent = timeline.serve(chip.wire(`${names.wires}SpecialEvent`));
-    this.periodEnd = timeline.serve(chip.wire(`${names.wires}Sync`));
+    this.held = this.state(() => ({
+      length: countsInPeriod(common.variant, 0),
+      period: 0,
+      wasSynced: false as boolean,
+      interrupts: false as boolean,
+    }));
+    this.specialEvent = this.wire(`${names.wires}SpecialEvent`);
+    this.periodEnd = this.wire(`${names.wires}Sync`);
     this.syncOutput = this.output(names.sync);
-    this.line = timeline.interrupt(names.vector);
+    this.line = this.interrupt(names.vector);
     const whyNoEvent = (): string | undefined => {
       if (SEIEN.value === 0)
         return `${control.name}.SEIEN is clear, so the special event makes no interrupt.`;
@@ -114,7 +120,13 @@ export class Master extends Unit implements CycleRules {
   }
 
   get length(): number {
-    return countsInPeriod(this.common.variant, this.held.value.period) * this.prescale;
+    return this.held.value.length;
+  }
+
+  private takePeriod(period: number): void {
+    const held = this.held.value;
+    held.period = period;
+    held.length = countsInPeriod(this.common.variant, period) * this.prescale;
   }
 
   get position(): number {
@@ -126,11 +138,7 @@ export class Master extends Unit implements CycleRules {
   }
 
   get nextAt(): number {
-    return this.base.nextAt;
-  }
-
-  get nextSignalAt(): number {
-    return this.base.nextSignalAt;
+    return this.base.nextWithPulse(Compare.SyncRise);
   }
 
   get isAwaited(): boolean {
@@ -149,7 +157,7 @@ export class Master extends Unit implements CycleRules {
     if (SYNCOEN.value) this.syncOutput.takePins();
     else this.syncOutput.releasePins();
     if (this.length === Infinity) base.stop();
-    if (EIPU.value === 1 || !base.isRunning) held.period = this.period.value;
+    this.takePeriod(EIPU.value === 1 || !base.isRunning ? this.period.value : held.period);
     if (this.common.enable.value === 0) {
       base.stop();
       this.postscaler.clear();
@@ -171,7 +179,8 @@ export class Master extends Unit implements CycleRules {
       ? onGrid(SYNC_PULSE_TICKS / (this.common.variant.ticksInCount() ?? 1))
       : Infinity;
     offsets[Compare.SpecialEvent] = this.compare.value * this.prescale;
-    return this.length === Infinity ? STALLED_COUNTS * this.prescale : this.length;
+    const { length } = this;
+    return length === Infinity ? STALLED_COUNTS * this.prescale : length;
   }
 
   onMatch(): void {
@@ -184,14 +193,17 @@ export class Master extends Unit implements CycleRules {
   }
 
   onEnd(): void {
-    this.held.value.period = this.period.value;
+    const { followers } = this;
+    this.takePeriod(this.period.value);
     this.base.start();
-    if (this.length !== Infinity) for (const follow of this.followers) follow();
+    if (this.length !== Infinity)
+      for (let index = 0; index < followers.length; index++) followers[index].followMaster(this);
     this.periodEnd.pulse(this.timeline.cycle);
   }
 
-  count(): void {
+  count(): boolean {
     this.base.count();
+    return this.fields.SYNCOEN.value === 1;
   }
 
   settle(): boolean {

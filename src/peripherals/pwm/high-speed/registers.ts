@@ -63,10 +63,6 @@ export class GeneratorRegisters {
     };
   }
 
-  get isCentreAligned(): boolean {
-    return this.fields.ITB.value === 1 && this.fields.CAM.value === 1;
-  }
-
   /** In counts. Some headers leave out its lowest three bits, which count where the part has them. */
   get blankingCounts(): number {
     return this.LEBDLY === undefined ? (this.LEBCON?.value ?? 0) & 0x3f8 : this.LEBDLY.value & 0xfff;

@@ -1,7 +1,7 @@
 import type { Register, State } from '../../../chip/chip.js';
 import type { RequestLine } from '../../../chip/request-line.js';
 import { ControlInput } from '../core/control-input.js';
-import { BOTH } from '../core/output-pair.js';
+import { always, BOTH, type Table } from '../core/sides.js';
 import type { Unit } from '../core/unit.js';
 
 export interface FaultNames {
@@ -31,7 +31,7 @@ export class FaultPin {
       spellings.find((name) => select.inputNumber(name) !== undefined || pinout.pins.has(name)) ??
       spellings[0];
     this.condition = unit.state(() => ({ wasActive: false as boolean, isHolding: false as boolean }));
-    this.line = timeline.interrupt(...spellings);
+    this.line = unit.interrupt(...spellings);
     this.line?.explainWith(() =>
       this.control.value & FAULT_ENABLES
         ? `${this.pin} has not gone low. Drive it with mcu.pin('${this.pin}').drive(0).`
@@ -63,8 +63,10 @@ export class FaultPin {
   }
 
   /** The active sides of a pair, given those that it would have without this fault. */
-  override(pair: number, sides: number): number {
+  override(pair: number, table: Table): Table {
     const { value } = this.control;
-    return this.condition.value.isHolding && (value >> pair) & 1 ? (value >> (8 + 2 * pair)) & BOTH : sides;
+    return this.condition.value.isHolding && (value >> pair) & 1
+      ? always((value >> (8 + 2 * pair)) & BOTH)
+      : table;
   }
 }

@@ -3,8 +3,18 @@ import type { RequestLine } from '../../../chip/request-line.js';
 import type { DigitalWire } from '../../../wires/digital-wire.js';
 import type { Configuration } from '../../system/configuration.js';
 import { fieldsOf, type Fields } from '../core/fields.js';
-import { BOTH, exclusive, HIGH, LOW, OutputPair, overridden } from '../core/output-pair.js';
+import { OutputPair } from '../core/output-pair.js';
 import { Postscaler } from '../core/postscaler.js';
+import {
+  BOTH,
+  COMPLEMENTARY,
+  exclusive,
+  HIGH,
+  LOW,
+  outsideFirstPulse,
+  overridden,
+  swapped,
+} from '../core/sides.js';
 import { TimeBase, type CycleRules } from '../core/time-base.js';
 import type { Timeline } from '../core/timeline.js';
 import { Unit } from '../core/unit.js';
@@ -55,7 +65,6 @@ export class MotorControlPwm extends Unit implements CycleRules {
   private readonly deadTimes: Register;
   private readonly deadTimeChoices: Register | undefined;
   private readonly duties: readonly Register[];
-  private readonly pairs: readonly OutputPair[];
   /** Fault A comes last, as it has priority. */
   private readonly faults: readonly FaultPin[];
   private readonly held: State<Held>;
@@ -78,7 +87,8 @@ export class MotorControlPwm extends Unit implements CycleRules {
     this.deadTimeChoices = chip.findRegister(names.deadTimeChoices);
     this.duties = names.duties.map(bind);
     this.fields = { ...fieldsOf(control, FIELDS), ...fieldsOf(updates, UPDATE_FIELDS) };
-    this.pairs = names.outputs.map((outputs) => new OutputPair(this, outputs));
+    // The dead times take effect at once, and the sides of a pair that has any are never on together.
+    for (const outputs of names.outputs) new OutputPair(this, outputs, { leastDeadTime: () => Infinity });
     this.faults = names.faults.map((fault) => new FaultPin(this, fault)).reverse();
     this.held = this.state<Held>(() => ({
       period: 0,
@@ -88,31 +98,24 @@ export class MotorControlPwm extends Unit implements CycleRules {
       prescale: 1,
       isCentred: false,
     }));
-    this.specialEvent = timeline.serve(chip.wire(`${names.wires}SpecialEvent`));
-    this.periodEnd = timeline.serve(chip.wire(`${names.wires}Sync`));
+    this.specialEvent = this.wire(`${names.wires}SpecialEvent`);
+    this.periodEnd = this.wire(`${names.wires}Sync`);
     const whyStill = (): string | undefined =>
       this.fields.PTEN.value === 0
         ? `${control.name}.PTEN is clear, so the PWM time base is off.`
         : undefined;
-    this.line = timeline.interrupt(...names.interrupts)?.explainWith(whyStill);
+    this.line = this.interrupt(...names.interrupts)?.explainWith(whyStill);
 
     const faultControls = this.faults.map((fault) => fault.control);
     protectWithKey(chip, config, chip.findRegister(names.key), [this.pins, ...faultControls]);
-    timeline.configures(
-      bit,
-      timeline.showsStatus(control),
-      updates,
-      this.pins,
-      this.overrides,
-      ...faultControls,
-    );
+    timeline.configures(bit, this.showsStatus(control), updates, this.pins, this.overrides, ...faultControls);
     timeline.configures(bit, this.deadTimes, this.deadTimeChoices);
     control.afterWrite(() => this.interruptScaler.clear());
     this.timer
       .readOnly(COUNTS_DOWN)
       .explainWith(whyStill)
       .refreshWith(() => {
-        timeline.catchUp();
+        timeline.runToNow();
         this.showCount();
       });
     timeline.onWrite(this.timer, bit, () => {
@@ -134,13 +137,7 @@ export class MotorControlPwm extends Unit implements CycleRules {
   }
 
   get nextAt(): number {
-    let time = this.base.nextAt;
-    for (const pair of this.pairs) time = Math.min(time, pair.nextAt);
-    return time;
-  }
-
-  get nextSignalAt(): number {
-    return this.base.nextSignalAt;
+    return this.base.nextAt;
   }
 
   get isAwaited(): boolean {
@@ -236,6 +233,7 @@ export class MotorControlPwm extends Unit implements CycleRules {
       if (this.eventScaler.passes(SEVOPS.value + 1)) this.specialEvent.pulse(this.timeline.cycle);
       return;
     }
+    this.timeline.touch(this.bit);
     for (const fault of this.faults) fault.release();
     if (PTMOD.value !== Mode.DoubleUpdate) return;
     if (UDIS.value === 0) this.updateDuties();
@@ -255,8 +253,8 @@ export class MotorControlPwm extends Unit implements CycleRules {
     else this.base.start();
   }
 
-  count(): void {
-    this.base.count();
+  count(): boolean {
+    return this.base.count();
   }
 
   settle(): boolean {
@@ -268,12 +266,12 @@ export class MotorControlPwm extends Unit implements CycleRules {
     for (let index = 0; index < pairs.length; index++) {
       const pair = pairs[index];
       const isIndependent = this.isIndependent(index);
-      const isOn = isRunning && !base.isInPulse(2 * index);
-      let sides = isOn ? (isIndependent ? BOTH : HIGH) : isIndependent || !isRunning ? 0 : LOW;
-      sides = overridden(sides, ~(overrides >> (8 + 2 * index)) & BOTH, overrides >> (2 * index));
-      for (const fault of faults) sides = fault.override(index, sides);
-      pair.drive(isIndependent ? sides : exclusive(sides));
-      pair.show(pair.active, activeLow, ((enables >> (index + 3)) & HIGH) | ((enables >> index) & LOW));
+      let table = !isRunning ? 0 : isIndependent ? outsideFirstPulse(BOTH) : swapped(COMPLEMENTARY);
+      table = overridden(table, ~(overrides >> (8 + 2 * index)) & BOTH, overrides >> (2 * index));
+      for (let fault = 0; fault < faults.length; fault++) table = faults[fault].override(index, table);
+      pair.follow(base, 2 * index);
+      pair.drive(isIndependent ? table : exclusive(table), 0);
+      pair.show(activeLow, ((enables >> (index + 3)) & HIGH) | ((enables >> index) & LOW), 0, 0);
     }
     return false;
   }

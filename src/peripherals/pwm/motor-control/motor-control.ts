@@ -4,7 +4,8 @@ import type { MachineChip } from '../../../chip/machine-chip.js';
 import { perDevice } from '../../../devices/per-device.js';
 import { findSfr, hasSfr } from '../../../devices/sfr-lookup.js';
 import type { Configuration } from '../../system/configuration.js';
-import { ALL_UNITS, Timeline } from '../core/timeline.js';
+import { ALL_UNITS } from '../core/agenda.js';
+import { Timeline } from '../core/timeline.js';
 import { FAULT_ENABLES, type FaultNames } from './fault-pin.js';
 import { MotorControlPwm } from './module.js';
 
