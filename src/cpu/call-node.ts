@@ -4,13 +4,17 @@ export const enum Arrival {
   TailCall,
 }
 
+/** The stack of `mark`, which runs at each entry to a handler and so must allocate nothing. */
+const unmarked: (CallNode | undefined)[] = [];
+
 /** A function as reached by one chain of calls, and what it has cost there. */
 export class CallNode {
   calls = 0;
-  selfCycles = 0;
+  // These start as fractions so that V8 holds them as doubles, which sums of cycles would make them later.
+  selfCycles = 0.5;
   /** The two counts at the last `mark`. */
   private markedCalls = 0;
-  private markedCycles = 0;
+  private markedCycles = 0.5;
   /** Its place in the compiler's copy of the tree, if that still has it. */
   mirror = 0;
   readonly children: CallNode[] = [];
@@ -22,6 +26,7 @@ export class CallNode {
     readonly arrival: Arrival,
     readonly parent: CallNode | undefined,
   ) {
+    this.selfCycles = this.markedCycles = 0;
     this.caller = arrival === Arrival.TailCall ? parent?.caller : parent;
   }
 
@@ -51,11 +56,13 @@ export class CallNode {
 
   /** Notes the counts of this node and of all below it. */
   mark(): void {
-    const pending: CallNode[] = [this];
-    for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+    let count = 0;
+    for (let node = this as CallNode; ; node = unmarked[--count]!, unmarked[count] = undefined) {
+      const { children } = node;
       node.markedCalls = node.calls;
       node.markedCycles = node.selfCycles;
-      for (const child of node.children) pending.push(child);
+      for (let index = 0; index < children.length; index++) unmarked[count++] = children[index];
+      if (count === 0) return;
     }
   }
 

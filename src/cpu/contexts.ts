@@ -29,8 +29,10 @@ export function switchContext(cpu: Cpu, context: number): void {
   banks[from + UNINITIALISED_SLOT] = cpu.uninitialised;
   cpu.uninitialised = banks[to + UNINITIALISED_SLOT] | 0;
   if (cpu.model.device.family === 'dsPIC33C') {
-    banks.set(accumulators, from + ACCUMULATOR_SLOT);
-    accumulators.set(banks.subarray(to + ACCUMULATOR_SLOT, to + BANK_SIZE));
+    for (let number = 0; number < accumulators.length; number++) {
+      banks[from + ACCUMULATOR_SLOT + number] = accumulators[number];
+      accumulators[number] = banks[to + ACCUMULATOR_SLOT + number];
+    }
   }
   words[Reg.CTXTSTAT] = (words[Reg.CTXTSTAT] & 7) | (context << 8);
 }

@@ -4,9 +4,11 @@ import { pop } from './addressing.js';
 import { Corcon, Handover, Intcon2, PC_MASK, Sr } from './bits.js';
 import { contextForLevel, currentContext, switchContext } from './contexts.js';
 import type { Cpu } from './cpu.js';
+import { breakpoint, reset } from './instructions/control.js';
 import { popReturnAddress, pushReturnAddress } from './instructions/flow.js';
 import { cpuLevel } from './interrupts.js';
 import { isRepeat } from './loops.js';
+import { later } from './timing.js';
 
 const MAIN_TABLE = 4;
 const AIVTDIS = 0x8000;
@@ -32,8 +34,13 @@ export function handlerAddress(cpu: Cpu, vector: number): number {
 export function isUnhandled(cpu: Cpu, vectorWord: number): boolean {
   if (vectorWord === ERASED_WORD) return true;
   const first = cpu.program.at(vectorWord & PC_MASK);
-  const action = first.decoded?.form.id === 'break' ? cpu.program.at(first.next) : first;
-  return action.decoded?.form.id === 'reset';
+  return (first.operation === breakpoint ? cpu.program.at(first.next) : first).operation === reset;
+}
+
+function refuseUnhandled(cpu: Cpu, vector: number): void {
+  const name = cpu.model.device.vectors.find((entry) => entry.vector === vector)?.name;
+  const handler = name === undefined ? `vector ${vector} has no handler` : `there is no _${name} handler`;
+  cpu.stop('unhandled-interrupt', `${name ?? 'an exception'} was raised, but ${handler}`);
 }
 
 function setLevel(cpu: Cpu, level: number): void {
@@ -52,17 +59,13 @@ export function enterException(
 ): void {
   const { model, interrupts } = cpu;
   const vectorWord = cpu.program.read(vectorTable(cpu) + vector * 2);
-  if (!cpu.allowsResets && isUnhandled(cpu, vectorWord)) {
-    const name = model.device.vectors.find((entry) => entry.vector === vector)?.name;
-    const handler = name === undefined ? `vector ${vector} has no handler` : `there is no _${name} handler`;
-    return cpu.stop('unhandled-interrupt', `${name ?? 'an exception'} was raised, but ${handler}`);
-  }
+  if (!cpu.allowsResets && isUnhandled(cpu, vectorWord)) return refuseUnhandled(cpu, vector);
   // A pass that streamed from PSV has to drain the pipeline first.
   if (cpu.handover & Handover.StreamedPsv) cpu.cycles += model.timing.psv.other - 1;
 
   const interruptedLevel = cpuLevel(cpu);
   const handler = vectorWord & PC_MASK;
-  const start = Math.max(earliest, cpu.cycles + fetchCycles);
+  const start = later(earliest, cpu.cycles + fetchCycles);
   cpu.calls.enterHandler(vector, handler, start, start - requestCycle);
   pushReturnAddress(cpu, cpu.pc, ((cpu.sr & 0xff) << 8) | (cpu.corcon & Corcon.IPL3 ? 0x80 : 0));
   cpu.stackPointerMoved();

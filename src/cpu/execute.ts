@@ -3,6 +3,11 @@ import type { Cpu } from './cpu.js';
 import type { Instruction } from './instruction.js';
 import { advanceLoops } from './loops.js';
 
+function refuseUnsetPointer(cpu: Cpu, instruction: Instruction): void {
+  const register = 31 - Math.clz32(cpu.uninitialised & instruction.pointers);
+  cpu.stop('uninitialised-pointer', `W${register} is used as a pointer before a word was written to it`);
+}
+
 /** Runs one instruction, or one pass of a REPEAT. This is the definition that compiled code must match. */
 export function execute(cpu: Cpu, instruction: Instruction): void {
   const received = cpu.handover;
@@ -12,15 +17,9 @@ export function execute(cpu: Cpu, instruction: Instruction): void {
   // A pointer that the previous instruction wrote is ready one cycle late (DS70359B 2.10).
   if ((received & instruction.sourcePointers) !== 0) cpu.cycles++;
 
-  if ((cpu.uninitialised & (instruction.pointers | instruction.initialises)) !== 0) {
-    const unset = cpu.uninitialised & instruction.pointers;
-    if (unset !== 0) {
-      const register = 31 - Math.clz32(unset);
-      cpu.stop('uninitialised-pointer', `W${register} is used as a pointer before a word was written to it`);
-      return;
-    }
-    cpu.uninitialised &= ~instruction.initialises;
-  }
+  const { uninitialised } = cpu;
+  if ((uninitialised & instruction.pointers) !== 0) return refuseUnsetPointer(cpu, instruction);
+  cpu.uninitialised = uninitialised & ~instruction.initialises;
 
   const stackPointer = cpu.words[Reg.StackPointer];
   cpu.pc = instruction.next;

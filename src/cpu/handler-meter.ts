@@ -59,6 +59,9 @@ export class HandlerMeter {
   clockChanges = 0;
   /** By vector. */
   private tallies = new Map<number, HandlerTally>();
+  /** The one that was last asked for, as each run of a handler asks several times. */
+  private lastVector = -1;
+  private lastTally = new HandlerTally();
   private root = new CallNode(0, Arrival.Call, undefined);
   private charged = 0.5;
   /** The program's, while a test's call runs. */
@@ -69,9 +72,15 @@ export class HandlerMeter {
   }
 
   private tallyOf(vector: number): HandlerTally {
+    if (vector !== this.lastVector) this.findTally(vector);
+    return this.lastTally;
+  }
+
+  private findTally(vector: number): void {
     let tally = this.tallies.get(vector);
     if (tally === undefined) this.tallies.set(vector, (tally = new HandlerTally()));
-    return tally;
+    this.lastVector = vector;
+    this.lastTally = tally;
   }
 
   /** A handler's calls hang from the root of the tree, whatever it interrupted. */
@@ -153,17 +162,18 @@ export class HandlerMeter {
     const { latency, cycles, startedAt } = run;
     if (latency === undefined) return;
     const tally = this.tallyOf(run.vector);
-    tally.longestLatency = Math.max(tally.longestLatency, latency);
-    tally.longestWithNested = Math.max(tally.longestWithNested, cycle - startedAt);
-    tally.stackBytes = Math.max(tally.stackBytes, run.stackBytes);
+    if (latency > tally.longestLatency) tally.longestLatency = latency;
+    if (cycle - startedAt > tally.longestWithNested) tally.longestWithNested = cycle - startedAt;
+    if (run.stackBytes > tally.stackBytes) tally.stackBytes = run.stackBytes;
     if (cycles > tally.longestCycles || tally.longestCalls === undefined) {
       tally.longestCycles = cycles;
       tally.longestCalls = callsOf(run);
       tally.isLongestUnfinished = isUnfinished;
     }
     const { clockChanges } = this;
-    const peak = tally.peaks.at(-1);
-    if (peak?.clockChanges !== clockChanges) tally.peaks.push({ clockChanges, startedAt, cycles });
+    const { peaks } = tally;
+    const peak = peaks.length === 0 ? undefined : peaks[peaks.length - 1];
+    if (peak?.clockChanges !== clockChanges) peaks.push({ clockChanges, startedAt, cycles });
     else if (cycles > peak.cycles) Object.assign(peak, { startedAt, cycles });
   }
 
@@ -181,6 +191,7 @@ export class HandlerMeter {
     const { tallies } = this;
     if (tallies.size === 0) return NO_TALLIES;
     this.tallies = new Map();
+    this.lastVector = -1;
     return tallies;
   }
 

@@ -3,7 +3,7 @@ import { findSfr } from '../devices/sfr-lookup.js';
 import { lowestSetBit } from '../support/bits.js';
 import { Corcon, Intcon1, Intcon2, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
-import type { Port } from './port.js';
+import { ignoringRewrites, type Port } from './port.js';
 import { enterException } from './exception-entry.js';
 import type { Halt, TrapKind } from './halt.js';
 import { earlier, SOFT_TRAP_DELAY } from './timing.js';
@@ -13,6 +13,8 @@ export const FIRST_INTERRUPT_VECTOR = 8;
 const DEFAULT_PRIORITIES = 0x4444;
 const SGHT = 0x0001;
 const NONE = -1;
+/** DISI holds back requests up to this priority. */
+const DISI_LEVEL = 6;
 
 export function cpuLevel(cpu: Cpu): number {
   return (cpu.corcon & Corcon.IPL3) | ((cpu.sr & Sr.IPL) >> 5);
@@ -30,6 +32,7 @@ export class InterruptController {
   private readonly priorities: number[];
   private readonly traps: readonly Trap[];
   private readonly hasGlobalEnable: boolean;
+  private readonly recognition: number;
   /** The last trap that was handed to the firmware, for explaining a handler that hangs. */
   lastTrap: Halt | undefined = undefined;
   /** Told of each exception as its handler starts. */
@@ -57,6 +60,7 @@ export class InterruptController {
     this.flags.length = Math.min(this.flags.length, this.enables.length);
     this.traps = TRAP_LAYOUTS[device.trapLayout];
     this.hasGlobalEnable = device.trapLayout === 'enhanced';
+    this.recognition = cpu.model.timing.exception.recognition;
     this.bindRegisters();
   }
 
@@ -70,16 +74,12 @@ export class InterruptController {
         .afterWrite.push(() => this.reconsider());
     }
     // A write lands as its cycle ends, so the next cycle is the first in which the request is sampled.
-    const sampleNextCycle = (): void => this.reconsider(cpu.cycles + 1);
+    const sampleNextCycle = ignoringRewrites((value, previous) => {
+      if (value !== previous) this.reconsider(cpu.cycles + 1);
+    });
     const resample = (port: Port): unknown => port.model().afterWrite.push(sampleNextCycle);
     for (const register of [...this.enables, ...this.priorities]) cpu.bus.prepare(register, resample);
-    this.flags.forEach((register, group) => {
-      const noteRequests = (value: number, previous: number): void => {
-        for (let rest = value & ~previous; rest !== 0; rest &= rest - 1)
-          cpu.requestCycles[group * 16 + lowestSetBit(rest)] = cpu.cycles + 1;
-      };
-      cpu.bus.prepare(register, (port) => port.model().afterWrite.push(noteRequests, sampleNextCycle));
-    });
+    this.flags.forEach((register, group) => cpu.bus.prepare(register, (port) => this.bindFlags(port, group)));
     if (this.inttreg !== undefined) cpu.bus.port(this.inttreg).model().readOnly = 0x9fff;
     if (this.intcon2 >= cpu.ramStart / 2) return;
     const intcon2 = cpu.bus.port(this.intcon2).model();
@@ -97,6 +97,28 @@ export class InterruptController {
         raiseTrap(cpu, 'hard-trap', 'the firmware set INTCON2.SWTRAP');
       }
     });
+  }
+
+  private bindFlags(port: Port, group: number): void {
+    const { cpu } = this;
+    const model = port.model();
+    // Clearing a flag changes nothing else, unless some exception is on its way.
+    const onlyClears = (value: number, previous: number): boolean =>
+      (value & ~previous) === 0 && cpu.interruptSince === Infinity && cpu.trapDue === Infinity;
+    const noteRequests = ignoringRewrites((value, previous) => {
+      if (value === previous || onlyClears(value, previous)) return;
+      for (let rest = value & ~previous; rest !== 0; rest &= rest - 1)
+        cpu.requestCycles[group * 16 + lowestSetBit(rest)] = cpu.cycles + 1;
+      this.reconsider(cpu.cycles + 1);
+    });
+    model.afterWrite.push(noteRequests);
+    model.shortcut = (value): boolean => {
+      const previous = cpu.words[port.register];
+      const kept = model.readOnly | port.access.unimplemented;
+      if (!onlyClears(value, previous) || ((value ^ previous) & kept) !== 0) return false;
+      cpu.words[port.register] = value;
+      return true;
+    };
   }
 
   reset(): void {
@@ -120,9 +142,12 @@ export class InterruptController {
 
   /** Sets a request flag, as hardware does during `cycle`. */
   request(irq: number, cycle: number): void {
-    if (!this.isRequested(irq)) this.cpu.requestCycles[irq] = cycle;
-    this.cpu.words[this.flags[irq >> 4]] |= 1 << (irq & 15);
-    this.reconsider(cycle);
+    const { words, requestCycles } = this.cpu;
+    const group = irq >> 4;
+    const bit = 1 << (irq & 15);
+    if ((words[this.flags[group]] & bit) === 0) requestCycles[irq] = cycle;
+    words[this.flags[group]] |= bit;
+    if (words[this.enables[group]] & bit) this.reconsider(cycle);
   }
 
   isRequested(irq: number): boolean {
@@ -190,16 +215,16 @@ export class InterruptController {
     const { cpu } = this;
     if (this.hasGlobalEnable && (cpu.words[this.intcon2] & Intcon2.GIE) === 0) {
       // A request recognised in the cycle after GIE was cleared still gets through (DS70000600D 2.3.1).
-      const recognised = earlier(cpu.interruptSince, cycle) + cpu.model.timing.exception.recognition;
+      const recognised = earlier(cpu.interruptSince, cycle) + this.recognition;
       if (recognised > cpu.gieSettles) return NONE;
     }
-    return this.requestAbove(Math.max(cpuLevel(cpu), cycle < cpu.disiEnd ? 6 : 0));
+    const level = cpuLevel(cpu);
+    return this.requestAbove(level < DISI_LEVEL && cycle < cpu.disiEnd ? DISI_LEVEL : level);
   }
 
   private flaggedTrap(): Trap | undefined {
     const { words } = this.cpu;
     const hard = words[this.intcon4] | (words[this.intcon2] & Intcon2.SWTRAP);
-    if (((words[this.intcon1] & 0x3e) | hard | words[this.intcon3]) === 0) return undefined;
     return this.traps.find(({ kind, flag }) => {
       if (flag !== 0) return words[this.intcon1] & flag;
       return kind === 'hard-trap' ? hard : words[this.intcon3];
@@ -207,7 +232,9 @@ export class InterruptController {
   }
 
   private eligibleTrap(): Trap | undefined {
-    const trap = this.flaggedTrap();
+    const { words } = this.cpu;
+    const flags = (words[this.intcon1] & 0x3e) | (words[this.intcon2] & Intcon2.SWTRAP);
+    const trap = (flags | words[this.intcon3] | words[this.intcon4]) === 0 ? undefined : this.flaggedTrap();
     return trap !== undefined && trap.level > cpuLevel(this.cpu) ? trap : undefined;
   }
 
@@ -223,7 +250,7 @@ export class InterruptController {
       cpu.interruptSince = earlier(cpu.interruptSince, cycle);
     } else if (cpu.disiEnd > cpu.cycles && this.eligibleRequest(cpu.disiEnd) !== NONE) {
       // A request that only DISI holds back breaks in after the first cycle that DISI does not cover.
-      const released = cpu.disiEnd + 1 - cpu.model.timing.exception.recognition;
+      const released = cpu.disiEnd + 1 - this.recognition;
       cpu.interruptSince = Math.max(earlier(cpu.interruptSince, cycle), released);
     } else {
       cpu.interruptSince = Infinity;
@@ -234,7 +261,7 @@ export class InterruptController {
   /** The first instruction boundary at or after this cycle is where an exception is taken. */
   get due(): number {
     const { cpu } = this;
-    return earlier(cpu.trapDue, cpu.interruptSince + cpu.model.timing.exception.recognition);
+    return earlier(cpu.trapDue, cpu.interruptSince + this.recognition);
   }
 
   /** Whether an exception is waiting for the current instruction to end. */

@@ -68,6 +68,10 @@ export function earlier(cycle: number, other: number): number {
   return cycle < other ? cycle : other;
 }
 
+export function later(cycle: number, other: number): number {
+  return cycle > other ? cycle : other;
+}
+
 function stepsByTwo(instruction: Instruction): boolean {
   if (instruction.xPrefetch !== undefined) return Math.abs(instruction.xPrefetch.step) === 2;
   const { sourceMode, sourceSize } = instruction;
