@@ -239,7 +239,8 @@ export class MachineChip implements Chip {
   }
 
   hasUserModel(address: number): boolean {
-    return this.boundByUser.some((register) => register.address === address);
+    const { boundByUser } = this;
+    return boundByUser.length > 0 && boundByUser.some((register) => register.address === address);
   }
 
   /** The models that can raise an interrupt, deferred ones included. */

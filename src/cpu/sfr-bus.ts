@@ -7,7 +7,7 @@ import type { Cpu } from './cpu.js';
 import { Port, type DisableBit, type WriteHook } from './port.js';
 
 /** Ending a slice to skip a poll costs about as much as so many reads. */
-const WORTHWHILE_POLL = 48;
+export const WORTHWHILE_POLL = 128;
 
 const NO_HOOKS: readonly (() => void)[] = [];
 

@@ -80,7 +80,8 @@ function furtherSteps(first: Step, second: Step): number {
   const differing = differingRegisters(first, second);
   // W14 and W15 stand for the hidden inputs of calls, returns and frames.
   if (differing & (instruction.pointers | 0xc000)) return 0;
-  const sameMemory = first.memory.every((value, index) => value === second.memory[index]);
+  const [one, other] = [first.memory, second.memory];
+  const sameMemory = one[0] === other[0] && one[1] === other[1] && one[2] === other[2];
   if (sameMemory && (differing === 0 || (differing & inputRegisters(instruction)) === 0)) return Infinity;
 
   if (sourceSize === 1 || destinationSize === 1) return 0;
@@ -99,8 +100,8 @@ function furtherSteps(first: Step, second: Step): number {
 
 function haveSameAccesses(first: Pass, second: Pass): boolean {
   for (let index = 0; index < first.accessCount; index++) {
-    const [one, other] = [first.accesses[index], second.accesses[index]];
-    if (one.log !== other.log || one.value !== other.value) return false;
+    if (first.logs[index] !== second.logs[index] || first.values[index] !== second.values[index])
+      return false;
   }
   return true;
 }

@@ -2,6 +2,7 @@ import { Reg } from '../cpu/bits.js';
 import { JUMPS_KEPT } from '../cpu/core-memory.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { Flow } from '../cpu/instruction.js';
+import { WORTHWHILE_POLL } from '../cpu/sfr-bus.js';
 import type { ExecutionCounts } from './execution-counts.js';
 import { furtherPasses } from './loop-proof.js';
 import { Pass } from './loop-trace.js';
@@ -10,7 +11,7 @@ import { Pass } from './loop-trace.js';
 export const skipping = { soonest: 256, latest: 1 << 21, worthwhile: 4000 };
 
 /** The same in reads that give what they gave before. A read costs more than a cycle, so a shorter skip pays. */
-const POLLING = { soonest: 8, latest: 1 << 14, worthwhile: 32 };
+const POLLING = { soonest: 8, latest: 1 << 14, worthwhile: WORTHWHILE_POLL };
 
 /**
  * Jumps over the passes of a loop that only waits: a branch to itself, a poll that nothing can release before the
@@ -117,10 +118,13 @@ export class LoopSkipper {
 
   private account(passes: number, period: number, counts: ExecutionCounts | undefined): void {
     const { cpu } = this;
-    const steps = this.second.steps.slice(0, this.second.length);
-    for (const { instruction, node, entered, cycles, jumps } of steps) {
+    const { steps, length, logs, accessCount } = this.second;
+    let jumpCount = 0;
+    for (let number = 0; number < length; number++) {
+      const { instruction, node, entered, cycles, jumps } = steps[number];
       node.selfCycles += passes * cycles;
       if (entered !== undefined) entered.calls += passes;
+      if (jumps) jumpCount++;
       const index = instruction.address >> 1;
       if (counts === undefined || index >= counts.runs.length) continue;
       counts.runs[index] += passes;
@@ -128,19 +132,20 @@ export class LoopSkipper {
         counts.taken[index] += passes;
     }
 
-    const jumping = steps.filter(({ jumps }) => jumps);
-    const passesKept = Math.min(passes, Math.ceil(JUMPS_KEPT / jumping.length));
-    for (let pass = 0; pass < passesKept; pass++) {
-      for (const { jump } of jumping) {
-        cpu.jumps[cpu.jumpSlot] = jump;
-        cpu.jumpSlot = (cpu.jumpSlot + 1) & (JUMPS_KEPT - 1);
-      }
+    // The ring ends with the jumps of the last pass, so it goes on by copying itself.
+    const { jumps } = cpu;
+    const passesKept = jumpCount < JUMPS_KEPT ? Math.min(passes, Math.ceil(JUMPS_KEPT / jumpCount)) : 0;
+    for (let left = passesKept * jumpCount; left > 0; left--) {
+      jumps[cpu.jumpSlot] = jumps[(cpu.jumpSlot - jumpCount) & (JUMPS_KEPT - 1)];
+      cpu.jumpSlot = (cpu.jumpSlot + 1) & (JUMPS_KEPT - 1);
     }
 
-    const accesses = this.second.accesses.slice(0, this.second.accessCount);
-    for (const access of accesses) {
-      const ofLog = accesses.filter(({ log }) => log === access.log);
-      if (ofLog[0] === access) access.log.addRepeats(ofLog, period, passes);
+    for (let index = 0; index < accessCount; index++) {
+      const log = logs[index];
+      if (logs.indexOf(log) < index) continue;
+      let inPass = 0;
+      for (let later = index; later < accessCount; later++) if (logs[later] === log) inPass++;
+      log.addRepeats(inPass, period, passes);
     }
   }
 }

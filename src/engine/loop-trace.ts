@@ -1,8 +1,7 @@
 // One pass of a loop, run by the interpreter and written down instruction by instruction.
-import type { AccessLog, LoggedAccess } from '../cpu/access-log.js';
+import type { AccessLog } from '../cpu/access-log.js';
 import { Handover, Reg, Sr } from '../cpu/bits.js';
 import type { CallNode } from '../cpu/call-node.js';
-import { JUMPS_KEPT } from '../cpu/core-memory.js';
 import type { Cpu, RamObserver } from '../cpu/cpu.js';
 import type { Instruction, Operation } from '../cpu/instruction.js';
 import type { Port } from '../cpu/port.js';
@@ -50,15 +49,6 @@ const TRACEABLE = new Set<Operation>([
 
 const NONE = -1;
 
-/** A read or a write of an SFR that could be made again with no effect. */
-export class Access implements LoggedAccess {
-  log!: AccessLog;
-  value = 0;
-  mask = 0;
-  cycle = 0.5;
-  pc = 0;
-}
-
 /** One instruction of a pass. */
 export class Step {
   instruction!: Instruction;
@@ -70,18 +60,13 @@ export class Step {
   /** What it read from an SFR, or NONE. */
   value = NONE;
   cycles = 0;
-  /** Its entry in the ring of jumps, or NONE. */
-  jump = 0.5;
+  jumps = false;
   /** The function that it was charged to, and the one that it called. */
   node!: CallNode;
   entered: CallNode | undefined = undefined;
 
   get readsSfr(): boolean {
     return this.value !== NONE;
-  }
-
-  get jumps(): boolean {
-    return this.jump !== NONE;
   }
 }
 
@@ -94,8 +79,9 @@ export class Pass implements RamObserver {
   readonly written: number[] = [];
   readonly before: number[] = [];
   writes = 0;
-  /** The first `accessCount` count. */
-  readonly accesses: Access[] = [];
+  /** The log and the value of each access to an SFR. The first `accessCount` count. */
+  readonly logs: AccessLog[] = [];
+  readonly values: number[] = [];
   accessCount = 0;
   /** Whether one of them is of SR or CORCON. */
   seesStatus = false;
@@ -122,12 +108,8 @@ export class Pass implements RamObserver {
   }
 
   private readonly noteAccess = (log: AccessLog, port: Port): void => {
-    const access = (this.accesses[this.accessCount++] ??= new Access());
-    access.log = log;
-    access.value = log.lastValue;
-    access.mask = log.lastMask;
-    access.cycle = log.lastCycle;
-    access.pc = log.lastPc;
+    this.logs[this.accessCount] = log;
+    this.values[this.accessCount++] = log.lastValue;
     if (log === port.reads) this.steps[this.length].value = log.lastValue;
     this.seesStatus ||= port.isStatus;
   };
@@ -151,7 +133,7 @@ export class Pass implements RamObserver {
     if (instruction.loadsStack || cpu.readWindow !== readWindow || cpu.writeWindow !== writeWindow)
       return false;
     step.cycles = (cpu.cycles - cycles) | 0;
-    step.jump = cpu.jumpSlot === jumpSlot ? NONE : cpu.jumps[(cpu.jumpSlot - 1) & (JUMPS_KEPT - 1)];
+    step.jumps = cpu.jumpSlot !== jumpSlot;
     step.entered = cpu.handover & Handover.Entered ? calls.current : undefined;
     return ++this.length <= LONGEST_PASS;
   }

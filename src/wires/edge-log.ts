@@ -1,5 +1,6 @@
 import type { Machine } from '../engine/machine.js';
 import type { StateCell } from '../engine/state-cell.js';
+import { NumberList } from '../support/number-list.js';
 import type { Edge, Level } from './signals.js';
 
 export const EDGE_LIMIT = 50_000;
@@ -8,7 +9,7 @@ const KEPT_AFTER_OVERFLOW = 4;
 
 interface Progress {
   /** The cycle of each edge, in a list that only grows. A snapshot copies no function, so snapshots share the list. */
-  cycles: () => number[];
+  cycles: () => NumberList;
   count: number;
   /** A ring of the latest cycles, for after an overflow. It is kept from the start, as a new path would cost V8 its code. */
   readonly latest: number[];
@@ -17,7 +18,7 @@ interface Progress {
 }
 
 function emptyAt(since: number): Progress {
-  const cycles: number[] = [];
+  const cycles = new NumberList(Float64Array);
   return { cycles: () => cycles, count: 0, latest: [NaN, NaN, NaN, NaN], level: 0, since };
 }
 
@@ -51,10 +52,10 @@ export class EdgeLog {
   }
 
   /** After a restore, the rest of the list may belong to a later snapshot. */
-  private listOf(progress: Progress, length: number): number[] {
+  private listOf(progress: Progress, length: number): NumberList {
     const shared = progress.cycles();
     if (shared.length === length) return shared;
-    const cycles = shared.slice(0, length);
+    const cycles = shared.upTo(length);
     progress.cycles = () => cycles;
     return cycles;
   }
@@ -62,9 +63,10 @@ export class EdgeLog {
   /** Oldest first. After an overflow, only the last few. */
   edges(): Edge[] {
     const { cycles, count, latest, level } = this.progress.value;
+    const kept = this.overflowed ? [] : cycles().slice(0, count);
     const edges: Edge[] = [];
     for (let index = this.overflowed ? count - KEPT_AFTER_OVERFLOW : 0; index < count; index++) {
-      const cycle = index < EDGE_LIMIT ? cycles()[index] : latest[index % KEPT_AFTER_OVERFLOW];
+      const cycle = kept[index] ?? latest[index % KEPT_AFTER_OVERFLOW];
       edges.push({ cycle, level: (level ^ ((count - 1 - index) & 1)) as Level });
     }
     return edges;

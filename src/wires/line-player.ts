@@ -32,6 +32,8 @@ interface Queue {
  * when someone looks, or as they happen while someone listens.
  */
 export class LinePlayer {
+  /** Whether a word would leave the lines as they are, and add nothing to a log that has room. */
+  leavesNoRecord: (data: number, mode: number) => boolean = () => false;
   private readonly queue: StateCell<Queue>;
   private isPlaying = false;
   private readonly onAlarm = (): void => this.advance(this.isHeard);
@@ -66,23 +68,25 @@ export class LinePlayer {
     queue.words.length = queue.first = queue.step = 0;
   }
 
-  /** Once the logs have overflowed, only the last edges are of any use. */
+  /** Once a log has overflowed, only its last edges are of any use. */
   private makeRoom(): void {
     const queue = this.queue.value;
+    const lastWords = queue.words.length - 4 * At.Next;
     if (!this.lines.some((line) => line.isRecorded)) {
-      queue.first = queue.words.length - 4 * At.Next;
+      queue.first = lastWords;
       queue.step = 0;
     }
-    this.advance(false);
+    this.advance(false, lastWords);
   }
 
-  private advance(staysAwake: boolean): void {
+  /** Words before the place `kept` may be left out. */
+  private advance(staysAwake: boolean, kept = 0): void {
     const queue = this.queue.value;
     if (queue.words.length === 0 || this.isPlaying) return;
     let next;
     this.isPlaying = true;
     try {
-      next = this.showUpTo(this.fabric.now, queue);
+      next = this.showUpTo(this.fabric.now, queue, kept);
     } finally {
       this.isPlaying = false;
     }
@@ -95,10 +99,14 @@ export class LinePlayer {
   }
 
   /** Returns the cycle of the next step, if there is one. */
-  private showUpTo(now: number, queue: Queue): number | undefined {
+  private showUpTo(now: number, queue: Queue, kept: number): number | undefined {
     const { words } = queue;
     while (queue.first < words.length) {
       const { first, step } = queue;
+      if (step === 0 && first < kept && this.leavesNoRecord(words[first + At.Data], words[first + At.Mode])) {
+        queue.first += At.Next;
+        continue;
+      }
       const cycle = words[first + At.Start] + step * words[first + At.StepCycles];
       if (cycle > now) return cycle;
       if (++queue.step === words[first + At.Steps]) {

@@ -1,5 +1,5 @@
 // What is on the far side of the parallel port, and what has crossed it.
-import { ActivityLog } from '../../chip/activity-log.js';
+import { NumberLog } from '../../chip/activity-log.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { checkBits } from '../../support/checks.js';
 
@@ -29,13 +29,33 @@ export interface PmpTransfer {
 
 export type Access = Omit<PmpTransfer, 'cycle'>;
 
+/** In the log, these stand above the data. */
+const enum Manner {
+  IsWrite = 1 << 16,
+  IsWide = 1 << 17,
+  ChipSelectShift = 18,
+}
+
+function transferOf(cycle: number, address: number, manner: number): PmpTransfer {
+  const direction = manner & Manner.IsWrite ? 'write' : 'read';
+  const bits = manner & Manner.IsWide ? 16 : 8;
+  return {
+    direction,
+    address,
+    data: manner & 0xffff,
+    bits,
+    chipSelect: manner >> Manner.ChipSelectShift,
+    cycle,
+  };
+}
+
 export class ParallelBus {
-  readonly transfers: ActivityLog<PmpTransfer>;
+  readonly transfers: NumberLog<PmpTransfer>;
   /** By chip select. The one at 0 has none, and hears every cycle that no other does. */
   readonly devices = new Map<number, PmpDevice>();
 
   constructor(private readonly chip: MachineChip) {
-    this.transfers = new ActivityLog(chip, 'mcu.pmp', 'transfers');
+    this.transfers = new NumberLog(chip, 'mcu.pmp', 'transfers', transferOf);
   }
 
   /** Returns the data that was on the bus. `deadStrobe` is the enable bit of a strobe that the cycle needs, if it is clear. */
@@ -53,7 +73,11 @@ export class ParallelBus {
     if (direction === 'write') device?.write?.(address, data, bits);
     else if (device?.read)
       data = checkBits(`A read of ${bits} bits on the parallel port`, device.read(address, bits), bits);
-    this.transfers.add({ ...access, data, cycle: this.chip.now });
+    const manner =
+      (chipSelect << Manner.ChipSelectShift) |
+      (direction === 'write' ? Manner.IsWrite : 0) |
+      (bits === 16 ? Manner.IsWide : 0);
+    this.transfers.add(this.chip.now, address, manner | data);
     return data;
   }
 }

@@ -1,6 +1,7 @@
 // The enhanced parallel master port, whose devices lie in the extended data space (DS39730A 42.4).
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { optionalField, optionalFields } from '../../chip/register-helpers.js';
+import { optionalFields } from '../../chip/register-helpers.js';
+import { lowBits } from '../../support/bits.js';
 import { ParallelPort } from './port.js';
 
 /** By PTSZ. */
@@ -11,10 +12,9 @@ export function attachEpmp(chip: MachineChip): ParallelPort {
   const [control, status, strobes, data] = ['CON1', 'CON2', 'CON3', 'DIN1'].map((name) =>
     chip.register(`PM${name}`),
   );
-  const { ADRMUX, MODE, IRQM } = optionalFields(control);
+  const { ADRMUX } = optionalFields(control);
   const { RADDR } = optionalFields(status);
-  const { PTWREN, PTRDEN, AWAITM, AWAITE } = optionalFields(strobes);
-  const BUSY = optionalField(status, 'BUSY', 'PMPBUSY');
+  const { AWAITM, AWAITE } = optionalFields(strobes);
   const selects = [1, 2].map((number) => {
     const { CSDIS, SM, PTSZ } = optionalFields(chip.findRegister(`PMCS${number}CF`));
     const { DWAITB, DWAITM, DWAITE } = optionalFields(chip.findRegister(`PMCS${number}MD`));
@@ -32,17 +32,10 @@ export function attachEpmp(chip: MachineChip): ParallelPort {
   });
   const byteShift = (address: number, bits: number): number => (bits === 8 ? (address & 1) * 8 : 0);
 
-  const port = new ParallelPort(chip, {
-    control,
-    MODE,
-    IRQM,
-    BUSY,
-    PTWREN,
-    PTRDEN,
-    finish({ direction, address, bits }, value) {
-      const shift = byteShift(address, bits);
-      if (direction === 'read') data.value = (data.value & ~((2 ** bits - 1) << shift)) | (value << shift);
-    },
+  const registers = { control, mode: control, status, strobes };
+  const port = new ParallelPort(chip, registers, ({ direction, address, bits }, value) => {
+    const shift = byteShift(address, bits);
+    if (direction === 'read') data.value = (data.value & ~(lowBits(-1, bits) << shift)) | (value << shift);
   });
 
   /** The first chip select ends where the second starts, and that one where RADDR says. */
@@ -53,13 +46,12 @@ export function attachEpmp(chip: MachineChip): ParallelPort {
     return address < select.start() || isPastEnd || select.CSDIS.value === 1 ? undefined : select;
   }
 
-  status.readOnly(BUSY.mask);
   // A read of more than one cycle gives the CPU a dummy, and leaves its result in PMDIN1.
   chip.machine.cpu.externalMemory = (address, size, written) => {
     const select = port.isMaster ? selectAt(address) : undefined;
     if (select === undefined) return undefined;
     const bits = size * 8;
-    const held = (): number => (data.value >> byteShift(address, bits)) & (2 ** bits - 1);
+    const held = (): number => lowBits(data.value >> byteShift(address, bits), bits);
     const dataTicks = select.DWAITB.value + select.DWAITM.value + select.DWAITE.value + 1;
     const ticks =
       ADRMUX.value * (AWAITM.value + AWAITE.value + 1) +
@@ -68,7 +60,7 @@ export function attachEpmp(chip: MachineChip): ParallelPort {
     const access = {
       direction,
       address: address - select.start(),
-      data: (written ?? held()) & (2 ** bits - 1),
+      data: lowBits(written ?? held(), bits),
       bits,
       chipSelect: select.number,
     } as const;

@@ -1,7 +1,8 @@
 // The parallel master port, where an access to PMDIN1 starts a cycle (DS70299B 35.4).
 import type { Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { bitsOf, optionalFields } from '../../chip/register-helpers.js';
+import { optionalFields } from '../../chip/register-helpers.js';
+import { lowBits } from '../../support/bits.js';
 import { ParallelPort } from './port.js';
 
 const CS1 = 0x4000;
@@ -16,8 +17,8 @@ export function attachPmp(chip: MachineChip): ParallelPort {
   const [control, mode, address, data, enables] = ['CON', 'MODE', 'ADDR', 'DIN1', 'AEN'].map((name) =>
     chip.register(`PM${name}`),
   );
-  const { ADRMUX, PTWREN, PTRDEN, CSF } = optionalFields(control);
-  const { BUSY, IRQM, INCM, MODE16, WAITB, WAITM, WAITE } = optionalFields(mode);
+  const { ADRMUX, CSF } = optionalFields(control);
+  const { INCM, MODE16, WAITB, WAITM, WAITE } = optionalFields(mode);
   // The dsPIC33C has 16 data lines, and can keep reads and writes apart.
   const controlHigh = chip.findRegister('PMCONH');
   const { DUALBUF } = optionalFields(controlHigh);
@@ -27,23 +28,14 @@ export function attachPmp(chip: MachineChip): ParallelPort {
   const either = (own: Register | undefined, shared: Register): Register => (DUALBUF.value && own) || shared;
   const addressFor = (direction: string): Register =>
     either(direction === 'read' ? readAddress : writeAddress, address);
-  // Some headers name only its two bits.
-  const MODE = bitsOf(mode, 8, 2);
 
-  const port = new ParallelPort(chip, {
-    control,
-    MODE,
-    IRQM,
-    BUSY,
-    PTWREN,
-    PTRDEN,
-    finish({ direction, bits }, value) {
-      const buffer = either(readData, data);
-      if (direction === 'read') buffer.value = bits === 16 ? value : (buffer.value & 0xff00) | value;
-      const pointer = addressFor(direction);
-      const selects = SELECTS[CSF.value];
-      pointer.value = (pointer.value & selects) | ((pointer.value + STEPS[INCM.value]) & ~selects & 0xffff);
-    },
+  const registers = { control, mode, status: mode, strobes: control };
+  const port = new ParallelPort(chip, registers, ({ direction, bits }, value) => {
+    const buffer = either(readData, data);
+    if (direction === 'read') buffer.value = bits === 16 ? value : (buffer.value & 0xff00) | value;
+    const pointer = addressFor(direction);
+    const selects = SELECTS[CSF.value];
+    pointer.value = (pointer.value & selects) | ((pointer.value + STEPS[INCM.value]) & ~selects & 0xffff);
   });
 
   function begin(direction: 'read' | 'write', value: number): void {
@@ -60,7 +52,7 @@ export function attachPmp(chip: MachineChip): ParallelPort {
       {
         direction,
         address: lines & ~selects & (enables.value | MULTIPLEXED[ADRMUX.value]),
-        data: value & (2 ** bits - 1),
+        data: lowBits(value, bits),
         bits,
         chipSelect: active & CS1 ? 1 : active & CS2 ? 2 : 0,
       },
@@ -68,7 +60,6 @@ export function attachPmp(chip: MachineChip): ParallelPort {
     );
   }
 
-  mode.readOnly(BUSY.mask);
   data.afterWrite((value, previous, mask) => {
     // What a test puts there between runs is for the firmware to read.
     if (!port.isMaster || !chip.isRunning()) return;

@@ -1,7 +1,13 @@
 // The parallel port as a master: the course of a cycle, which both of its kinds share.
 import type { Alarm, Field, Register, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { afterTicks, isUnclocked, optionalField } from '../../chip/register-helpers.js';
+import {
+  afterTicks,
+  bitsOf,
+  isUnclocked,
+  optionalField,
+  optionalFields,
+} from '../../chip/register-helpers.js';
 import { ParallelBus, type Access } from './bus.js';
 
 /** MODE. Below these, the port is a slave. */
@@ -9,29 +15,39 @@ const SEPARATE_STROBES = 2;
 const ONE_STROBE = 3;
 const AT_EACH_CYCLE = 1;
 
+/** The registers that have each group of bits. On the earlier port, some of them are the same. */
 export interface PortRegisters {
+  /** PMPEN. */
   readonly control: Register;
-  readonly MODE: Field;
-  readonly IRQM: Field;
-  readonly BUSY: Field;
-  readonly PTWREN: Field;
-  readonly PTRDEN: Field;
-  /** With the data of a cycle that has ended. */
-  finish(access: Access, data: number): void;
+  /** MODE and IRQM. */
+  readonly mode: Register;
+  /** BUSY. */
+  readonly status: Register;
+  /** PTWREN and PTRDEN. */
+  readonly strobes: Register;
 }
 
 export class ParallelPort {
   readonly bus: ParallelBus;
   private readonly enable: Field;
+  private readonly fields: Readonly<Record<'MODE' | 'IRQM' | 'BUSY' | 'PTWREN' | 'PTRDEN', Field>>;
   private readonly pending: State<{ access: Access; hasOneStrobe: boolean } | undefined>;
   private readonly end: Alarm;
   private readonly interrupt: Alarm;
 
+  /** `finish` gets the data of each cycle that ends. */
   constructor(
     private readonly chip: MachineChip,
     private readonly registers: PortRegisters,
+    private readonly finish: (access: Access, data: number) => void,
   ) {
-    const { control, BUSY, IRQM, PTWREN, PTRDEN } = registers;
+    const { control, mode, strobes } = registers;
+    const { IRQM } = optionalFields(mode);
+    const { PTWREN, PTRDEN } = optionalFields(strobes);
+    const BUSY = optionalField(registers.status, 'BUSY', 'PMPBUSY');
+    // Some headers name only the two bits of MODE.
+    this.fields = { MODE: bitsOf(mode, 8, 2), IRQM, BUSY, PTWREN, PTRDEN };
+    registers.status.readOnly(BUSY.mask);
     const line = chip.findInterrupt('PMP');
     const stopsInIdle = optionalField(control, 'PSIDL', 'SIDL');
     const whyOff = `The parallel port is off: the firmware has not set bit 15 of ${control.name}.`;
@@ -77,7 +93,7 @@ export class ParallelPort {
   }
 
   get isMaster(): boolean {
-    return this.enable.value === 1 && this.registers.MODE.value >= SEPARATE_STROBES;
+    return this.enable.value === 1 && this.fields.MODE.value >= SEPARATE_STROBES;
   }
 
   get isBusy(): boolean {
@@ -90,7 +106,7 @@ export class ParallelPort {
   }
 
   /** The firmware's request is lost if the port is busy. */
-  begin(access: Access, ticks: number, hasOneStrobe = this.registers.MODE.value === ONE_STROBE): void {
+  begin(access: Access, ticks: number, hasOneStrobe = this.fields.MODE.value === ONE_STROBE): void {
     const { chip } = this;
     if (this.isBusy) {
       if (access.direction === 'write')
@@ -101,20 +117,21 @@ export class ParallelPort {
       return;
     }
     this.pending.value = { access, hasOneStrobe };
-    if (this.registers.IRQM.value === AT_EACH_CYCLE) this.interrupt.set(afterTicks(chip, ticks + 1));
+    if (this.fields.IRQM.value === AT_EACH_CYCLE) this.interrupt.set(afterTicks(chip, ticks + 1));
     // BUSY is set for all but the last cycle, so never for a transfer of one (DS70299B 35.4.4.1).
     if (ticks === 1) return this.endCycle();
-    this.registers.BUSY.value = 1;
+    this.fields.BUSY.value = 1;
     this.end.set(afterTicks(chip, ticks));
   }
 
   private endCycle(): void {
-    const { registers } = this;
+    const { BUSY, PTRDEN, PTWREN } = this.fields;
     const { access, hasOneStrobe } = this.pending.value!;
-    const strobe = access.direction === 'read' && !hasOneStrobe ? 'PTRDEN' : 'PTWREN';
+    const usesRead = access.direction === 'read' && !hasOneStrobe;
+    const isLive = (usesRead ? PTRDEN : PTWREN).value === 1;
     this.pending.value = undefined;
-    registers.BUSY.value = 0;
-    registers.finish(access, this.bus.carry(access, registers[strobe].value === 0 ? strobe : undefined));
+    BUSY.value = 0;
+    this.finish(access, this.bus.carry(access, isLive ? undefined : usesRead ? 'PTRDEN' : 'PTWREN'));
   }
 
   /** The port has no waveform, so a test cannot look at the pins that it has. */

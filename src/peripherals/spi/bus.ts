@@ -1,6 +1,7 @@
 // The devices on an SPI bus. Each hears only the clocks that come while it is selected.
 import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { lowBits } from '../../support/bits.js';
 import { checkBits } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
@@ -44,6 +45,14 @@ interface Progress {
   isHeard: boolean;
 }
 
+/** Whether a device took part in a word, and what came back, if anything. */
+interface Outcome {
+  readonly hasDevice: boolean;
+  readonly answer: number | undefined;
+}
+
+const UNHEARD: Outcome = { hasDevice: false, answer: undefined };
+
 export class SpiBus {
   /** Words that the test has queued for the next transfers. */
   readonly replies: State<number[]>;
@@ -77,9 +86,11 @@ export class SpiBus {
     this.replies.value = [];
   }
 
-  /** Ends a word. Gives whether a device took part in it, and what came back, if anything. */
-  finish(word: Shifting): { hasDevice: boolean; answer: number | undefined } {
+  /** Ends a word. */
+  finish(word: Shifting): Outcome {
     const progress = this.progress.value;
+    if (this.devices.length + this.replies.value.length + progress.answers.length === 0 && !progress.isHeard)
+      return UNHEARD;
     for (const attached of this.devices) {
       if (attached.isSelected && attached.pin !== undefined) this.checkForJtag(attached.pin);
       if (attached.isSelected) this.clockInto(attached, word, word.bits);
@@ -152,7 +163,7 @@ export class SpiBus {
     }
     progress.isHeard = true;
     const answer = device.exchange(heard, bits);
-    if (answer !== undefined) progress.answers.push((this.checked(answer, bits) * 2 ** missed) % 2 ** bits);
+    if (answer !== undefined) progress.answers.push(lowBits(this.checked(answer, bits) << missed, bits));
   }
 
   private checked(reply: unknown, bits: number): number {

@@ -43,7 +43,15 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
   const errorLine = chip.findInterrupt(`SPI${unit}Err`, `SPI${unit}E`) ?? line;
   const depth = (): number => (SPIBEN.value ? ENHANCED_DEPTH : 1);
 
-  status.readOnly(maskOf(SPIBEC, SRMPT, SRXMPT, SPITBF, SPIRBF)).clearOnly(SPIROV.mask);
+  function isChosen(event: SpiEvent): boolean {
+    const { transmitBuffer, receiveBuffer } = buffers.state;
+    const [cause, holds] = ENHANCED_INTERRUPTS[SISEL.value];
+    return event === cause && holds(transmitBuffer.length, receiveBuffer.length);
+  }
+
+  const shown = maskOf(SPIBEC, SRMPT, SRXMPT, SPITBF, SPIRBF);
+
+  status.readOnly(shown).clearOnly(SPIROV.mask);
   // A change of the word's length resets the module (3.1).
   control.afterWrite((value, previous) => MODE16.of(value ^ previous) && buffers.reset());
   buffer
@@ -53,7 +61,7 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
 
   return {
     controls: framing ? [status, control, framing] : [status, control],
-    awaited: [{ line, bits: [[status, maskOf(SPIBEC, SRMPT, SRXMPT, SPITBF, SPIRBF)]] }],
+    awaited: [{ line, bits: [[status, shown]] }],
     enable: 'SPIEN',
     isMaster: () => MSTEN.value === 1,
     mode: () => CKP.value * Mode.IdlesHigh + CKE.value * Mode.DataFirst,
@@ -76,10 +84,8 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
     },
 
     notify(event) {
-      const { transmitBuffer, receiveBuffer } = buffers.state;
       // With the standard buffer, each word received interrupts.
-      const [cause, holds] = ENHANCED_INTERRUPTS[SPIBEN.value ? SISEL.value : 1];
-      if (event === cause && holds(transmitBuffer.length, receiveBuffer.length)) line?.raise();
+      if (SPIBEN.value ? isChosen(event) : event === 'word-received') line?.raise();
       if (event === 'word-lost' && SPIROV.value === 0) {
         SPIROV.value = 1;
         errorLine?.raise();
@@ -90,11 +96,14 @@ export function classicSpi(chip: Chip, unit: number, buffers: SpiBuffers): SpiVa
     publish() {
       const { transmitBuffer, outgoing, receiveBuffer, loaded, isClocked } = buffers.state;
       if (receiveBuffer.length > 0) buffer.value = receiveBuffer[0];
-      SPITBF.value = Number(transmitBuffer.length >= depth());
-      SPIRBF.value = Number(receiveBuffer.length >= depth());
-      SPIBEC.value = SPIBEN.value && (MSTEN.value ? transmitBuffer : receiveBuffer).length;
-      SRMPT.value = SPIBEN.value && Number(outgoing === undefined && loaded === undefined && !isClocked);
-      SRXMPT.value = SPIBEN.value && Number(receiveBuffer.length === 0);
+      const room = depth();
+      const full =
+        (transmitBuffer.length < room ? 0 : SPITBF.mask) | (receiveBuffer.length < room ? 0 : SPIRBF.mask);
+      status.value = (status.value & ~shown) | full;
+      if (room === 1) return;
+      SPIBEC.value = (MSTEN.value ? transmitBuffer : receiveBuffer).length;
+      SRMPT.value = Number(outgoing === undefined && loaded === undefined && !isClocked);
+      SRXMPT.value = Number(receiveBuffer.length === 0);
     },
   };
 }

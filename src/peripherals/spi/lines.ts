@@ -1,11 +1,12 @@
 // The pins of an SPI master (DS70005185A 3.2, figure 3-2).
 import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { lowBits } from '../../support/bits.js';
 import { LinePlayer } from '../../wires/line-player.js';
 import type { BoardConnection } from '../../wires/pins/board-connection.js';
 import type { ModuleInput } from '../../wires/pins/module-input.js';
 import type { ModuleOutput } from '../../wires/pins/module-output.js';
-import { inputProblem, outputProblem } from '../../wires/pins/pin-problems.js';
+import { inputProblem, OutputCheck } from '../../wires/pins/pin-problems.js';
 import type { Level } from '../../wires/signals.js';
 import { Mode, type Shifting, type SpiVariant } from './variant.js';
 
@@ -29,6 +30,8 @@ function dataLevel(step: number, word: number, mode: number): Level | undefined 
 export class SpiLines {
   private readonly clock: ModuleOutput;
   private readonly out: ModuleOutput;
+  private readonly clockCheck: OutputCheck;
+  private readonly outCheck: OutputCheck;
   private readonly select: ModuleOutput | undefined;
   private readonly in: ModuleInput;
   private readonly device: BoardConnection;
@@ -48,6 +51,8 @@ export class SpiLines {
     this.edges = chip.state<number[]>(() => []);
     this.clock = chip.output(`SCK${unit}`);
     this.out = chip.output(`SDO${unit}`);
+    this.clockCheck = new OutputCheck(chip.pins, this.clock);
+    this.outCheck = new OutputCheck(chip.pins, this.out);
     this.select = chip.pins.outputs.get(`SS${unit}`);
     const hear = (_: Level, cycle: number): unknown => this.in.isDriven && this.edges.value.push(cycle);
     this.in = chip.input(`SDI${unit}`, hear, { startsUnused: true });
@@ -57,9 +62,12 @@ export class SpiLines {
       this.clock.set(((step & 1) ^ (mode & Mode.IdlesHigh)) as Level, cycle);
       this.out.set(dataLevel(step, word, mode) ?? this.out.wire.lastLevel, cycle);
     });
+    // A master that only reads sends one level for ever, so the log of SDO never fills.
+    this.outgoing.leavesNoRecord = (word, mode) =>
+      word === lowBits(-this.out.wire.lastLevel, mode >> BITS_SHIFT) && !this.clock.isRecorded;
     this.incoming = new LinePlayer(chip.wires, [this.device], (step, word, mode, cycle) => {
       const level = dataLevel(step, word, mode);
-      if (level !== undefined) this.device.pull(level, cycle);
+      if (level !== undefined && level !== dataLevel(step - 1, word, mode)) this.device.pull(level, cycle);
       if (step === 2 * (mode >> BITS_SHIFT)) this.device.endPull(cycle);
     });
     chip.onReset(() => this.device.release());
@@ -137,9 +145,10 @@ export class SpiLines {
    */
   checkPins({ sent, bits }: Shifting, hasDevice: boolean, answer: number): void {
     const { chip, variant } = this;
-    const clock = variant.drivesClock() ? outputProblem(chip.pins, this.clock) : undefined;
-    const out = variant.drivesData() ? outputProblem(chip.pins, this.out) : undefined;
-    const isDummy = sent === 0 || sent === 2 ** bits - 1;
+    const clock = variant.drivesClock() ? this.clockCheck.problem : undefined;
+    if (clock === undefined && !hasDevice && answer === 0) return;
+    const out = variant.drivesData() ? this.outCheck.problem : undefined;
+    const isDummy = sent === 0 || sent === lowBits(-1, bits);
     const isCutOff = clock !== undefined && out !== undefined;
     if (hasDevice || isCutOff || answer !== 0) this.warn(clock);
     if (isCutOff || (hasDevice && !isDummy && answer === 0)) this.warn(out);

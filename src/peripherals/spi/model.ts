@@ -1,10 +1,11 @@
 // The buffers of an SPI module, and its shift register as a master. The variants differ only in their registers.
-import { ActivityLog } from '../../chip/activity-log.js';
+import { NumberLog } from '../../chip/activity-log.js';
 import { explainAwaited } from '../../chip/awaited.js';
 import type { Alarm, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { modulesFoundBy } from '../../chip/module-instances.js';
 import { followWrites } from '../../chip/register-helpers.js';
+import { lowBits } from '../../support/bits.js';
 import { SpiBus } from './bus.js';
 import { classicSpi, findClassicSpi } from './classic.js';
 import { SpiLines } from './lines.js';
@@ -24,6 +25,13 @@ export interface SpiTransfer {
   readonly bits: number;
   /** When its last bit ended. */
   readonly cycle: number;
+}
+
+/** In the log, the width of a word stands below the word that was received. */
+const WIDTHS = 64;
+
+function transferOf(cycle: number, sent: number, answer: number): SpiTransfer {
+  return { sent, received: Math.floor(answer / WIDTHS), bits: answer % WIDTHS, cycle };
 }
 
 export const spisOf = modulesFoundBy((device, unit) => {
@@ -50,7 +58,7 @@ const EMPTY = (): SpiState => ({
 });
 
 export class SpiModel implements SpiBuffers {
-  readonly transfers: ActivityLog<SpiTransfer>;
+  readonly transfers: NumberLog<SpiTransfer>;
   readonly bus: SpiBus;
   readonly variant: SpiVariant;
   readonly slave: SpiSlave;
@@ -64,7 +72,7 @@ export class SpiModel implements SpiBuffers {
     readonly unit: number,
     bindVariant: typeof wideSpi,
   ) {
-    this.transfers = new ActivityLog(chip, `mcu.spi(${unit})`, 'transfers');
+    this.transfers = new NumberLog(chip, `mcu.spi(${unit})`, 'transfers', transferOf);
     this.cell = chip.state(EMPTY);
     this.bus = new SpiBus(chip, `SPI${unit}`, () => this.state.outgoing);
     this.alarm = chip.alarm(() => this.endWord());
@@ -151,7 +159,7 @@ export class SpiModel implements SpiBuffers {
   /** At the end of a word. */
   receive(sent: number, received: number, bits: number): void {
     const { variant, state } = this;
-    this.transfers.add({ sent, received, bits, cycle: this.chip.now });
+    this.transfers.add(this.chip.now, sent, received * WIDTHS + bits);
     const isKept = state.receiveBuffer.length < variant.depth() && !variant.isOverflowed();
     if (isKept) state.receiveBuffer.push(received);
     variant.notify(isKept ? 'word-received' : 'word-lost');
@@ -179,7 +187,7 @@ export class SpiModel implements SpiBuffers {
     const format = this.modelledFormat();
     if (format === undefined) return;
     const { bits } = format;
-    const sent = state.transmitBuffer.shift()! % 2 ** bits;
+    const sent = lowBits(state.transmitBuffer.shift()!, bits);
     const bitCycles = format.bitTicks / chip.clock.doze;
     const word = { sent, bits, start: chip.now, bitCycles, mode: variant.mode() };
     this.lines.showSent((state.outgoing = word));

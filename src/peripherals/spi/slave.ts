@@ -1,6 +1,7 @@
 // The shift register of an SPI slave, which follows the edges of its clock (DS70005185A 3.3.2).
 import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { lowBits } from '../../support/bits.js';
 import type { ModuleInput } from '../../wires/pins/module-input.js';
 import type { ModuleOutput } from '../../wires/pins/module-output.js';
 import { inputProblem, outputProblem } from '../../wires/pins/pin-problems.js';
@@ -170,7 +171,7 @@ export class SpiSlave {
     state.loaded = undefined;
     state.isClocked = false;
     shifter.lastReceived = shifter.received;
-    model.receive(shifter.sent % 2 ** shifter.bits, shifter.received, shifter.bits);
+    model.receive(lowBits(shifter.sent, shifter.bits), shifter.received, shifter.bits);
     this.load();
     variant.publish();
   }

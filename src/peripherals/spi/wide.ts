@@ -1,7 +1,6 @@
 // The SPI module with a baud rate generator and words of up to 32 bits: dsPIC33C and later PIC24F (DS70005399D 16).
 import { deviceHas, isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
 import { raiseAsCausesArise } from '../../chip/arising-causes.js';
-import type { Field } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { Device } from '../../devices/device.js';
 import { Mode, type SpiBuffers, type SpiVariant } from './variant.js';
@@ -51,7 +50,8 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
   const bits = (): number => (WLENGTH.value ? WLENGTH.value + 1 : modeBits());
   const depth = (): number => (ENHBUF.value ? (bufferBytes * 8) / modeBits() : 1);
   /** SPIxIMSKL has an enable at the place of each status bit. */
-  const signals = (...fields: Field[]): number => status.value & (enables?.value ?? 0) & maskOf(...fields);
+  const signals = (): number => status.value & (enables?.value ?? 0);
+  const [receiving, transmitting] = [maskOf(SPIROV, SPIRBF, SPIRBE), maskOf(SPITUR, SPITBF, SPITBE)];
   const [receiveLine, transmitLine, generalLine] = ['RX', 'TX', ''].map((name) =>
     chip.findInterrupt(`SPI${unit}${name}`, `SPI${unit}${name || 'G'}`),
   );
@@ -62,18 +62,21 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
     raiseAsCausesArise(
       chip,
       receiveLine,
-      () => SPIEN.value && signals(SPIROV, SPIRBF, SPIRBE) | (isAboveWatermark() ? WATERMARK : 0),
+      () => SPIEN.value && (signals() & receiving) | (isAboveWatermark() ? WATERMARK : 0),
     ),
     raiseAsCausesArise(
       chip,
       transmitLine,
-      () => SPIEN.value && signals(SPITUR, SPITBF, SPITBE) | (isAtWatermark() ? WATERMARK : 0),
+      () => SPIEN.value && (signals() & transmitting) | (isAtWatermark() ? WATERMARK : 0),
     ),
-    raiseAsCausesArise(chip, generalLine, () => SPIEN.value && signals(SPIBUSY, SRMT)),
+    raiseAsCausesArise(chip, generalLine, () => SPIEN.value && signals() & (SPIBUSY.mask | SRMT.mask)),
   ];
+  let hasEnabled = false;
   const isOverflowed = (): boolean => SPIROV.value === 1 && IGNROV.value === 0;
 
-  status.readOnly(maskOf(SPIBUSY, SPITUR, SRMT, SPIRBE, SPITBE, SPITBF, SPIRBF)).clearOnly(SPIROV.mask);
+  const shown = maskOf(SPIBUSY, SRMT, SPIRBE, SPITBE, SPITBF, SPIRBF);
+
+  status.readOnly(shown | SPITUR.mask).clearOnly(SPIROV.mask);
   counts?.readOnly(0xffff);
   // A word of more than 16 bits is complete with the access to its upper half.
   const lowerHalf = chip.state(() => 0);
@@ -94,7 +97,7 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
       (register) => register !== undefined,
     ),
     awaited: [
-      { line: receiveLine, bits: [[status, maskOf(SPIBUSY, SRMT, SPIRBE, SPITBE, SPITBF, SPIRBF)]] },
+      { line: receiveLine, bits: [[status, shown]] },
       { line: transmitLine, bits: counts ? [[counts, 0xffff]] : [] },
       { line: generalLine, bits: [] },
     ],
@@ -139,17 +142,19 @@ export function wideSpi(chip: MachineChip, unit: number, buffers: SpiBuffers): S
         low.value = word;
         high.value = word >> 16;
       }
-      if (SPIEN.value === 0) SPIROV.value = SPITUR.value = 0;
-      SPIBUSY.value = Number(outgoing !== undefined || isClocked);
-      SRMT.value =
-        SPIEN.value && Number(SPIBUSY.value === 0 && loaded === undefined && transmitBuffer.length === 0);
-      SPITBE.value = Number(transmitBuffer.length === 0);
-      SPITBF.value = Number(transmitBuffer.length >= depth());
-      SPIRBE.value = Number(receiveBuffer.length === 0);
-      SPIRBF.value = Number(receiveBuffer.length >= depth());
-      TXELM.value = ENHBUF.value && transmitBuffer.length;
-      RXELM.value = ENHBUF.value && receiveBuffer.length;
-      for (const update of interrupts) update();
+      const [toSend, toRead, room] = [transmitBuffer.length, receiveBuffer.length, depth()];
+      const isBusy = outgoing !== undefined || isClocked;
+      const isOn = SPIEN.value === 1;
+      status.value =
+        (status.value & ~(isOn ? shown : shown | SPIROV.mask | SPITUR.mask)) |
+        (isBusy ? SPIBUSY.mask : isOn && loaded === undefined && toSend === 0 ? SRMT.mask : 0) |
+        (toSend === 0 ? SPITBE.mask : toSend < room ? 0 : SPITBF.mask) |
+        (toRead === 0 ? SPIRBE.mask : toRead < room ? 0 : SPIRBF.mask);
+      TXELM.value = ENHBUF.value && toSend;
+      RXELM.value = ENHBUF.value && toRead;
+      // Most drivers poll, and never enable a cause.
+      hasEnabled ||= ((enables?.value ?? 0) | (watermarks?.value ?? 0)) !== 0;
+      if (hasEnabled) for (const update of interrupts) update();
     },
   };
 }

@@ -59,8 +59,10 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
   // On the dsPIC30F, UTXBRK holds the line low, WAKE acts only in Sleep, and ABAUD only feeds an input capture.
   const is30F = BRGH.mask === 0;
 
+  const shown = maskOf(UTXBF, TRMT, RIDLE, PERR, FERR, URXDA);
+
   status
-    .readOnly(maskOf(UTXBF, TRMT, RIDLE, PERR, FERR, URXDA))
+    .readOnly(shown)
     .clearOnly(OERR.mask)
     .afterWrite((value, previous) => {
       if (OERR.of(previous & ~value)) state.value.receiveBuffer = [];
@@ -157,13 +159,15 @@ export function classicUart(chip: Chip, unit: number, state: State<UartState>): 
 
     publish(isSampling) {
       const { transmitBuffer, outgoing, incoming, receiveBuffer } = state.value;
-      const next = receiveBuffer[0] ?? 0;
-      UTXBF.value = Number(transmitBuffer.length === DEPTH);
-      TRMT.value = Number(outgoing === undefined && transmitBuffer.length === 0);
-      RIDLE.value = Number(incoming === undefined && !isSampling);
-      PERR.value = Number((next & Word.ParityError) !== 0);
-      FERR.value = Number((next & Word.FramingError) !== 0);
-      URXDA.value = Number(receiveBuffer.length > 0);
+      const next = receiveBuffer.length > 0 ? receiveBuffer[0] : 0;
+      status.value =
+        (status.value & ~shown) |
+        (transmitBuffer.length === DEPTH ? UTXBF.mask : 0) |
+        (outgoing === undefined && transmitBuffer.length === 0 ? TRMT.mask : 0) |
+        (incoming === undefined && !isSampling ? RIDLE.mask : 0) |
+        (next & Word.ParityError ? PERR.mask : 0) |
+        (next & Word.FramingError ? FERR.mask : 0) |
+        (receiveBuffer.length > 0 ? URXDA.mask : 0);
     },
   };
 }

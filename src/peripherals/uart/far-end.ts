@@ -1,4 +1,4 @@
-import { ActivityLog } from '../../chip/activity-log.js';
+import { NumberLog } from '../../chip/activity-log.js';
 import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { SharedState } from '../../chip/shared-state.js';
@@ -32,12 +32,18 @@ export interface OwnFormat {
   readonly stopBits: number;
 }
 
+function frameOf(cycle: number, word: number): UartFrame {
+  const error = word & Word.FramingError ? 'framing' : word & Word.ParityError ? 'parity' : undefined;
+  const sound = { value: word & Word.Data, isBreak: word === Word.Break, cycle: Math.ceil(cycle) };
+  return error === undefined ? sound : { ...sound, error };
+}
+
 const spelt = ({ dataBits, parity, stopBits }: Framing): string =>
   `${dataBits}${parity[0].toUpperCase()}${stopBits}`;
 
 /** What is on the other end of a UART's wires: the words that wait to go to the chip, and those that came from it. */
 export class FarEnd {
-  readonly frames: ActivityLog<UartFrame>;
+  readonly frames: NumberLog<UartFrame>;
   listeners: readonly ((frame: UartFrame) => void)[] = [];
   /** Without one, it has whatever format the firmware sets. */
   readonly format: State<OwnFormat | undefined>;
@@ -49,7 +55,7 @@ export class FarEnd {
     private readonly chip: MachineChip,
     private readonly unit: number,
   ) {
-    this.frames = new ActivityLog(chip, `mcu.uart(${unit})`, 'bytes');
+    this.frames = new NumberLog(chip, `mcu.uart(${unit})`, 'bytes', frameOf);
     this.format = chip.state<OwnFormat | undefined>(() => undefined, { keepOnReset: true });
     this.queue = new SharedState(chip, { words: [], next: 0 }, { keepOnReset: true });
     this.sampler = new Sampler(chip, {
@@ -60,7 +66,9 @@ export class FarEnd {
 
   get framing(): Framing | undefined {
     const format = this.format.value;
-    return format && { ...format, bitCycles: 1 / (format.baud * this.chip.clock.secondsIn(1)) };
+    if (format === undefined) return undefined;
+    const { baud, dataBits, parity, stopBits } = format;
+    return { bitCycles: 1 / (baud * this.chip.clock.secondsIn(1)), dataBits, parity, stopBits };
   }
 
   get waitingCount(): number {
@@ -84,10 +92,9 @@ export class FarEnd {
   }
 
   receive(word: number, cycle: number): void {
-    const error = word & Word.FramingError ? 'framing' : word & Word.ParityError ? 'parity' : undefined;
-    const sound = { value: word & Word.Data, isBreak: word === Word.Break, cycle: Math.ceil(cycle) };
-    const frame: UartFrame = error === undefined ? sound : { ...sound, error };
-    this.frames.add(frame);
+    this.frames.add(cycle, word);
+    if (this.listeners.length === 0) return;
+    const frame = frameOf(cycle, word);
     for (const listener of this.listeners) listener(frame);
   }
 

@@ -5,7 +5,7 @@ import { LinePlayer } from '../../wires/line-player.js';
 import type { BoardConnection } from '../../wires/pins/board-connection.js';
 import type { ModuleInput } from '../../wires/pins/module-input.js';
 import type { ModuleOutput } from '../../wires/pins/module-output.js';
-import { inputProblem, outputProblem } from '../../wires/pins/pin-problems.js';
+import { inputProblem, OutputCheck } from '../../wires/pins/pin-problems.js';
 import type { EdgeListener, Level } from '../../wires/signals.js';
 import { levelCount, levelsOf, type Framing } from './frame.js';
 import type { UartVariant } from './variant.js';
@@ -19,6 +19,7 @@ interface Idle {
 export class UartLines {
   private readonly idle: State<Idle>;
   private readonly transmit: ModuleOutput;
+  private readonly transmitCheck: OutputCheck;
   private readonly request: ModuleOutput | undefined;
   private readonly receive: ModuleInput;
   private readonly clear: ModuleInput;
@@ -37,6 +38,7 @@ export class UartLines {
   ) {
     this.idle = chip.state<Idle>(() => ({ transmit: undefined, receive: undefined }));
     this.transmit = chip.output(`U${unit}TX`);
+    this.transmitCheck = new OutputCheck(chip.pins, this.transmit);
     this.transmit.whyUnknown = () =>
       variant.isInfrared() ? `UART${unit} is set to IrDA, whose pulses are not modelled` : undefined;
     this.request = chip.pins.outputs.get(`U${unit}RTS`);
@@ -109,7 +111,7 @@ export class UartLines {
 
   showTransmitted(word: number, start: number, framing: Framing): void {
     this.play(this.outgoing, this.idle.value.transmit, word, start, framing);
-    if (!this.variant.loopsBack()) this.warn(outputProblem(this.chip.pins, this.transmit));
+    if (!this.variant.loopsBack()) this.warn(this.transmitCheck.problem);
   }
 
   showReceived(word: number, start: number, framing: Framing): void {

@@ -65,9 +65,6 @@ export class UartModel {
       () => this.proceed(),
     );
     followWrites(variant.controls, () => this.followControls());
-    chip
-      .register(`U${unit}STA`)
-      .refreshWith(() => this.transmitter.deliverIfNearlySent(), { followsTime: false });
     chip.register(`U${unit}TXREG`).afterWrite((value, _, mask) => {
       if ((mask & 0xff) === 0 || !variant.isOn()) return;
       this.transmitter.write(value & mask & Word.Data);

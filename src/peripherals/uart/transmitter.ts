@@ -1,4 +1,4 @@
-import type { Alarm, State } from '../../chip/chip.js';
+import type { Alarm, Register, State } from '../../chip/chip.js';
 import { cyclesInto, Word } from './frame.js';
 import type { UartModel } from './model.js';
 
@@ -16,9 +16,13 @@ interface Progress {
 export class Transmitter {
   private readonly progress: State<Progress>;
   private readonly alarm: Alarm;
+  private readonly status: Register;
+  /** Only some UARTs set TRMT early. On the others, a read of the status needs no model. */
+  private hasBeenEarly = false;
 
   constructor(private readonly uart: UartModel) {
     const { chip } = uart;
+    this.status = chip.register(`U${uart.unit}STA`);
     this.progress = chip.state(() => ({ end: 0, isEnabled: false, isHeld: false, isDelivered: false }));
     this.alarm = chip.alarm(() => (this.progress.value.end > chip.now ? this.nearlyFinish() : this.finish()));
   }
@@ -90,7 +94,7 @@ export class Transmitter {
    * The far end samples the middle of the stop bit. So it has the word as soon as anyone can have seen TRMT set, and
    * even if firmware then cuts the stop bit short.
    */
-  deliverIfNearlySent(): void {
+  private deliverIfNearlySent(): void {
     const { isNearlySent, outgoing, transmitBuffer } = this.uart.state.value;
     if (isNearlySent && transmitBuffer.length === 0) this.deliver(outgoing!, this.progress.value.end);
   }
@@ -109,7 +113,9 @@ export class Transmitter {
   }
 
   private nearlyFinish(): void {
-    this.uart.state.value.isNearlySent = true;
+    const { state } = this.uart;
+    if (!this.hasBeenEarly) this.status.refreshWith(() => this.deliverIfNearlySent(), { followsTime: false });
+    this.hasBeenEarly = state.value.isNearlySent = true;
     this.alarm.set(this.progress.value.end);
     this.uart.publish();
   }

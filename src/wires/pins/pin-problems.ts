@@ -34,6 +34,24 @@ export function outputProblem(router: PinRouter, output: ModuleOutput): string |
   return `${name} is on no pin, so on a board nothing would come out. The firmware must write ${code} to the RPnR field of a pin, while IOLOCK is clear.`;
 }
 
+/** For a serial port, which asks for `outputProblem` at each word. It is worked out only after a function has moved. */
+export class OutputCheck {
+  private routes: object | undefined = undefined;
+  private known: string | undefined = undefined;
+
+  constructor(
+    private readonly router: PinRouter,
+    private readonly output: ModuleOutput,
+  ) {}
+
+  get problem(): string | undefined {
+    const { routesNow } = this.router;
+    if (routesNow !== this.routes) this.known = outputProblem(this.router, this.output);
+    this.routes = routesNow;
+    return this.known;
+  }
+}
+
 /** As when firmware gives 5 for RB5, where that pin is RP37. */
 function isBelowEveryPin({ pinout }: PinRouter, number: number): boolean {
   const numbers = [...pinout.pins.keys()].flatMap((name) => /^RP(\d+)$/.exec(name)?.[1] ?? []);

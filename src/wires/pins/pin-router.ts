@@ -124,8 +124,9 @@ export class PinRouter {
   /** The names of the remappable pins that are set to an output. */
   remappedTo(name: string): string[] {
     const pins: string[] = [];
-    for (const [pin, { value }] of this.select.outputs)
+    this.select.outputs.forEach(({ value }, pin) => {
       if (value !== 0 && this.pinout.outputs.get(value) === name) pins.push(pin);
+    });
     return pins;
   }
 
@@ -158,6 +159,11 @@ export class PinRouter {
     if (output === undefined)
       this.outputs.set(name, (output = new ModuleOutput(this, this.fabric.wire(name))));
     return output;
+  }
+
+  /** Another object whenever a function may have moved. */
+  get routesNow(): object {
+    return this.routing.value.routes;
   }
 
   routesOf({ wire }: ModuleOutput): readonly number[] {
@@ -202,7 +208,8 @@ export class PinRouter {
     for (const name of names)
       for (const pin of this.remappedTo(name)) owners.set(this.fixedPin(pin) ?? this.fabric.wire(pin), name);
 
-    const left = routing.routes.flatMap((ids) => ids ?? []).map((id) => this.fabric.wires[id]);
+    const left: DigitalWire[] = [];
+    routing.routes.forEach((ids) => ids?.forEach((id) => left.push(this.fabric.wires[id])));
     routing.routes = [];
     for (const bank of this.banks.values()) bank.releaseTaken();
     for (const [pin, name] of owners) {
