@@ -26,9 +26,26 @@ export interface BuckValues {
 const LONGEST_TURN = 0.25;
 const ROOT_PASSES = 3;
 
+/** The matrix A of the circuit with one load. With the eigenvalues mean ± rate, exp(A t) = even I + odd (A - mean I). */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the list of names is the type
+function matrixOf({ henry, seriesOhms, farads, esrOhms }: BuckParts, loadOhms: number) {
+  const load = 1 / loadOhms;
+  const share = 1 / (1 + esrOhms * load);
+  const a11 = -(seriesOhms + esrOhms * share) / henry;
+  const a12 = -share / henry;
+  const a21 = share / farads;
+  const a22 = (-load * share) / farads;
+  const mean = (a11 + a22) / 2;
+  const half = (a11 - a22) / 2;
+  const square = half * half + a12 * a21;
+  const gain = 1 / (1 + seriesOhms * load);
+  return { loadOhms, load, gain, a12, a21, mean, half, square, rate: Math.sqrt(Math.abs(square)) };
+}
+
 export class BuckCircuit implements Dynamics<BuckValues> {
   private readonly step: number;
   private readonly trial: BuckValues = { amps: 0, capacitorVolts: 0 };
+  private matrix: ReturnType<typeof matrixOf>;
 
   constructor(
     private readonly parts: BuckParts,
@@ -36,6 +53,7 @@ export class BuckCircuit implements Dynamics<BuckValues> {
     private readonly legs: readonly Leg[],
   ) {
     this.step = LONGEST_TURN * Math.sqrt(parts.henry * parts.farads);
+    this.matrix = matrixOf(parts, settings.value.loadOhms);
   }
 
   atRest(): BuckValues {
@@ -107,19 +125,9 @@ export class BuckCircuit implements Dynamics<BuckValues> {
 
   /** With the switch node at `node` volts, x' = A (x - final), so x = final + exp(A t) (x - final). */
   private conduct(from: BuckValues, to: BuckValues, node: number, seconds: number): void {
-    const { henry, seriesOhms, farads, esrOhms } = this.parts;
-    const load = 1 / this.settings.value.loadOhms;
-    const share = 1 / (1 + esrOhms * load);
-    const a11 = -(seriesOhms + esrOhms * share) / henry;
-    const a12 = -share / henry;
-    const a21 = share / farads;
-    const a22 = (-load * share) / farads;
-
-    // With the eigenvalues mean ± rate, exp(A t) = even I + odd (A - mean I).
-    const mean = (a11 + a22) / 2;
-    const half = (a11 - a22) / 2;
-    const square = half * half + a12 * a21;
-    const rate = Math.sqrt(Math.abs(square));
+    const { loadOhms } = this.settings.value;
+    if (this.matrix.loadOhms !== loadOhms) this.matrix = matrixOf(this.parts, loadOhms);
+    const { a12, a21, mean, half, square, rate, load, gain } = this.matrix;
     let even, odd;
     if (square > 0) {
       const slow = Math.exp((mean + rate) * seconds);
@@ -132,7 +140,7 @@ export class BuckCircuit implements Dynamics<BuckValues> {
       odd = decay * (rate === 0 ? seconds : Math.sin(rate * seconds) / rate);
     }
 
-    const finalVolts = node / (1 + seriesOhms * load);
+    const finalVolts = node * gain;
     const finalAmps = finalVolts * load;
     const amps = from.amps - finalAmps;
     const volts = from.capacitorVolts - finalVolts;

@@ -1,7 +1,7 @@
 // The rotor of a permanent-magnet motor, and the steps in which it and the windings advance together.
 import type { State } from '../core.js';
 import { Switches, type Leg } from './leg.js';
-import { dAmps, qAmps, Windings, type WindingParts, type WindingValues } from './pmsm-windings.js';
+import { Windings, type WindingParts, type WindingValues } from './pmsm-windings.js';
 import type { Dynamics } from './trajectory.js';
 
 export interface MotorParts extends WindingParts {
@@ -23,6 +23,10 @@ export interface MotorValues extends WindingValues {
   angle: number;
   speed: number;
   torque: number;
+  /** Which way friction sees the rotor move: 0 while it holds it. */
+  direction: number;
+  /** It is held for a whole step, so the angle is a parabola, from which the edges of an encoder can be worked out. */
+  acceleration: number;
 }
 
 /** Of any time constant, and in radians of any rotation. The error goes with its square. */
@@ -35,7 +39,7 @@ const MOST_STOPS = 3;
 export class MotorDynamics implements Dynamics<MotorValues> {
   private readonly windings: Windings;
   private readonly step: number;
-  private readonly trial: WindingValues = { amps: [0.5, 0.5, 0.5], cos: 0.5, sin: 0.5 };
+  private readonly trial: WindingValues = { amps: [0.5, 0.5, 0.5], d: 0.5, q: 0.5, cos: 0.5, sin: 0.5 };
 
   constructor(
     private readonly parts: MotorParts,
@@ -54,18 +58,23 @@ export class MotorDynamics implements Dynamics<MotorValues> {
     const electrical = startAngle * polePairs;
     return {
       amps: [0, 0, 0],
+      d: 0,
+      q: 0,
       cos: Math.cos(electrical),
       sin: Math.sin(electrical),
       angle: startAngle,
       speed: 0,
       torque: 0,
+      direction: 0,
+      acceleration: 0,
     };
   }
 
   longestStep(from: MotorValues): number {
     const { speed, amps } = from;
-    if (speed !== 0) return Math.min(this.step, STEP_SHARE / Math.abs(speed * this.parts.polePairs));
-    if (amps[0] !== 0 || amps[1] !== 0 || this.acceleration(from) !== 0) return this.step;
+    const rate = Math.abs(speed * this.parts.polePairs);
+    if (rate * this.step > STEP_SHARE) return STEP_SHARE / rate;
+    if (speed !== 0 || amps[0] !== 0 || amps[1] !== 0 || from.acceleration !== 0) return this.step;
     return this.pathsAt(from).isUnpowered ? Infinity : this.step;
   }
 
@@ -87,59 +96,76 @@ export class MotorDynamics implements Dynamics<MotorValues> {
     return sum;
   }
 
-  /** Which way friction sees the rotor move: 0 while it holds it. */
-  private direction({ speed, torque }: MotorValues): number {
-    const net = torque - this.settings.value.loadNm;
-    return speed !== 0 ? Math.sign(speed) : Math.abs(net) > this.parts.frictionNm ? Math.sign(net) : 0;
-  }
-
-  /** It is held for a whole step, so the angle is a parabola, from which the edges of an encoder can be worked out. */
-  acceleration(values: MotorValues): number {
+  /** To be called after the speed or a setting has changed. */
+  findAcceleration(values: MotorValues): void {
     const { loadNm, isLocked } = this.settings.value;
     const { inertia, viscous, frictionNm } = this.parts;
-    const direction = this.direction(values);
-    if (isLocked || direction === 0) return 0;
-    return (values.torque - loadNm - frictionNm * direction - viscous * values.speed) / inertia;
+    const { speed } = values;
+    const net = values.torque - loadNm;
+    const push = speed !== 0 ? speed : Math.abs(net) > frictionNm ? net : 0;
+    const direction = (values.direction = push > 0 ? 1 : push < 0 ? -1 : 0);
+    values.acceleration =
+      isLocked || direction === 0 ? 0 : (net - frictionNm * direction - viscous * speed) / inertia;
   }
 
   advance(from: MotorValues, to: MotorValues, seconds: number): void {
     const { windings, trial } = this;
     const { polePairs, ldHenry, lqHenry, fluxWebers, inertia, viscous, frictionNm } = this.parts;
     const { busVolts, loadNm, isLocked } = this.settings.value;
-    const { angle, speed } = from;
-    const direction = this.direction(from);
-    const acceleration = this.acceleration(from);
+    const { angle, speed, direction, acceleration } = from;
     let { torque } = from;
     let impulse = 0;
-    let values: WindingValues = from;
+    let values = from;
     let done = 0;
     for (let stops = 0; stops === 0 || done < seconds; stops++) {
       windings.findPaths(values, (speed + acceleration * done) * polePairs, busVolts);
       let end = seconds;
-      this.solveTrial(values, speed + (acceleration * (done + end)) / 2, end - done);
-      const stopping = stops < MOST_STOPS ? this.firstToStop(values) : -1;
-      if (stopping >= 0) {
-        end = done + (end - done) * this.shareUntilStop(values, stopping);
-        this.solveTrial(values, speed + (acceleration * (done + end)) / 2, end - done);
-        windings.stopDiode(trial, stopping);
+      this.solveTrial(values, speed + 0.5 * acceleration * (done + end), end - done);
+      if (windings.hasDiodes && this.isPastStop()) {
+        const stopping = stops < MOST_STOPS ? this.firstToStop(values) : -1;
+        if (stopping >= 0) end = done + (end - done) * this.shareUntilStop(values, stopping);
+        this.stopDiodes(values, speed + 0.5 * acceleration * (done + end), end - done, stopping);
       }
-      for (let phase = 0; phase < 3; phase++)
-        if (trial.amps[phase] * windings.diodes[phase] < 0) windings.stopDiode(trial, phase);
-      for (let phase = 0; phase < 3; phase++) to.amps[phase] = trial.amps[phase];
+      const { amps, d, q } = trial;
+      to.amps[0] = amps[0];
+      to.amps[1] = amps[1];
+      to.amps[2] = amps[2];
+      to.d = d;
+      to.q = q;
       to.cos = trial.cos;
       to.sin = trial.sin;
-      to.torque = 1.5 * polePairs * qAmps(to) * (fluxWebers + (ldHenry - lqHenry) * dAmps(to));
-      impulse += ((torque + to.torque) / 2) * (end - done);
-      torque = to.torque;
+      const reached = 1.5 * polePairs * q * (fluxWebers + (ldHenry - lqHenry) * d);
+      impulse += 0.5 * (torque + reached) * (end - done);
+      torque = reached;
       values = to;
       done = end;
     }
 
-    const drag = (viscous * seconds) / 2;
+    const drag = 0.5 * viscous * seconds;
     const next =
       speed + (impulse - (loadNm + frictionNm * direction) * seconds - 2 * drag * speed) / (inertia + drag);
+    to.torque = torque;
     to.speed = isLocked || (frictionNm > 0 && next * direction <= 0) ? 0 : next;
-    to.angle = angle + (speed + (acceleration * seconds) / 2) * seconds;
+    to.angle = angle + (speed + 0.5 * acceleration * seconds) * seconds;
+    this.findAcceleration(to);
+  }
+
+  /** Whether the trial has taken the current of a diode past zero. */
+  private isPastStop(): boolean {
+    const { amps } = this.trial;
+    const { diodes } = this.windings;
+    return amps[0] * diodes[0] < 0 || amps[1] * diodes[1] < 0 || amps[2] * diodes[2] < 0;
+  }
+
+  /** Makes the trial end where the diode of `stopping` stops, unless that is -1. No diode is left with a reverse current. */
+  private stopDiodes(from: WindingValues, meanSpeed: number, seconds: number, stopping: number): void {
+    const { windings, trial } = this;
+    if (stopping >= 0) {
+      this.solveTrial(from, meanSpeed, seconds);
+      windings.stopDiode(trial, stopping);
+    }
+    for (let phase = 0; phase < 3; phase++)
+      if (trial.amps[phase] * windings.diodes[phase] < 0) windings.stopDiode(trial, phase);
   }
 
   private solveTrial(from: WindingValues, meanSpeed: number, seconds: number): void {

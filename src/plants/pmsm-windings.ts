@@ -14,11 +14,15 @@ export interface WindingParts {
 export interface WindingValues {
   /** Into phases A, B and C. That of a phase that floats is exactly 0. */
   readonly amps: number[];
+  /** The same along the magnet and across it. */
+  d: number;
+  q: number;
   cos: number;
   sin: number;
 }
 
 const ROOT_3 = Math.sqrt(3);
+const BY_ROOT_3 = 1 / ROOT_3;
 /** The axes of the phases. */
 const AXIS_COS = [1, -0.5, -0.5];
 const AXIS_SIN = [0, ROOT_3 / 2, -ROOT_3 / 2];
@@ -31,16 +35,19 @@ const cosFrom = (phase: number, { cos, sin }: WindingValues): number =>
 const sinFrom = (phase: number, { cos, sin }: WindingValues): number =>
   sin * AXIS_COS[phase] - cos * AXIS_SIN[phase];
 
-export const dAmps = ({ amps, cos, sin }: WindingValues): number =>
-  amps[0] * cos + ((amps[1] - amps[2]) / ROOT_3) * sin;
-export const qAmps = ({ amps, cos, sin }: WindingValues): number =>
-  ((amps[1] - amps[2]) / ROOT_3) * cos - amps[0] * sin;
+function findDq(values: WindingValues): void {
+  const { amps, cos, sin } = values;
+  const beta = (amps[1] - amps[2]) * BY_ROOT_3;
+  values.d = amps[0] * cos + beta * sin;
+  values.q = beta * cos - amps[0] * sin;
+}
 
 export class Windings {
   /** From `findPaths`: the voltage of each terminal against the negative rail. */
   readonly volts = [0.5, 0.5, 0.5];
   /** The sign of the current that each phase can carry, if it is a diode that conducts. Otherwise 0. */
   readonly diodes = [0, 0, 0];
+  hasDiodes = false;
   /** A bit for each phase that floats. */
   private floating = 0;
 
@@ -53,14 +60,20 @@ export class Windings {
   findPaths(values: WindingValues, speed: number, busVolts: number): void {
     const { volts, diodes, legs } = this;
     this.floating = 0;
+    this.hasDiodes = false;
     for (let phase = 0; phase < 3; phase++) {
       const { on } = legs[phase];
       diodes[phase] = 0;
       if (on !== Switches.Off) volts[phase] = on & Switches.High ? busVolts : 0;
-      else if (values.amps[phase] !== 0) this.startDiode(phase, Math.sign(values.amps[phase]), busVolts);
+      else if (values.amps[phase] !== 0) this.startDiode(phase, values.amps[phase] > 0 ? 1 : -1, busVolts);
       else this.floating |= 1 << phase;
     }
-    // A terminal that would float beyond a rail starts its diode, and that moves the others.
+    if (this.floating !== 0) this.placeFloating(values, speed, busVolts);
+  }
+
+  /** A terminal that would float beyond a rail starts its diode, and that moves the others. */
+  private placeFloating(values: WindingValues, speed: number, busVolts: number): void {
+    const { volts } = this;
     while (this.floating !== 0) {
       this.findFloatingVolts(values, speed);
       let furthest = -1;
@@ -78,6 +91,7 @@ export class Windings {
   }
 
   private startDiode(phase: number, direction: number, busVolts: number): void {
+    this.hasDiodes = true;
     this.diodes[phase] = direction;
     this.volts[phase] = direction > 0 ? 0 - this.parts.diodeVolts : busVolts + this.parts.diodeVolts;
   }
@@ -123,26 +137,27 @@ export class Windings {
 
   /** Gives `to`, which has its angle already, the currents after so long on the paths that were found. */
   solve(from: WindingValues, to: WindingValues, seconds: number): void {
+    if (this.floating === 0) return this.solveThree(from, to, seconds);
     const phase = this.loneFloating;
-    if (this.floating === 0) this.solveThree(from, to, seconds);
-    else if (phase >= 0) this.solveTwo(from, to, seconds, phase);
+    if (phase >= 0) this.solveTwo(from, to, seconds, phase);
     else to.amps[0] = to.amps[1] = to.amps[2] = 0;
+    findDq(to);
   }
 
   private solveThree(from: WindingValues, to: WindingValues, seconds: number): void {
     const { volts } = this;
     const { ohms, ldHenry, lqHenry, fluxWebers } = this.parts;
-    const drop = (ohms * seconds) / 2;
-    const d = (ldHenry - drop) * dAmps(from) + fluxWebers;
-    const q = (lqHenry - drop) * qAmps(from);
-    const alpha = d * from.cos - q * from.sin + (seconds * (2 * volts[0] - volts[1] - volts[2])) / 3;
-    const beta = d * from.sin + q * from.cos + (seconds * (volts[1] - volts[2])) / ROOT_3;
+    const drop = 0.5 * ohms * seconds;
+    const d = (ldHenry - drop) * from.d + fluxWebers;
+    const q = (lqHenry - drop) * from.q;
+    const alpha = d * from.cos - q * from.sin + seconds * (2 * volts[0] - volts[1] - volts[2]) * (1 / 3);
+    const beta = d * from.sin + q * from.cos + seconds * (volts[1] - volts[2]) * BY_ROOT_3;
     const { cos, sin, amps } = to;
-    const id = (alpha * cos + beta * sin - fluxWebers) / (ldHenry + drop);
-    const iq = (beta * cos - alpha * sin) / (lqHenry + drop);
-    amps[0] = id * cos - iq * sin;
-    amps[1] = ((id * sin + iq * cos) * ROOT_3 - amps[0]) / 2;
-    amps[2] = -amps[0] - amps[1];
+    const id = (to.d = (alpha * cos + beta * sin - fluxWebers) / (ldHenry + drop));
+    const iq = (to.q = (beta * cos - alpha * sin) / (lqHenry + drop));
+    const first = (amps[0] = id * cos - iq * sin);
+    const second = (amps[1] = 0.5 * ((id * sin + iq * cos) * ROOT_3 - first));
+    amps[2] = -first - second;
   }
 
   /** The current lies at right angles to the axis of the phase that floats. */
@@ -162,11 +177,13 @@ export class Windings {
   }
 
   /** Ends the current of a phase. What little was left of it goes to the other two. */
-  stopDiode({ amps }: WindingValues, phase: number): void {
+  stopDiode(values: WindingValues, phase: number): void {
+    const { amps } = values;
     const isLast = amps[NEXT[phase]] === 0 || amps[LAST[phase]] === 0;
     const rest = isLast ? 0 : (amps[NEXT[phase]] - amps[LAST[phase]]) / 2;
     amps[phase] = 0;
     amps[NEXT[phase]] = rest;
     amps[LAST[phase]] = 0 - rest;
+    findDq(values);
   }
 }

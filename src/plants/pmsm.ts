@@ -5,7 +5,6 @@ import type { Leg } from './leg.js';
 import { checkQuantity, checkVolts } from './options.js';
 import { MotorDynamics, type MotorSettings, type MotorValues } from './pmsm-dynamics.js';
 import { designOf, type MotorDesign, type PmsmOptions } from './pmsm-options.js';
-import { dAmps, qAmps } from './pmsm-windings.js';
 import { RotorSensor } from './rotor-sensor.js';
 import { Stage } from './stage.js';
 import { unattached } from './unattached.js';
@@ -31,9 +30,16 @@ export class Pmsm {
     stage.supply<Pmsm>(sense, this);
     const sensors = layouts.map((layout) => new RotorSensor(chip, layout, this.#motor, stage));
     stage.attachments.push(...sensors);
-    stage.trajectory.onStep = (from, start, end): void => {
-      for (let index = 0; index < sensors.length; index++) sensors[index].follow(from, start, end);
+    stage.trajectory.onStep = (from, start, end, hz): void => {
+      for (let index = 0; index < sensors.length; index++) sensors[index].follow(from, start, end, hz);
     };
+  }
+
+  #change(apply: (values: MotorValues) => void): void {
+    this.#stage.change((values) => {
+      apply(values);
+      this.#motor.findAcceleration(values);
+    });
   }
 
   /** The speed of the shaft. Set it for a rotor that is turning already. */
@@ -43,7 +49,7 @@ export class Pmsm {
 
   set rpm(rpm: number) {
     const speed = checkQuantity('rpm', rpm, 'turns a minute') / RPM_PER_RADIAN;
-    this.#stage.change((values) => (values.speed = this.isLocked ? 0 : speed));
+    this.#change((values) => (values.speed = this.isLocked ? 0 : speed));
   }
 
   /** In mechanical radians. It goes on counting from turn to turn. */
@@ -68,12 +74,12 @@ export class Pmsm {
 
   /** The current along the magnet, scaled as the peak of a phase current. */
   get id(): number {
-    return dAmps(this.#stage.look());
+    return this.#stage.look().d;
   }
 
   /** The current across the magnet, which makes torque. */
   get iq(): number {
-    return qAmps(this.#stage.look());
+    return this.#stage.look().q;
   }
 
   /** The current from the supply, as a single shunt sees it. */
@@ -108,7 +114,7 @@ export class Pmsm {
 
   set loadNm(torque: number) {
     checkQuantity('loadNm', torque, 'N m');
-    this.#stage.change(() => (this.#settings.value.loadNm = torque));
+    this.#change(() => (this.#settings.value.loadNm = torque));
   }
 
   /** The supply of the bridge. */
@@ -118,7 +124,7 @@ export class Pmsm {
 
   set busVolts(volts: number) {
     checkVolts('busVolts', volts);
-    this.#stage.change(() => (this.#settings.value.busVolts = volts));
+    this.#change(() => (this.#settings.value.busVolts = volts));
   }
 
   /** Whether the rotor is held still. Setting it stops the rotor at once. */
@@ -128,7 +134,7 @@ export class Pmsm {
 
   set isLocked(value: boolean) {
     const isLocked = Boolean(checkChoice<unknown>('isLocked', value, [true, false, 1, 0]));
-    this.#stage.change((values) => {
+    this.#change((values) => {
       this.#settings.value.isLocked = isLocked;
       if (isLocked) values.speed = 0;
     });

@@ -60,26 +60,24 @@ export class RotorSensor implements Attachment {
     progress.isAwake = staysAwake;
     if (wakes) this.stage.wake();
     this.stage.look();
-    this.arm();
+    if (progress.isAwake) this.arm();
   }
 
   /** Finds the edges in a part of a step. They are told later, as a listener may look at the motor. */
-  follow(from: MotorValues, startCycle: number, endCycle: number): void {
+  follow(from: MotorValues, startCycle: number, endCycle: number, hz: number): void {
     const progress = this.progress.value;
     if (endCycle <= progress.knownUntil) return;
-    const acceleration = this.motor.acceleration(from);
-    const { hz } = this.stage.trajectory;
-    const turn = startCycle - (from.speed / acceleration) * hz;
-    if (turn > progress.knownUntil && turn > startCycle && turn < endCycle)
-      this.follow(from, startCycle, turn);
-
-    const { scale, origin } = this.layout;
+    const { speed, acceleration } = from;
     const seconds = (endCycle - startCycle) / hz;
-    const angle = from.angle + (from.speed + (acceleration * seconds) / 2) * seconds;
-    const last = Math.floor((angle - origin) * scale);
+    if (speed * (speed + acceleration * seconds) < 0) {
+      const turn = startCycle - (speed / acceleration) * hz;
+      if (turn > progress.knownUntil && turn < endCycle) this.follow(from, startCycle, turn, hz);
+    }
+    const { scale, origin } = this.layout;
+    const last = Math.floor((from.angle + (speed + 0.5 * acceleration * seconds) * seconds - origin) * scale);
     while (progress.sector !== last) {
-      const direction = Math.sign(last - progress.sector);
-      const cycle = startCycle + this.secondsToEdge(from, acceleration, direction) * hz;
+      const direction = last > progress.sector ? 1 : -1;
+      const cycle = startCycle + this.secondsToEdge(from, direction) * hz;
       progress.knownUntil = cycle > progress.knownUntil ? Math.min(cycle, endCycle) : progress.knownUntil;
       this.untold[this.untoldLength++] = progress.sector;
       this.untold[this.untoldLength++] = progress.sector += direction;
@@ -89,10 +87,10 @@ export class RotorSensor implements Attachment {
   }
 
   /** From the start of a step until the rotor leaves its sector that way. NaN or negative if it never does. */
-  private secondsToEdge(from: MotorValues, acceleration: number, direction: number): number {
+  private secondsToEdge(from: MotorValues, direction: number): number {
     const { scale, origin } = this.layout;
     const edge = origin + (this.progress.value.sector + (direction > 0 ? 1 : 0)) / scale;
-    return secondsTo(edge - from.angle, from.speed, acceleration, direction);
+    return secondsTo(edge - from.angle, from.speed, from.acceleration, direction);
   }
 
   afterLook(): void {
@@ -111,21 +109,19 @@ export class RotorSensor implements Attachment {
 
   afterChange(): void {
     this.afterLook();
-    this.arm();
+    if (this.isAwake) this.arm();
   }
 
   /** For the next edge, or else for the end of the step, after which the motion is not known yet. */
   private arm(): void {
-    const { isAwake, knownUntil } = this.progress.value;
-    if (!isAwake) return;
+    const { knownUntil } = this.progress.value;
     const { stepValues: from, stepStart } = this.stage.trajectory;
     const step = this.motor.longestStep(from);
     if (step === Infinity) return this.alarm.cancel();
     const { hz } = this.stage.trajectory;
-    const acceleration = this.motor.acceleration(from);
     let next = stepStart + step * hz;
     for (let direction = -1; direction <= 1; direction += 2) {
-      const cycle = stepStart + this.secondsToEdge(from, acceleration, direction) * hz;
+      const cycle = stepStart + this.secondsToEdge(from, direction) * hz;
       if (cycle >= knownUntil && cycle < next) next = cycle;
     }
     this.alarm.set(Math.max(next, Math.floor(knownUntil) + 1));

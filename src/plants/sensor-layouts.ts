@@ -49,7 +49,11 @@ export function showSector(
 ): void {
   const before = layout.levelsIn(from);
   const after = layout.levelsIn(to);
-  for (let pin = pins.length - 1; pin >= 0; pin--)
-    if (((before & ~after) >> pin) & 1) pins[pin].drive(0, cycle);
-  for (let pin = 0; pin < pins.length; pin++) if (((after & ~before) >> pin) & 1) pins[pin].drive(1, cycle);
+  for (let rest = before & ~after; rest !== 0;) {
+    const pin = 31 - Math.clz32(rest);
+    rest ^= 1 << pin;
+    pins[pin].drive(0, cycle);
+  }
+  for (let rest = after & ~before; rest !== 0; rest &= rest - 1)
+    pins[31 - Math.clz32(rest & -rest)].drive(1, cycle);
 }

@@ -10,7 +10,7 @@ export interface Dynamics<Values> {
 }
 
 /** Told of the steps up to the present. It can be told of a stretch again, as when a step grows longer. */
-export type StepListener<Values> = (from: Values, startCycle: number, endCycle: number) => void;
+export type StepListener<Values> = (from: Values, startCycle: number, endCycle: number, hz: number) => void;
 
 interface Progress<Values> {
   /** At the last change of a switch or a setting. */
@@ -74,13 +74,15 @@ export class Trajectory<Values> {
 
   /** Takes the whole steps that end by `cycle`, and the rest of the way into `to`. */
   private walk(progress: Progress<Values>, cycle: number, to: Values): void {
-    const { dynamics, hz } = this;
+    const { dynamics } = this;
+    const hz = progress.hz ?? this.hz;
     if (cycle < progress.cursorCycle) progress.cursorCycle = progress.anchorCycle;
     for (;;) {
-      const { stepValues: from, stepStart: start } = this;
+      const start = progress.cursorCycle;
+      const from = start === progress.anchorCycle ? progress.anchor : progress.cursor;
       const seconds = dynamics.longestStep(from);
       const end = start + seconds * hz;
-      this.onStep?.(from, start, Math.min(end, cycle));
+      this.onStep?.(from, start, end < cycle ? end : cycle, hz);
       if (end > cycle) return dynamics.advance(from, to, (cycle - start) / hz);
       dynamics.advance(from, progress.cursor, seconds);
       progress.cursorCycle = end;

@@ -1,6 +1,6 @@
 import type { AnalogWire } from './signals.js';
 
-const USUAL_SUPPLY_VOLTS = 3.3;
+export const USUAL_SUPPLY_VOLTS = 3.3;
 
 /** The nominal voltage of the band gap reference. */
 export const BAND_GAP_VOLTS = 1.2;

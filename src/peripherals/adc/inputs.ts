@@ -1,10 +1,10 @@
-import { ActivityLog } from '../../chip/activity-log.js';
+import { NumberLog } from '../../chip/activity-log.js';
+import type { State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { SharedState } from '../../chip/shared-state.js';
 import { ADC_TRIGGERS } from '../../chip/stand-ins.js';
 import type { Warn } from '../../chip/warnings.js';
 import { checkInteger } from '../../support/checks.js';
-import { supplyVolts } from '../../wires/supply.js';
+import { USUAL_SUPPLY_VOLTS } from '../../wires/supply.js';
 import type { Voltage } from '../../wires/voltage.js';
 
 const MOST_BITS = 12;
@@ -34,37 +34,55 @@ export type Signal = number | ((sample: AdcSample) => number);
 
 /** What a test has said of an input: its code, or the top of the range for the volts on its wire. */
 type Setting =
-  | { readonly code: Signal; readonly reference?: undefined }
-  | { readonly code?: undefined; readonly reference: number | undefined };
+  | { readonly code: Signal; readonly reference: undefined }
+  | { readonly code: undefined; readonly reference: number | undefined };
 
 /** How a converter is connected for one sample. */
 export interface Connection {
   /** The input that the channel is switched to, such as `ANA0`, if not that of its number. */
-  alternate?: string | undefined;
+  alternate: string | undefined;
   /** The channel that it is measured against, if not ground. */
-  negative?: number | undefined;
+  negative: number | undefined;
   /** The top of the range, if not the supply. */
-  reference?: number | undefined;
+  reference: number | undefined;
 }
 
-const PLAIN: Connection = {};
+/** An input, by one of the names of its pin. */
+interface Input {
+  readonly name: string;
+  readonly wire: Voltage;
+  readonly setting: State<Setting | undefined>;
+}
 
-const listed = (names: Iterable<string>): string => [...names].join(', ');
+export const plainConnection = (): Connection => ({
+  alternate: undefined,
+  negative: undefined,
+  reference: undefined,
+});
+
+const PLAIN = plainConnection();
+
+const listed = (inputs: Iterable<Input>): string => [...inputs].map(({ name }) => name).join(', ');
 
 /** The analog inputs, which all converters of a chip share. */
 export class AnalogInputs {
-  readonly conversions: ActivityLog<AdcConversion>;
-  private readonly settings: SharedState<ReadonlyMap<string, Setting>>;
-  private readonly wires = new Map<string, Voltage>();
+  readonly conversions: NumberLog<AdcConversion>;
+  private readonly named = new Map<string, Input>();
+  private readonly numbered: (Input | undefined)[] = [];
+  private supply: Voltage | undefined = undefined;
   /** The resolution of the conversion that is reading a wire. Other modules that do so have none. */
   private bits = MOST_BITS;
   /** In the present test: the inputs that were set and not sampled since, and those that were sampled with nothing on them. */
-  private readonly unsampled = new Set<string>();
-  private readonly sampledOpen = new Set<string>();
+  private readonly unsampled = new Set<Input>();
+  private readonly sampledOpen = new Set<Input>();
 
   constructor(private readonly chip: MachineChip) {
-    this.conversions = new ActivityLog(chip, 'mcu.adc', 'conversions');
-    this.settings = new SharedState<ReadonlyMap<string, Setting>>(chip, new Map(), { keepOnReset: true });
+    this.conversions = new NumberLog(chip, 'mcu.adc', 'conversions', (cycle, channel, result) => ({
+      channel,
+      code: result >> 4,
+      bits: result & 15,
+      cycle,
+    }));
     chip.warnings.addCheck((warn) => this.checkArrival(warn));
     chip.warnings.onClear(() => {
       if (this.unsampled.size > 0) this.unsampled.clear();
@@ -77,86 +95,100 @@ export class AnalogInputs {
     return this.chip.standIns.has(ADC_TRIGGERS);
   }
 
+  private input(name: string): Input {
+    const { chip, named } = this;
+    let input = named.get(name);
+    if (input === undefined) {
+      const setting = chip.state<Setting | undefined>(() => undefined, { keepOnReset: true });
+      named.set(name, (input = { name, wire: chip.analog(name), setting }));
+    }
+    return input;
+  }
+
+  private channel(number: number): Input {
+    return (this.numbered[number] ??= this.input(NAMES[number]));
+  }
+
   setCode(name: string, code: Signal): void {
-    this.analog(name).apply(undefined);
-    this.set(name, { code });
+    const input = this.input(name);
+    input.wire.apply(undefined);
+    this.set(input, { code, reference: undefined });
   }
 
   setVolts(name: string, volts: Signal, reference: number | undefined): void {
-    this.analog(name).apply(
+    const input = this.input(name);
+    input.wire.apply(
       () => {
         // Another module may be what reads it.
-        this.noteSampled(name);
+        this.noteSampled(input);
         return typeof volts === 'number' ? volts : volts({ cycle: this.chip.now, bits: this.bits });
       },
       typeof volts === 'number',
       name,
     );
-    this.set(name, { reference });
+    this.set(input, { code: undefined, reference });
   }
 
   release(name: string): void {
-    this.analog(name).apply(undefined);
-    this.unsampled.delete(name);
-    this.settings.value = this.settingsBut((other) => this.analog(other) === this.analog(name));
+    const input = this.input(name);
+    input.wire.apply(undefined);
+    this.unsampled.delete(input);
+    this.forget(input.wire);
   }
 
-  private settingsBut(isDropped: (name: string) => boolean): Map<string, Setting> {
-    return new Map([...this.settings.value].filter(([name]) => !isDropped(name)));
+  private forget(pin: Voltage): void {
+    for (const { wire, setting } of this.named.values()) if (wire === pin) setting.value = undefined;
   }
 
-  private set(name: string, setting: Setting): void {
+  private set(input: Input, setting: Setting): void {
     // A pin's other names replace what was set by its number.
-    const isReplaced = (other: string): boolean =>
-      !NAMES.includes(name) && this.analog(other) === this.analog(name);
-    this.settings.value = this.settingsBut(isReplaced).set(name, setting);
+    if (!NAMES.includes(input.name)) this.forget(input.wire);
+    input.setting.value = setting;
     // A run can end at any point of a signal that a callback makes step by step.
-    if (!this.chip.isRunning() && name !== 'AVDD') this.unsampled.add(name);
+    if (!this.chip.isRunning() && input.name !== 'AVDD') this.unsampled.add(input);
   }
 
-  private noteSampled(name: string): void {
-    if (this.unsampled.size > 0) this.unsampled.delete(name);
-  }
-
-  /** As `chip.analog`, but quick enough for each sample. */
-  analog(name: string): Voltage {
-    let wire = this.wires.get(name);
-    if (wire === undefined) this.wires.set(name, (wire = this.chip.analog(name)));
-    return wire;
+  private noteSampled(input: Input): void {
+    if (this.unsampled.size > 0) this.unsampled.delete(input);
   }
 
   /** Whether the test or a model has put anything on an input. */
-  isSet(input: number | string): boolean {
-    const name = typeof input === 'number' ? NAMES[input] : input;
-    return this.settings.value.has(name) || this.analog(name).isSupplied;
+  isSet(which: number | string): boolean {
+    const { setting, wire } = typeof which === 'number' ? this.channel(which) : this.input(which);
+    return setting.value !== undefined || wire.isSupplied;
   }
 
   /** The code for a channel now. An input that is not set gives 0, and an alternate one leaves it to the channel's own. */
   sample(channel: number, bits: number, { alternate, negative, reference }: Connection = PLAIN): number {
-    const isOwn =
-      alternate === undefined || (!this.isSet(alternate) && this.settings.value.has(NAMES[channel]));
-    const against = negative === undefined ? 0 : this.codeOf(NAMES[negative], bits, reference);
-    const code = Math.max(this.codeOf(isOwn ? NAMES[channel] : alternate, bits, reference) - against, 0);
-    this.conversions.add({ channel, code, bits, cycle: this.chip.now });
+    const own = this.channel(channel);
+    const isOwn = alternate === undefined || (!this.isSet(alternate) && own.setting.value !== undefined);
+    const against = negative === undefined ? 0 : this.codeOf(this.channel(negative), bits, reference);
+    const code = Math.max(this.codeOf(isOwn ? own : this.input(alternate), bits, reference) - against, 0);
+    this.conversions.add(this.chip.now, channel, (code << 4) | bits);
     return code;
   }
 
-  private codeOf(name: string, bits: number, reference: number | undefined): number {
-    this.noteSampled(name);
-    const setting = this.settings.value.get(name);
-    const codes = 1 << bits;
-    if (setting?.code !== undefined) {
-      const code =
-        typeof setting.code === 'number' ? setting.code : setting.code({ cycle: this.chip.now, bits });
-      if (Number.isInteger(code) && code >= 0 && code < codes) return code;
-      return checkInteger(`The code of ${name} in a ${bits}-bit conversion`, code, 0, codes - 1);
-    }
+  private codeOf(input: Input, bits: number, reference: number | undefined): number {
+    this.noteSampled(input);
+    const setting = input.setting.value;
+    if (setting?.code !== undefined) return this.checked(input, setting.code, bits);
     this.bits = bits;
-    const { volts } = this.analog(name);
+    const { volts } = input.wire;
     this.bits = MOST_BITS;
-    if (volts === undefined) this.sampledOpen.add(name);
-    const top = (setting === undefined ? reference : setting.reference) ?? supplyVolts(this);
+    if (volts === undefined) this.sampledOpen.add(input);
+    const codes = 1 << bits;
+    const top = (setting === undefined ? reference : setting.reference) ?? this.supplyVolts;
     return Math.min(Math.max(Math.floor(((volts ?? 0) / top) * codes), 0), codes - 1);
+  }
+
+  private checked({ name }: Input, signal: Signal, bits: number): number {
+    const code = typeof signal === 'number' ? signal : signal({ cycle: this.chip.now, bits });
+    if (Number.isInteger(code) && code >= 0 && code < 1 << bits) return code;
+    return checkInteger(`The code of ${name} in a ${bits}-bit conversion`, code, 0, (1 << bits) - 1);
+  }
+
+  private get supplyVolts(): number {
+    return (this.supply ??= this.chip.analog('AVDD')).volts ?? USUAL_SUPPLY_VOLTS;
   }
 
   /** A hook may set every input for tests that each call one function, so a call is at fault only if it sampled another. */

@@ -6,7 +6,7 @@ import { lowestSetBit } from '../../support/bits.js';
 import { attachCalibration } from './calibration.js';
 import type { Converter } from './converters.js';
 import { coreSettings, MOST_DEDICATED_CORES, type CoreSettings } from './cores.js';
-import { formatted, type AnalogInputs, type Connection } from './inputs.js';
+import { formatted, plainConnection, type AnalogInputs } from './inputs.js';
 import { bitsOf, ResultFlags } from './result-flags.js';
 import { resultUnits } from './result-units.js';
 import { sourceClock } from './source-clock.js';
@@ -75,7 +75,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   const earlyEnables = halves('ADEIE');
   const levelEnables = halves('ADLVLTRG');
   const units = resultUnits(chip, flags.common);
-  const connection: Connection = {};
+  const connection = plainConnection();
   const hardware = new Triggers(chip, 'ADC1', inputs, multiCoreSources(chip), (code, cycle) =>
     proceed(state.value.channelsByCode[code], cycle),
   );
@@ -83,7 +83,7 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
     waiting: 0,
     timed: 0,
     channels: new Array(MOST_DEDICATED_CORES + 1).fill(IDLE),
-    results: [],
+    results: Array.from({ length: MOST_DEDICATED_CORES + 1 }, () => 0),
     channelsByCode: new Array(Source.Last + 1).fill(0),
   }));
 
@@ -182,22 +182,25 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
   /** A trigger from hardware comes with its exact cycle. */
   function proceed(triggered = 0, cycle?: number): void {
     const work = state.value;
-    const takesTriggers = ADON.value === 1 && SUSPEND.value === 0 && !isUnclocked(chip, ADSIDL);
-    const held = takesTriggers ? heldChannels() : 0;
-    let isBusy = false;
+    const isSuspending = SUSPEND.value === 1;
+    const takesTriggers = ADON.value === 1 && !isSuspending && !isUnclocked(chip, ADSIDL);
+    const taken = takesTriggers ? triggered : 0;
+    const held = takesTriggers && (SWLCTRG.value | bitsOf(levelEnables)) !== 0 ? heldChannels() : 0;
     for (let index = 0; index < cores.length; index++) {
-      const own = inputsOf(index);
-      if (cores[index].enable.value === 1 && cores[index].ready.value === 1) {
-        if (takesTriggers) work.waiting |= triggered & own;
-        if (takesTriggers && cycle !== undefined) work.timed |= triggered & own;
-        const next = work.channels[index] === IDLE ? work.waiting & own || held & own : 0;
-        work.waiting |= next;
-        if (next !== 0) start(index, lowestSetBit(next), cycle ?? chip.now);
-      }
-      isBusy ||= work.channels[index] !== IDLE;
+      const own = (taken | held | work.waiting) & inputsOf(index);
+      if (own === 0 || cores[index].enable.value === 0 || cores[index].ready.value === 0) continue;
+      work.waiting |= taken & own;
+      if (cycle !== undefined) work.timed |= taken & own;
+      const next = work.channels[index] === IDLE ? work.waiting & own || held & own : 0;
+      work.waiting |= next;
+      if (next !== 0) start(index, lowestSetBit(next), cycle ?? chip.now);
     }
+    if (isSuspending || SUSPRDY.value === 1) followSuspension();
+  }
+
+  function followSuspension(): void {
     const wasSuspended = SUSPRDY.value === 1;
-    SUSPRDY.value = Number(SUSPEND.value === 1 && !isBusy);
+    SUSPRDY.value = Number(SUSPEND.value === 1 && state.value.channels.every((channel) => channel === IDLE));
     if (!wasSuspended && SUSPRDY.value === 1 && SUSPCIE.value === 1) flags.common?.raise();
   }
 

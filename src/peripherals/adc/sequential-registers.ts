@@ -3,7 +3,7 @@ import { findSfr } from '../../devices/sfr-lookup.js';
 import { deviceHas, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { Chip, Field, Register } from '../../chip/chip.js';
 import { lowestSetBit } from '../../support/bits.js';
-import { formatted, type Connection } from './inputs.js';
+import { formatted, plainConnection, type Connection } from './inputs.js';
 
 const RC_SECONDS = 250e-9;
 const RC_SECONDS_30F_12_BIT = 1500e-9;
@@ -85,7 +85,7 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
   ]);
   const { VCFG } = optionalFields(sequence);
   const hasThreeOpAmps = deviceHas(chip, { CM1CON: ['OPMODE'] }) && selectA[1].mask === 0;
-  const connection: Connection = {};
+  const connection = plainConnection();
   const twelveBits = optionalField(control, 'AD12B', 'MODE12');
   const scanSelects = [find('CSSL'), find('CSSH')];
   const buffers = resultBuffers(chip, `ADC${number}BUF`);

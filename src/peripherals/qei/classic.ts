@@ -113,7 +113,7 @@ export function attachClassicQei(
     timer.run(runs ? PRESCALES[TQCKPS.value] : 0);
   }
 
-  function onEdge(cycle: number): void {
+  function onEdge(_: number, cycle: number): void {
     timer.catchUp();
     const progress = state.value;
     const previous = progress.levels;

@@ -1,3 +1,4 @@
+import type { State } from '../../chip/chip.js';
 import { DigitalFilter } from '../../chip/digital-filter.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { ModuleInput } from '../../wires/pins/module-input.js';
@@ -31,17 +32,21 @@ export function withPhasesSwapped(levels: number): number {
 export class EncoderInputs {
   private readonly inputs: readonly ModuleInput[];
   private readonly filters: readonly DigitalFilter[];
+  private readonly filtered: State<{ levels: number }>;
 
   /** `filterTicks` is the period of the filters' clock, or 0 while they are off. `onlyCounts` lets A and B come late. */
   constructor(
     private readonly chip: MachineChip,
     names: readonly string[],
     filterTicks: () => number,
-    onEdge: (cycle: number) => void,
+    onEdge: (levels: number, cycle: number) => void,
     onlyCounts: () => boolean = () => false,
   ) {
     const period = (): number => filterTicks() / chip.clock.doze;
-    this.filters = names.map(() => new DigitalFilter(chip, period, (_, cycle) => onEdge(cycle)));
+    this.filtered = chip.state(() => ({ levels: 0 }));
+    this.filters = names.map(
+      (_, index) => new DigitalFilter(chip, period, (level, cycle) => onEdge(this.note(index, level), cycle)),
+    );
     this.inputs = names.map((name, index) => {
       const listener: EdgeListener = (level, cycle) => {
         if (index >= 2) this.catchUp();
@@ -62,10 +67,12 @@ export class EncoderInputs {
   }
 
   get levels(): number {
-    const { filters } = this;
-    let levels = 0;
-    for (let index = 0; index < filters.length; index++) levels |= filters[index].level << index;
-    return levels;
+    return this.filtered.value.levels;
+  }
+
+  private note(index: number, level: number): number {
+    const filtered = this.filtered.value;
+    return (filtered.levels = (filtered.levels & ~(1 << index)) | (level << index));
   }
 
   /** What the pins have now, whether in use or not. */
@@ -77,7 +84,9 @@ export class EncoderInputs {
     this.inputs.forEach((input, index) => {
       if (input.isUsed === isUsed) return;
       input.use(isUsed);
-      this.filters[index].preset(input.level);
+      const { level } = input;
+      this.filters[index].preset(level);
+      this.note(index, level);
     });
   }
 

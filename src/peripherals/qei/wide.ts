@@ -96,27 +96,30 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
     if (status.value & (flag.mask >> 1)) line?.raise();
   }
 
-  function compare(cycle?: number): void {
-    const { value } = position;
-    const isHigh = QEIEN.value === 1 && value >= upper.value;
-    const isLow = QEIEN.value === 1 && value <= lower.value;
-    if (isHigh) signal(PCHEQIRQ);
-    if (isLow) signal(PCLEQIRQ);
-    output.set((isHigh && OUTFNC.value & 1) || (isLow && OUTFNC.value & 2) ? 1 : 0, cycle);
+  function compare(cycle?: number, value = position.value): void {
+    const isOn = QEIEN.value === 1;
+    const reached = (isOn && value >= upper.value ? 1 : 0) | (isOn && value <= lower.value ? 2 : 0);
+    if (reached & 1) signal(PCHEQIRQ);
+    if (reached & 2) signal(PCLEQIRQ);
+    output.set(reached !== 0 && reached & OUTFNC.value ? 1 : 0, cycle);
   }
 
   function move(counts: number, cycle?: number): void {
-    const mode = initialisation();
-    if (mode >= Init.Modulo && position.value === (counts > 0 ? upper : lower).value)
-      position.value = (counts > 0 ? lower : upper).value;
-    else if (mode === Init.AtMatch && position.value === upper.value) position.value = 0;
-    else if (position.add(counts)) signal(POSOVIRQ);
+    const isTimed = isTimer();
+    const mode: Init = isTimed ? Init.Never : PIMOD.value;
+    const before = position.value;
+    let after = before + counts;
+    if (mode >= Init.Modulo && before === (counts > 0 ? upper : lower).value)
+      after = (counts > 0 ? lower : upper).value;
+    else if (mode === Init.AtMatch && before === upper.value) after = 0;
+    position.value = after;
+    if (after !== (after | 0)) signal(POSOVIRQ);
     if (velocity.add(counts)) signal(VELOVIRQ);
-    if (isTimer()) {
+    if (isTimed) {
       turns.add(counts);
       interval.add(Math.abs(counts));
     }
-    compare(cycle);
+    compare(cycle, after | 0);
   }
 
   function ticksToEvent(): number {
@@ -157,27 +160,34 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
     }
   }
 
-  function onEdge(cycle: number): void {
-    timer.catchUp();
+  function onEdge(lines: number, cycle: number): void {
+    const mode: Counting = CCM.value;
+    if (mode === Counting.Timer) timer.catchUp();
     const progress = state.value;
     const previous = progress.levels;
-    const levels = (progress.levels = conditioned(inputs.levels));
-    if (!isRunning()) return;
-    const risen = levels & ~previous;
-    let step = 0;
-    if (CCM.value === Counting.Quadrature) step = stepBetween(previous, levels);
-    else if (CCM.value === Counting.UpDown && risen & Line.A) step = levels & Line.B ? 1 : -1;
-    else if (CCM.value === Counting.Gated && risen & Line.A) step = Number(isGateOpen());
+    const levels = (progress.levels = conditioned(lines));
+    if (progress.isStopped || QEIEN.value === 0) return;
+    const step =
+      mode === Counting.Quadrature ? stepBetween(previous, levels) : pulseIn(mode, previous, levels);
     if (step !== 0) count(step * sign(), cycle);
+    if (levels & ~PHASES) followMarks(previous, levels, cycle);
+    if (mode === Counting.Timer) runTimer();
+  }
+
+  function pulseIn(mode: Counting, previous: number, levels: number): number {
+    if (mode === Counting.Timer || !(levels & ~previous & Line.A)) return 0;
+    return mode === Counting.Gated ? Number(isGateOpen()) : levels & Line.B ? 1 : -1;
+  }
+
+  function followMarks(previous: number, levels: number, cycle: number): void {
     const isIndexEvent = isAtIndex(levels) && !isAtIndex(previous);
     if (isIndexEvent) onIndex();
-    if (risen & Line.Home) {
+    if (levels & ~previous & Line.Home) {
       signal(HOMIRQ);
-      progress.indexes = 0;
+      state.value.indexes = 0;
       if (QCAPEN.value === 1 || HCAPEN.value === 1) initial.value = position.value;
     }
     if (isIndexEvent) compare(cycle);
-    runTimer();
   }
 
   function runTimer(): void {

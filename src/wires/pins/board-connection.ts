@@ -1,7 +1,6 @@
 import type { StateCell } from '../../engine/state-cell.js';
-import { DigitalWire, Rank } from '../digital-wire.js';
+import { DigitalWire, Rank, type Tap } from '../digital-wire.js';
 import type { BoardPin, EdgeListener, LazyPin, Level, SwitchDrive } from '../signals.js';
-import { WireSelector } from '../wire-selector.js';
 import { Pad } from './pad.js';
 import type { PinRouter } from './pin-router.js';
 
@@ -10,20 +9,24 @@ interface Applied {
   at: number | undefined;
   drive: Level | undefined;
   pull: Level | undefined;
+  /** What its listeners were last told. */
+  heard: Level;
 }
+
+const DEAF = -1;
 
 /** Something on the board that is connected to a pin. If a function names the pin, it moves with the remapping. */
 export class BoardConnection implements BoardPin, LazyPin {
   readonly lazy: LazyPin = this;
   isPatient: () => boolean = () => false;
   private readonly applied: StateCell<Applied>;
-  private readonly selector: WireSelector;
-  /** Has the edges of whichever pin it is on, and one for a move to a pin at the other level. */
-  private readonly heard: DigitalWire;
+  /** The id of the wire that it hears. It stays on each that it has ever been on, so that a restore need not move it. */
+  private readonly hearing: StateCell<number>;
+  private readonly tapped = new Set<DigitalWire>();
+  private listeners: readonly EdgeListener[] = [];
   /** Only its sources are used: those of the levels that it applies. */
   private readonly outgoing: DigitalWire;
   private readonly undo: (() => void)[] = [];
-  private isListening = false;
 
   constructor(
     private readonly router: PinRouter,
@@ -35,14 +38,10 @@ export class BoardConnection implements BoardPin, LazyPin {
       at: undefined,
       drive: undefined,
       pull: undefined,
+      heard: 0,
     }));
-    this.heard = new DigitalWire(fabric, name);
+    this.hearing = fabric.resettingState(() => DEAF);
     this.outgoing = new DigitalWire(fabric, name);
-    this.selector = new WireSelector(fabric, {
-      rank,
-      listener: (level, cycle) => this.heard.set(level, cycle),
-      isPatient: () => this.isPatient(),
-    });
     router.addFollower(this);
   }
 
@@ -96,9 +95,37 @@ export class BoardConnection implements BoardPin, LazyPin {
   }
 
   listen(listener: EdgeListener): void {
-    this.isListening = true;
     this.follow();
-    this.undo.push(this.heard.attach({ rank: this.rank, listener }));
+    this.hear(this.wire);
+    this.listeners = [...this.listeners, listener];
+  }
+
+  /** A move to a pin at the other level is an edge too. */
+  private hear(wire: DigitalWire | undefined): void {
+    if (wire !== undefined && wire.id !== this.hearing.value) {
+      if (this.tapped.has(wire)) wire.catchUp();
+      else this.undo.push(wire.attach(this.tapOn(wire.id)));
+      this.tapped.add(wire);
+    }
+    this.hearing.value = wire?.id ?? DEAF;
+    this.tell(wire?.lastLevel ?? 0, this.router.fabric.now);
+  }
+
+  private tapOn(id: number): Tap {
+    return {
+      rank: this.rank,
+      listener: (level, cycle) => this.hearing.value === id && this.tell(level, cycle),
+      cares: () => this.hearing.value === id,
+      isPatient: () => this.isPatient(),
+    };
+  }
+
+  private tell(level: Level, cycle: number): void {
+    const applied = this.applied.value;
+    if (level === applied.heard) return;
+    applied.heard = level;
+    const { listeners } = this;
+    for (let index = 0; index < listeners.length; index++) listeners[index](level, cycle);
   }
 
   /** Calls `listener` whenever `drivenLevel` may have changed. */
@@ -164,7 +191,7 @@ export class BoardConnection implements BoardPin, LazyPin {
     const wire = this.router.boardWire(this.name);
     if (wire !== this.wire) {
       this.outgoing.catchUp();
-      this.selector.selectWire(undefined);
+      this.hearing.value = DEAF;
       this.leave();
       const applied = this.applied.value;
       applied.at = wire?.id;
@@ -172,14 +199,12 @@ export class BoardConnection implements BoardPin, LazyPin {
       if (applied.drive !== undefined) this.drive(applied.drive);
       if (applied.pull !== undefined) this.pull(applied.pull);
     }
-    if (!this.isListening) return;
-    this.selector.selectWire(wire);
-    this.heard.set(wire?.lastLevel ?? 0);
+    if (this.listeners.length > 0) this.hear(wire);
   }
 
   detach(): void {
     for (const step of this.undo.splice(0)) step();
-    this.selector.detach();
+    this.listeners = [];
     this.router.removeFollower(this);
     this.release();
   }

@@ -38,6 +38,8 @@ interface Drivers {
   byLatch: number;
   /** Those that simply show the output that has taken them. */
   byModule: number;
+  /** Those that simply show what the board drives. */
+  byBoard: number;
   /** The result, and how far the listeners have been told of it. */
   levels: number;
   told: number;
@@ -55,6 +57,7 @@ const NO_DRIVERS = (): Drivers => ({
   pulledHigh: 0,
   byLatch: 0,
   byModule: 0,
+  byBoard: 0,
   levels: 0,
   told: 0,
   toldFloating: -1,
@@ -165,6 +168,7 @@ export class PinBank {
   take(mask: number, drive: PinDrive, level: Level): void {
     const drivers = this.drivers.value;
     drivers.taken |= mask;
+    drivers.byBoard &= ~mask;
     drivers.takenHigh = merged(drivers.takenHigh, mask, -level);
     if (drive === 'open-drain') drivers.takenOpenDrain |= mask;
     if (drive === 'floating') drivers.takenFloating |= mask;
@@ -182,7 +186,9 @@ export class PinBank {
     const drivers = this.drivers.value;
     drivers.driven |= mask;
     drivers.drivenHigh = merged(drivers.drivenHigh, mask, levels);
-    this.update(cycle);
+    if (cycle === undefined || mask & ~drivers.byBoard) return this.update(cycle);
+    drivers.levels = merged(drivers.levels, mask, levels);
+    this.tell(drivers, cycle);
   }
 
   pull(mask: number, levels: number, cycle?: number): void {
@@ -218,6 +224,7 @@ export class PinBank {
     drivers.byLatch = this.pushPullByPort & this.implemented;
     const openDrain = this.registers.openDrain.value | drivers.takenOpenDrain;
     drivers.byModule = this.drivenByModule & this.implemented & ~(openDrain | this.inputOnly);
+    drivers.byBoard = drivers.driven & this.implemented & ~this.outputs;
     this.tell(drivers, cycle);
     const { floatListeners } = this.fabric;
     if (floatListeners.length === 0 || drivers.toldFloating === this.floating) return;

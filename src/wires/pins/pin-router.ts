@@ -172,7 +172,8 @@ export class PinRouter {
 
   /** The output that has taken a pin. */
   outputOn({ id }: Pad): ModuleOutput | undefined {
-    return [...this.outputs.values()].find((output) => this.routesOf(output).includes(id));
+    const source = this.routing.value.routes.findIndex((ids) => ids?.includes(id));
+    return source < 0 ? undefined : this.outputs.get(this.fabric.wires[source].name);
   }
 
   setDrive({ name }: ModuleOutput, drive: PinDrive | undefined): void {

@@ -13,6 +13,8 @@ export interface Agenda {
   awaited: number;
   heard: number;
   alarmsLeft: number;
+  /** Those that may be awaited only because a flag was cleared. */
+  flagged: number;
   /** The units that may have to join the one set, or the other. */
   maybeAwaited: number;
   maybeHeard: number;
@@ -32,6 +34,7 @@ export const emptyAgenda = (): Agenda => ({
   awaited: 0,
   heard: 0,
   alarmsLeft: 0,
+  flagged: 0,
   maybeAwaited: 0,
   maybeHeard: 0,
   promptUntil: -Infinity,
@@ -46,12 +49,12 @@ export function awaitUnits(agenda: Agenda, units: number): void {
   }
 }
 
-export function countAlarm(agenda: Agenda): void {
-  if (--agenda.alarmsLeft >= 0) return;
+/** Empties the sets, for `resolveDoubts` to fill them anew. */
+export function distrust(agenda: Agenda): void {
   agenda.alarmsLeft = TRUSTED_ALARMS;
   agenda.maybeAwaited |= agenda.awaited;
   if (agenda.heard !== 0) agenda.maybeHeard = ALL_UNITS;
-  agenda.awaited = agenda.heard = 0;
+  agenda.awaited = agenda.heard = agenda.flagged = 0;
 }
 
 function askListeners(unit: Unit, agenda: Agenda): void {

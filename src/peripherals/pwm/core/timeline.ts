@@ -5,7 +5,7 @@ import { lowestSetBit } from '../../../support/bits.js';
 import {
   ALL_UNITS,
   awaitUnits,
-  countAlarm,
+  distrust,
   emptyAgenda,
   hasDoubts,
   nextAwaited,
@@ -291,14 +291,26 @@ export class Timeline {
     this.arm(position);
   }
 
+  /** Before firmware changes the interrupt flag of a unit. */
+  watchFlag(unit: number): void {
+    this.watch(unit, 0);
+    this.position.value.agenda.flagged |= unit;
+  }
+
+  /** The flag of a unit was still set when its next interrupt came, so the alarms for that may be of no use. */
+  noteIgnored(unit: number): void {
+    const { agenda } = this.position.value;
+    if (agenda.flagged & unit) agenda.alarmsLeft = 0;
+  }
+
   private onAlarm(): void {
     const position = this.position.value;
     const { alarmTime } = position;
     position.alarmTime = Infinity;
-    countAlarm(position.agenda);
     try {
       this.catchUpTo(position, Math.max(timeOf(position, this.now), alarmTime));
     } finally {
+      if (--position.agenda.alarmsLeft < 0) distrust(position.agenda);
       this.arm(position);
     }
   }

@@ -49,9 +49,15 @@ export abstract class Unit {
   /** While its flag is clear, `isAwaited` must hold. So a read of the flag needs nothing. */
   interrupt(...names: string[]): RequestLine | undefined {
     const line = this.timeline.chip.findInterrupt(...names);
-    line?.beforeChange(this.watch);
+    line?.beforeChange(() => this.timeline.watchFlag(this.bit));
     line?.wire.onDemand(this.watch);
     return line;
+  }
+
+  /** For an interrupt of its time base, which comes in each cycle whether firmware wants it or not. */
+  raise(line: RequestLine | undefined): void {
+    if (line?.isWanted) line.raise();
+    else this.timeline.noteIgnored(this.bit);
   }
 
   /** For a register with bits that its events change. */

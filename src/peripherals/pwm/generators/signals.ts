@@ -48,10 +48,6 @@ export class Signals {
       : undefined;
   }
 
-  private interrupt(): void {
-    if (this.line?.isWanted) this.line.raise();
-  }
-
   restart(): void {
     this.postscaler.clear();
   }
@@ -67,7 +63,7 @@ export class Signals {
 
   /** At the end of a cycle, and with two updates also at its centre. */
   onUpdate(): void {
-    if (this.generator.settings.value.interrupt === Interrupt.EndOfCycle) this.interrupt();
+    if (this.generator.settings.value.interrupt === Interrupt.EndOfCycle) this.generator.raise(this.line);
   }
 
   onPciEvent(pci: Pci): void {
@@ -79,11 +75,11 @@ export class Signals {
     const { generator } = this;
     const { module, timeline } = generator;
     const settings = generator.settings.value;
-    if (trigger === 0 && settings.interrupt === Interrupt.TriggerA) this.interrupt();
+    if (trigger === 0 && settings.interrupt === Interrupt.TriggerA) this.generator.raise(this.line);
     const isFirst = (settings.firstSources >> trigger) & 1;
     if (isFirst && this.postscaler.passes(settings.triggerRatio, settings.triggersSkipped)) {
       this.trigger1.pulse(timeline.cycle);
-      if (settings.interrupt === Interrupt.AdcTrigger1) this.interrupt();
+      if (settings.interrupt === Interrupt.AdcTrigger1) this.generator.raise(this.line);
       module.events.pulse(generator, EventSource.AdcTrigger1);
     }
     if ((settings.secondSources >> trigger) & 1) {

@@ -176,6 +176,7 @@ export class Generator extends Unit {
     const compensator = registers.STRIG ? sources[fields.CLSRC.value] : `DTCMP${number}`;
     this.compensation.select(fields.DTC.value === DeadTimeMode.Compensated ? compensator : undefined);
     this.pair.setBlanking((registers.LEBCON?.value ?? 0) >> 12, registers.blankingCounts * settings.prescale);
+    condition.isLimited = true;
     condition.hasNewOverrides = fields.OSYNC.value === 1 && this.primary.base.isRunning;
     if (!condition.hasNewOverrides) readOverrides(registers, condition);
     if (!this.primary.base.isRunning) {
@@ -236,7 +237,7 @@ export class Generator extends Unit {
     wire.pulse(this.timeline.cycle);
     if (isSecondary || !interruptsAtTrigger) return;
     fields.TRGSTAT.value = 1;
-    this.line?.raise();
+    this.raise(this.line);
   }
 
   count(): boolean {
@@ -265,7 +266,7 @@ export class Generator extends Unit {
     const isBlanked = condition.isBlanking && (this.pair.isBlanked || this.isBlankedByState);
     fault.follow(isBlanked && blanksFault);
     const hasBegun = currentLimit.follow(isBlanked && blanksLimit);
-    condition.isLimited = !fault.isIdle || !currentLimit.isIdle;
+    condition.isLimited = condition.isBlanking || !fault.isIdle || !currentLimit.isIdle;
     if (!hasBegun || !primary.base.isRunning) return;
     if (registers.PWMCAP) registers.PWMCAP.value = primary.value & (registers.STRIG ? 0xfff8 : 0xffff);
     const resets = registers.fields.XPRES.value === 1 && isIndependent && registers.CLMOD.value === 0;

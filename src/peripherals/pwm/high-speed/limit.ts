@@ -49,8 +49,8 @@ export class Limit {
 
   /** Whether it has nothing to do until its input changes. */
   get isIdle(): boolean {
-    const { isSeen, isHolding } = this.condition.value;
-    return !isSeen && !isHolding && !this.input.isActive;
+    const { isSeen, isHolding, mode } = this.condition.value;
+    return !isHolding && isSeen === this.input.isActive && (!isSeen || mode > LimitMode.CycleByCycle);
   }
 
   /** Whether the end of blanking would be news to someone. */

@@ -189,7 +189,7 @@ export class Master extends Unit implements CycleRules {
     this.specialEvent.pulse(this.timeline.cycle);
     if (SEIEN.value === 0) return;
     SESTAT.value = 1;
-    this.line?.raise();
+    this.raise(this.line);
   }
 
   onEnd(): void {

@@ -237,7 +237,7 @@ export class MotorControlPwm extends Unit implements CycleRules {
     for (const fault of this.faults) fault.release();
     if (PTMOD.value !== Mode.DoubleUpdate) return;
     if (UDIS.value === 0) this.updateDuties();
-    this.line?.raise();
+    this.raise(this.line);
   }
 
   onEnd(): void {
@@ -247,7 +247,7 @@ export class MotorControlPwm extends Unit implements CycleRules {
     this.held.value.overrides = this.overrides.value;
     for (const fault of this.faults) fault.release();
     const isScaled = mode === Mode.FreeRunning || mode === Mode.UpDown;
-    if (!isScaled || this.interruptScaler.passes(PTOPS.value + 1)) this.line?.raise();
+    if (!isScaled || this.interruptScaler.passes(PTOPS.value + 1)) this.raise(this.line);
     this.periodEnd.pulse(this.timeline.cycle);
     if (mode === Mode.SingleEvent) PTEN.value = this.timer.value = 0;
     else this.base.start();
