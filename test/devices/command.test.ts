@@ -9,7 +9,7 @@ import { scratchFolder, supportFiles } from './support.js';
 const [gld, h] = supportFiles('dsPIC30F4013').map(({ path }) => path);
 
 test('lists every built-in part', () => {
-  const { status, stdout } = fwspec(['devices']);
+  const { status, stdout } = fwspec(['devices'], { isAlone: true });
   expect(status).toBe(0);
   expect(stdout.split(/\s+/)).toEqual(expect.arrayContaining([...builtInDeviceNames()]));
 });

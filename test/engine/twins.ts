@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { crc32 } from 'node:zlib';
 import { FirmwareFault, Mcu } from 'fwspec/core';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { tuning } from '#src/engine/compiler/code-cache.js';
@@ -28,8 +28,7 @@ export function useEagerEngine({ skips = true } = {}) {
   });
 }
 
-export const digest = (...arrays) =>
-  arrays.reduce((hash, array) => hash.update(array), createHash('md5')).digest('hex');
+export const digest = (...arrays) => arrays.reduce((sum, array) => crc32(array, sum), 0);
 
 export const machineOf = (mcu) => Mcu.emulatorOf(mcu).machine;
 

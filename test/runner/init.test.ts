@@ -29,7 +29,7 @@ test('in an MPLAB X project it takes the production ELF, the spec passes in CI, 
     "Bob's.X/dist/default/production/heater.X.production.hex": hex,
     'node_modules/x/dist/a/production/a.elf': thermostat(1),
   });
-  const { status, stdout } = firmware.run(['init']);
+  const { status, stdout } = firmware.run(['init'], { isAlone: true });
   expect(status).toBe(0);
   expect(stdout).toContain(
     "It tests Bob's.X/dist/default/production/heater.X.production.elf on the PIC24FJ64GA002",

@@ -37,7 +37,7 @@ export function project(files = {}) {
     has: (name) => fs.existsSync(path(name)),
     remove: (name) => fs.rmSync(path(name), { recursive: true }),
     list: () => fs.readdirSync(root).sort(),
-    run: (args = [], { cwd = '.', env } = {}) => fwspec(args, { cwd: path(cwd), env }),
+    run: (args = [], { cwd = '.', ...options } = {}) => fwspec(args, { ...options, cwd: path(cwd) }),
     start(args, nodeOptions = []) {
       const child = spawn(process.execPath, [...nodeOptions, command, ...args], {
         cwd: root,

@@ -56,7 +56,7 @@ test('the thermostat example passes on v1, and on v2 every report blames median5
       message: expect.stringMatching(blame),
     }),
   );
-  const manual = readFileSync(new URL('../../docs/baselines.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../docs/guides/pull-request.md', import.meta.url), 'utf8');
   expect(manual).toContain(workflowCommands(stdout)[0].message.replace(/^/gm, '  '));
   const summary = firmware.read('fw/out/summary.md');
   expect(readMarkdown(summary).cells[5]).toMatch(/^median5 \+\d+ \(.*control\.c:\d+\)/);

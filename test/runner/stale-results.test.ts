@@ -50,7 +50,7 @@ test('a run, a merge or an exec that stops early leaves the error in its reports
     [['exec', 'none.elf', '--junit', 'out.xml'], 'Cannot find the image'],
   ]) {
     firmware.write(old);
-    expect(firmware.run(args).status).toBe(2);
+    expect(firmware.run(args, { isAlone: true }).status).toBe(2);
     for (const name of args.filter((word) => word in old)) expect(firmware.read(name)).toContain(cause);
   }
   expect(firmware.list()).toEqual([
