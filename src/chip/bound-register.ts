@@ -128,7 +128,9 @@ export class BoundRegister implements Register {
     const previous = this.model[key];
     this.undo?.push(() => (this.model[key] = previous));
     this.model[key] = value;
-    return this.shortcut(undefined);
+    this.model.shortcut = undefined;
+    this.port.noteChange();
+    return this;
   }
 
   private add<Item>(list: Item[], item: Item): this {
@@ -139,12 +141,13 @@ export class BoundRegister implements Register {
 
   private hook<Hook>(hooks: Hook[], hook: Hook): this {
     this.undo?.push(() => this.port.noteChange());
-    return this.add(hooks, hook).shortcut(undefined);
+    this.port.noteChange();
+    return this.add(hooks, hook);
   }
 
-  /** To be set last, as any other change removes it. */
-  shortcut(write: Shortcut | undefined): this {
-    this.model.shortcut = write;
+  /** It stands for the hooks and masks that the register has so far. */
+  shortcut(write: Shortcut): this {
+    this.model.useShortcut(write);
     this.port.noteChange();
     return this;
   }

@@ -25,7 +25,7 @@ export class RequestLine implements InterruptLine {
     return (this.events ??= this.chip.interruptWire(this.irq));
   }
 
-  /** Whether raising it now would make a difference. If not, its source can rest until `onDemand`. */
+  /** Whether raising it now would make a difference. If not, its source can rest until `beforeWanted`. */
   get isWanted(): boolean {
     return !this.isRaised || this.wire.isHeard;
   }
@@ -76,19 +76,27 @@ export class RequestLine implements InterruptLine {
   beforeChange(listener: () => void): void {
     const { beforeWrite, beforePoke } = this.hooksIn('IFS0');
     const mask = 1 << (this.irq & 15);
-    beforeWrite.push(ignoringRewrites((value, previous) => (value ^ previous) & mask && listener()));
+    beforeWrite.push(ignoringRewrites((value, previous) => (value ^ previous) & mask && listener(), mask));
     beforePoke.push(listener);
   }
 
+  /** For a source that rests while the line is not wanted: before the flag is cleared, or anyone begins to listen. */
+  beforeWanted(listener: () => void): void {
+    this.beforeChange(listener);
+    this.wire.onDemand(listener);
+  }
+
   afterClearing(listener: () => void): void {
+    const mask = 1 << (this.irq & 15);
     this.hooksIn('IFS0').afterWrite.push(
-      (value, previous) => ((previous & ~value) >> (this.irq & 15)) & 1 && listener(),
+      ignoringRewrites((value, previous) => previous & ~value & mask && listener(), mask),
     );
   }
 
   afterEnabling(listener: () => void): void {
+    const mask = 1 << (this.irq & 15);
     this.hooksIn('IEC0').afterWrite.push(
-      (value, previous) => ((value & ~previous) >> (this.irq & 15)) & 1 && listener(),
+      ignoringRewrites((value, previous) => value & ~previous & mask && listener(), mask),
     );
   }
 }

@@ -296,6 +296,10 @@ export class CallTracker {
     const { program } = this.cpu;
     const { symbols } = program.image;
     const entries = this.stack(pc).reverse();
+    if (entries.length === 1 && !entries[0].isHandler && this.handlers.active.length === 0) {
+      this.node = this.outermost(symbols.functionAt(pc)?.address ?? pc);
+      return;
+    }
     const frames = entries.filter((entry) => this.vectorOf(entry) !== undefined);
     this.followHandlers(frames, isForeignReturn);
 

@@ -61,14 +61,23 @@ function isDspRegister(register: number): boolean {
   );
 }
 
-function accumulatorWords(value: number): number[] {
-  return [value & 0xffff, value >>> 16, Math.floor(value / WORD ** 2) & 0xffff];
+/** `part` is 0 for ACCxL, 1 for ACCxH and 2 for ACCxU. */
+function accumulatorWord(value: number, part: number): number {
+  return (part === 2 ? Math.floor(value / WORD ** 2) : value >>> (part * 16)) & 0xffff;
+}
+
+function setAccumulatorWord({ accumulators }: Cpu, offset: number, word: number): void {
+  const [index, part] = [offset < 3 ? 0 : 1, offset % 3];
+  const low = part === 0 ? word : accumulatorWord(accumulators[index], 0);
+  const high = part === 1 ? word : accumulatorWord(accumulators[index], 1);
+  const upper = part === 2 ? word : accumulatorWord(accumulators[index], 2);
+  accumulators[index] = (signExtend(upper, 8) * WORD + high) * WORD + low;
 }
 
 export function readCoreRegister(cpu: Cpu, register: number): number {
   if (register >= Reg.ACCAL && register <= Reg.ACCBU) {
     const offset = register - Reg.ACCAL;
-    return accumulatorWords(cpu.accumulators[offset < 3 ? 0 : 1])[offset % 3];
+    return accumulatorWord(cpu.accumulators[offset < 3 ? 0 : 1], offset % 3);
   }
   switch (register) {
     case Reg.PCL:
@@ -137,13 +146,8 @@ function implementedBits(cpu: Cpu, register: number): number {
 /** Sets a register as a debugger would: read-only bits too. */
 export function setCoreRegister(cpu: Cpu, register: number, word: number): void {
   const value = word & implementedBits(cpu, register);
-  if (register >= Reg.ACCAL && register <= Reg.ACCBU) {
-    const offset = register - Reg.ACCAL;
-    const accumulator = offset < 3 ? 0 : 1;
-    const [low, high, upper] = accumulatorWords(cpu.accumulators[accumulator]).with(offset % 3, value);
-    cpu.accumulators[accumulator] = (signExtend(upper, 8) * WORD + high) * WORD + low;
-    return;
-  }
+  if (register >= Reg.ACCAL && register <= Reg.ACCBU)
+    return setAccumulatorWord(cpu, register - Reg.ACCAL, value);
   switch (register) {
     case Reg.PCL:
       cpu.pc = (cpu.pc & ~0xffff) | value;

@@ -3,7 +3,7 @@ import { findSfr } from '../devices/sfr-lookup.js';
 import { lowestSetBit } from '../support/bits.js';
 import { Corcon, Intcon1, Intcon2, Sr } from './bits.js';
 import type { Cpu } from './cpu.js';
-import { ignoringRewrites, type Port } from './port.js';
+import { ignoringRewrites, Outcome, type Port } from './port.js';
 import { enterException } from './exception-entry.js';
 import type { Halt, TrapKind } from './halt.js';
 import { earlier, SOFT_TRAP_DELAY } from './timing.js';
@@ -112,13 +112,13 @@ export class InterruptController {
       this.reconsider(cpu.cycles + 1);
     });
     model.afterWrite.push(noteRequests);
-    model.shortcut = (value): boolean => {
+    model.useShortcut((value) => {
       const previous = cpu.words[port.register];
       const kept = model.readOnly | port.access.unimplemented;
-      if (!onlyClears(value, previous) || ((value ^ previous) & kept) !== 0) return false;
+      if (!onlyClears(value, previous) || ((value ^ previous) & kept) !== 0) return Outcome.Refused;
       cpu.words[port.register] = value;
-      return true;
-    };
+      return Outcome.Done;
+    });
   }
 
   reset(): void {

@@ -6,19 +6,25 @@ import { Reg } from './bits.js';
 
 /** `mask` is the bits that the access covered: one byte or both. */
 export type WriteHook = ((value: number, previous: number, mask: number) => void) & {
-  readonly ignoresRewrites?: true;
+  /** It has no effect unless one of these bits changes. */
+  readonly heededBits?: number;
 };
 
-/** Marks a hook that has no effect when a write leaves the register as it was. Such a write then costs next to nothing. */
-export function ignoringRewrites(hook: WriteHook): WriteHook {
-  return Object.assign(hook, { ignoresRewrites: true } as const);
+/** Marks a hook that has no effect when a write leaves the register, or these bits, as it was. Such a write then costs next to nothing. */
+export function ignoringRewrites(hook: WriteHook, heededBits = 0xffff): WriteHook {
+  return Object.assign(hook, { heededBits });
 }
 
-/**
- * Does all that a write of `value` would, the store included, and returns true. If that would involve an event, an
- * interrupt or a listener, it does nothing and returns false.
- */
-export type Shortcut = (value: number, mask: number, cycle: number) => boolean;
+export const enum Outcome {
+  /** It would have involved an event, an interrupt or a listener, so nothing was done. */
+  Refused,
+  Done,
+  /** Done, and a log of the model that still has room has taken note of it. */
+  Recorded,
+}
+
+/** Does all that a write of `value` in that cycle would, the store included, if that concerns only its own model. */
+export type Shortcut = (value: number, mask: number, cycle: number) => Outcome;
 
 /** The bit in a PMD register that turns a module off. */
 export interface DisableBit {
@@ -48,8 +54,17 @@ export class PortModel {
   readonly beforePoke: (() => void)[] = [];
   /** Called with the value that was stored. */
   readonly afterWrite: WriteHook[] = [];
-  /** For compiled code. It stands for the hooks that there were when it was set, so any later one removes it. */
-  shortcut: Shortcut | undefined = undefined;
+  /** For compiled code and the loop skipper, with the hooks that it stands for. */
+  shortcut: { readonly write: Shortcut; readonly hooks: readonly WriteHook[] } | undefined = undefined;
+
+  get writeHooks(): WriteHook[] {
+    return this.beforeWrite.concat(this.afterWrite);
+  }
+
+  /** It stands for the hooks that there are now. A write that any later one heeds goes the long way. */
+  useShortcut(write: Shortcut): void {
+    this.shortcut = { write, hooks: this.writeHooks };
+  }
 }
 
 /** What a test has put between the firmware and one register. */
@@ -66,19 +81,21 @@ export interface PortMock {
 /** The core's registers that are kept in data space, and where storing the same value again has no effect. */
 const STORED_IN_CORE: readonly number[] = [Reg.DSRPAG, Reg.DSWPAG, Reg.RCOUNT, Reg.MODCON, Reg.TBLPAG];
 
-const ignoresRewrites = (hook: WriteHook): boolean => hook.ignoresRewrites === true;
+const ignoresRewrites = (hook: WriteHook): boolean => hook.heededBits !== undefined;
 
 /** Without a model it is plain storage. */
 export class Port {
   readonly reads = new AccessLog();
   readonly writes = new AccessLog();
-  /** Whether the next three are up to date. Until they are, they promise nothing. */
+  /** Whether the next four are up to date. Until they are, they promise nothing. */
   isReviewed = false;
   /** A read only gives the stored value, and runs no model and none of the test's code. */
   readsArePlain = false;
   /** The same holds for a write of the value that is stored already. */
   rewritesArePlain = false;
+  /** Only for a write that changes none of `heededBits`. */
   shortcut: Shortcut | undefined = undefined;
+  heededBits = 0;
   private ownModel: PortModel | undefined = undefined;
   private ownMock: PortMock | undefined = undefined;
 
@@ -127,9 +144,11 @@ export class Port {
       this.rewritesArePlain = this.readsArePlain && model === undefined;
     } else if (model.refresh.length + model.afterRead.length === 0) {
       this.readsArePlain = true;
-      this.rewritesArePlain =
-        model.beforeWrite.every(ignoresRewrites) && model.afterWrite.every(ignoresRewrites);
-      this.shortcut = model.shortcut;
+      const { writeHooks, shortcut } = model;
+      const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));
+      this.rewritesArePlain = writeHooks.every(ignoresRewrites);
+      this.shortcut = others.every(ignoresRewrites) ? shortcut?.write : undefined;
+      this.heededBits = others.reduce((bits, { heededBits = 0 }) => bits | heededBits, 0);
     }
   }
 

@@ -4,7 +4,7 @@ import { dmaOrigin } from './access-origin.js';
 import { Reg } from './bits.js';
 import { readCoreRegister, setCoreRegister, writeCoreRegister } from './core-registers.js';
 import type { Cpu } from './cpu.js';
-import { Port, type DisableBit, type WriteHook } from './port.js';
+import { Port, type DisableBit, type Shortcut, type WriteHook } from './port.js';
 
 /** Ending a slice to skip a poll costs about as much as so many reads. */
 export const WORTHWHILE_POLL = 128;
@@ -13,6 +13,13 @@ const NO_HOOKS: readonly (() => void)[] = [];
 
 function tell(hooks: readonly WriteHook[], value: number, previous: number, mask: number): void {
   for (let index = 0; index < hooks.length; index++) hooks[index](value, previous, mask);
+}
+
+/** Told of each access that could be made again and again with nobody the wiser, just after its log has it. */
+export interface Tracer {
+  noteAccess(log: AccessLog, port: Port): void;
+  /** Before that, of a write that took the port's shortcut. */
+  noteShortcut(shortcut: Shortcut, value: number, mask: number): void;
 }
 
 /** The registers below RAM: the core's own, then models, mocks and logs for the rest. */
@@ -35,8 +42,7 @@ export class SfrBus {
   /** How many reads in a row gave the same as the last time, with no write that changed anything. At `pollLimit` the slice ends. */
   repeatedReads = 0;
   pollLimit = 0;
-  /** Told of each access that could be made again and again with no effect, just after its log has it. */
-  tracer: ((log: AccessLog, port: Port) => void) | undefined = undefined;
+  tracer: Tracer | undefined = undefined;
   /** Counts the other accesses while there is a tracer. */
   writeCount = 0;
 
@@ -99,8 +105,15 @@ export class SfrBus {
     port.writes.add(value, mask, cycle, pc);
   }
 
+  private traceShortcut({ shortcut, heededBits, register }: Port, value: number, mask: number): boolean {
+    const { words, cycles } = this.cpu;
+    if ((value ^ words[register]) & heededBits || !shortcut?.(value, mask, cycles)) return false;
+    this.tracer!.noteShortcut(shortcut, value, mask);
+    return true;
+  }
+
   private trace(log: AccessLog, port: Port, isRepeatable: boolean): void {
-    if (isRepeatable || port.isStatus) this.tracer!(log, port);
+    if (isRepeatable || port.isStatus) this.tracer!.noteAccess(log, port);
     else this.writeCount++;
   }
 
@@ -138,12 +151,14 @@ export class SfrBus {
     const { cpu } = this;
     this.beginAccess(port);
     const previous = cpu.words[port.register];
-    const isRewrite = port.rewritesArePlain && ((bits ^ previous) & mask) === 0;
-    const value = isRewrite ? previous : this.store(port, bits, mask, false);
+    const merged = (previous & ~mask) | (bits & mask);
+    const isRewrite = port.rewritesArePlain && merged === previous;
+    const isDone = isRewrite || (this.tracer !== undefined && this.traceShortcut(port, merged, mask));
+    const value = isDone ? merged : this.store(port, bits, mask, false);
     port.writes.add(value, mask, cpu.cycles, cpu.instructionAddress);
     if (!isRewrite) this.repeatedReads = 0;
     port.mock?.written(value, mask);
-    if (this.tracer !== undefined) this.trace(port.writes, port, isRewrite);
+    if (this.tracer !== undefined) this.trace(port.writes, port, isDone);
     if (this.interruptsSlices) cpu.deadline = 0;
   }
 

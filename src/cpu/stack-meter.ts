@@ -187,7 +187,7 @@ export class StackMeter {
   }
 
   restore({ stacks, index, isPlaced }: SavedStacks): void {
-    this.stacks = stacks.map((stack) => ({ ...stack }));
+    this.stacks = stacks.map(({ name, base, reach, parkedAt }) => ({ name, base, reach, parkedAt }));
     this.isPlaced = isPlaced;
     this.uses = [];
     this.use = this.useOf(index, stacks[index].base);

@@ -2,6 +2,7 @@ import { Reg } from '../cpu/bits.js';
 import { JUMPS_KEPT } from '../cpu/core-memory.js';
 import type { Cpu } from '../cpu/cpu.js';
 import { Flow } from '../cpu/instruction.js';
+import { Outcome } from '../cpu/port.js';
 import { WORTHWHILE_POLL } from '../cpu/sfr-bus.js';
 import type { ExecutionCounts } from './execution-counts.js';
 import { furtherPasses } from './loop-proof.js';
@@ -13,9 +14,11 @@ export const skipping = { soonest: 256, latest: 1 << 21, worthwhile: 4000 };
 /** The same in reads that give what they gave before. A read costs more than a cycle, so a shorter skip pays. */
 const POLLING = { soonest: 8, latest: 1 << 14, worthwhile: WORTHWHILE_POLL };
 
+const LAST_PASSES = 2;
+
 /**
  * Jumps over the passes of a loop that only waits: a branch to itself, a poll that nothing can release before the
- * deadline, or a counted delay. Every count and log ends up as if each pass had run.
+ * deadline, or a counted delay, also with pins that go up and down unheard. Every count and log ends up as if each pass had run.
  */
 export class LoopSkipper {
   /** Cycles to run before the next attempt. Attempts cost time, so they get rarer while they fail. */
@@ -113,7 +116,18 @@ export class LoopSkipper {
     cpu.instructions += passes * second.length;
     calls.moveTo(calls.current, cpu.cycles);
     this.account(passes, period, counts);
+    if (second.shortcuts.length > 0) this.repeatShortcuts(passes, period);
     return passes * period;
+  }
+
+  /** A log that has overflowed keeps only its last few entries. */
+  private repeatShortcuts(passes: number, period: number): void {
+    for (let pass = 1; pass <= passes; pass++) {
+      let isRecorded = false;
+      for (const { write, value, mask, cycle } of this.second.shortcuts)
+        if (write(value, mask, cycle + pass * period) === Outcome.Recorded) isRecorded = true;
+      if (!isRecorded) pass = Math.max(pass, passes - LAST_PASSES);
+    }
   }
 
   private account(passes: number, period: number, counts: ExecutionCounts | undefined): void {

@@ -4,7 +4,8 @@ import { Handover, Reg, Sr } from '../cpu/bits.js';
 import type { CallNode } from '../cpu/call-node.js';
 import type { Cpu, RamObserver } from '../cpu/cpu.js';
 import type { Instruction, Operation } from '../cpu/instruction.js';
-import type { Port } from '../cpu/port.js';
+import type { Port, Shortcut } from '../cpu/port.js';
+import type { Tracer } from '../cpu/sfr-bus.js';
 import * as arithmetic from '../cpu/instructions/arithmetic.js';
 import * as bit from '../cpu/instructions/bit-operations.js';
 import { clearWatchdog, noOperation } from '../cpu/instructions/control.js';
@@ -71,7 +72,7 @@ export class Step {
 }
 
 /** A poll is traced for every byte that firmware sends, so a pass is used again and again, and allocates nothing. */
-export class Pass implements RamObserver {
+export class Pass implements RamObserver, Tracer {
   /** Only the first `length` are of this pass. */
   readonly steps: Step[] = [];
   length = 0;
@@ -85,6 +86,8 @@ export class Pass implements RamObserver {
   accessCount = 0;
   /** Whether one of them is of SR or CORCON. */
   seesStatus = false;
+  /** The writes among them that changed something, such as a pin that nobody hears. */
+  readonly shortcuts: { write: Shortcut; value: number; mask: number; cycle: number }[] = [];
 
   constructor(private readonly cpu: Cpu) {}
 
@@ -107,12 +110,16 @@ export class Pass implements RamObserver {
     this.before[this.writes++] = this.cpu.words[address >> 1];
   }
 
-  private readonly noteAccess = (log: AccessLog, port: Port): void => {
+  noteShortcut(write: Shortcut, value: number, mask: number): void {
+    this.shortcuts.push({ write, value, mask, cycle: this.cpu.cycles });
+  }
+
+  noteAccess(log: AccessLog, port: Port): void {
     this.logs[this.accessCount] = log;
     this.values[this.accessCount++] = log.lastValue;
     if (log === port.reads) this.steps[this.length].value = log.lastValue;
     this.seesStatus ||= port.isStatus;
-  };
+  }
 
   /** Runs an instruction, and returns whether it could be done many times at once. */
   private traceStep(instruction: Instruction, counts: ExecutionCounts | undefined): boolean {
@@ -147,14 +154,16 @@ export class Pass implements RamObserver {
     const { pc: start } = cpu;
     this.length = this.writes = this.accessCount = 0;
     this.seesStatus = false;
-    cpu.bus.tracer = this.noteAccess;
+    if (this.shortcuts.length > 0) this.shortcuts.length = 0;
+    cpu.bus.tracer = this;
     cpu.ramObserver = this;
     cpu.fastRamEnd = 0;
     try {
-      for (let instruction = cpu.program.at(start); this.traceStep(instruction, counts);) {
+      for (let instruction = cpu.program.at(start), laps = 0; this.traceStep(instruction, counts);) {
         instruction = cpu.program.at(cpu.pc);
         if (endsSlice(cpu, instruction)) return false;
-        if (cpu.pc === start) return true;
+        // A pin that is toggled is back where it was only after two laps.
+        if (cpu.pc === start && (++laps === 2 || this.shortcuts.length === 0)) return true;
       }
       return false;
     } finally {

@@ -43,12 +43,14 @@ export class EdgeLog {
     return this.progress.value.since;
   }
 
-  add(level: Level, cycle: number): void {
+  /** Returns false once it has overflowed. */
+  add(level: Level, cycle: number): boolean {
     const progress = this.progress.value;
     const index = progress.count++;
     progress.level = level;
     progress.latest[index % KEPT_AFTER_OVERFLOW] = cycle;
     if (index < EDGE_LIMIT) this.listOf(progress, index).push(cycle);
+    return index < EDGE_LIMIT;
   }
 
   /** After a restore, the rest of the list may belong to a later snapshot. */

@@ -136,6 +136,19 @@ export function randomProgram({ below, chance, pick }, deviceName) {
         'cp w0, w1',
         `bra leu, ${label}`,
       ],
+      [
+        [`mov #${1 + below(200)}, w2`, `${pick(['clr', 'setm'])} TRISB`],
+        ...Array.from({ length: 1 + below(3) }, () =>
+          pick([
+            `${pick(['bset', 'bclr', 'btg'])} ${pick(['LATB', 'PORTB'])}, #${below(10)}`,
+            `mov ${pick(['w1', 'w2'])}, ${pick(['LATB', 'TBLPAG', 'RCOUNT'])}`,
+            ['push SR', 'bset SR, #7', 'pop SR'],
+            'bclr IFS0, #1',
+          ]),
+        ),
+        'dec w2, w2',
+        `bra nz, ${label}`,
+      ],
       [[`mov #${0x7f80 + below(100)}, w4`], 'inc2 w4, w4', `bra nn, ${label}`],
       [[`mov #${below(200)}, w5`], 'btsc IFS0, #1', 'nop', 'rcall _leaf', 'dec w5, w5', `bra c, ${label}`],
       [[`mov #${1 + below(200)}, w2`], `add w1, ${register()}, w1`, 'dec w2, w2', `bra nz, ${label}`],

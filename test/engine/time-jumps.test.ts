@@ -9,6 +9,7 @@ const LOOPS = {
   'a poll of a variable, through a call': '1: rcall _get\ncp0 w0\nbra z, 1b\n_get: mov 0x1100, w0\nreturn',
   'a poll with a time limit': '1: btsc IFS0, #3\nbra 2f\ninc w2, w2\nbra nz, 1b\n2: bclr IFS0, #3\nbra 1b',
   'a loop that keeps a pin high': 'clr TRISB\n1: btss PORTB, #3\nbset LATB, #5\nbra 1b',
+  'a loop that toggles a pin': 'clr TRISB\n1: btg LATB, #5\nbra 1b',
   'a loop that keeps a timer off': '1: bclr T2CON, #15\npush RCOUNT\npop RCOUNT\nbra 1b',
   'a poll of a flag through a function that inverts it':
     '1: rcall _get\nbtg w0, #3\nbtsc w0, #3\nbra 1b\nbclr IFS0, #3\nbra 1b\n_get: mov IFS0, w0\nreturn',
@@ -30,7 +31,7 @@ describe.each(['PIC24FJ64GA002', 'dsPIC33EP512MU810'])('on the %s', (device) => 
 
   test.each([
     ['reads a running timer', 'bset T1CON, #15\n1: mov TMR1, w0\ncp0 w0\nbra nn, 1b\nclr TMR1\nbra 1b'],
-    ['toggles a pin', '1: btg LATB, #0\nbtg LATB, #0\nbra 1b'],
+    ['counts on its pins', 'clr TRISB\n1: inc LATB\nbra 1b'],
     ['restarts a timer', 'bset T1CON, #15\n1: clr TMR1\nbra 1b'],
     ['saves SR while it counts', '1: inc w0, w0\npush SR\npop w1\nbra 1b'],
     ['sums its counter', '1: inc w0, w0\nadd w1, w0, w1\nbra 1b'],

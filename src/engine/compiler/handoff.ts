@@ -183,7 +183,8 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const bits = (modifies ? ((previous >> shift) & (operand >> 16)) ^ operand : operand) << shift;
     const value = previous ^ ((previous ^ bits) & mask);
     const isRewrite = value === previous && port.rewritesArePlain;
-    const isQuiet = cycle < nextEvent && !bus.interruptsSlices;
+    const isQuiet =
+      cycle < nextEvent && !bus.interruptsSlices && ((value ^ previous) & port.heededBits) === 0;
     if (!isQuiet || !(isRewrite || port.shortcut?.(value, mask, cycle)))
       return writeFully(port, site, address, operand);
     if (!isRewrite) bus.repeatedReads = -1;

@@ -8,7 +8,7 @@ import { restartTrace } from '../faults/recent-instructions.js';
 const SCALARS = ['pc', 'sr', 'corcon', 'handover', 'uninitialised', 'doStart', 'doEnd', 'frame'] as const;
 
 export type Context = Record<(typeof SCALARS)[number], number> & {
-  readonly registers: Uint16Array;
+  readonly registers: readonly number[];
   readonly accumulatorA: number;
   readonly accumulatorB: number;
   /** Only inside a DO loop. */
@@ -23,10 +23,16 @@ export interface Suspended {
   readonly hasReturned: boolean;
 }
 
+/** A typed array of this size would take as long to make as a short call to run. */
+function coreWords({ words }: Cpu): number[] {
+  const copy = new Array<number>(Reg.FirstPeripheral);
+  for (let register = 0; register < Reg.FirstPeripheral; register++) copy[register] = words[register];
+  return copy;
+}
+
 function capture(cpu: Cpu): Context {
   const { pc, sr, corcon, handover, uninitialised, doStart, doEnd, frame, accumulators } = cpu;
-  const registers = cpu.words.slice(0, Reg.FirstPeripheral);
-  const [accumulatorA, accumulatorB] = [accumulators[0], accumulators[1]];
+  const registers = coreWords(cpu);
   return {
     pc,
     sr,
@@ -37,8 +43,8 @@ function capture(cpu: Cpu): Context {
     doEnd,
     frame,
     registers,
-    accumulatorA,
-    accumulatorB,
+    accumulatorA: accumulators[0],
+    accumulatorB: accumulators[1],
     doStack: sr & Sr.DA ? cpu.doStack.slice() : undefined,
   };
 }
@@ -74,12 +80,13 @@ export class Suspension {
     if (this.current?.hasReturned === false) install(cpu, this.current.context);
     else if (this.current !== undefined)
       this.current = { ...this.current, context: this.withLastingEffects() };
-    const {
-      context = capture(cpu),
-      power = cpu.power,
-      exceptionsTaken = cpu.exceptionsTaken,
-    } = this.current ?? {};
-    this.current = { context, power, exceptionsTaken, hasReturned: false };
+    const { power, exceptionsTaken } = this.current ?? cpu;
+    this.current = {
+      context: this.current?.context ?? capture(cpu),
+      power,
+      exceptionsTaken,
+      hasReturned: false,
+    };
     this.isInCall = true;
     this.machine.setPower(Power.Running);
     cpu.sr &= ~(Sr.RA | Sr.DA);
@@ -102,7 +109,7 @@ export class Suspension {
   private withLastingEffects(): Context {
     const { cpu } = this.machine;
     const { context } = this.current!;
-    const registers = cpu.words.slice(0, Reg.FirstPeripheral);
+    const registers = coreWords(cpu);
     for (let register = 0; register <= Reg.StackPointer; register++)
       registers[register] = context.registers[register];
     for (const register of [Reg.RCOUNT, Reg.DCOUNT, cpu.model.tablePageRegister])

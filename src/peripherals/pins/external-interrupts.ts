@@ -25,7 +25,7 @@ export function attachExternalInterrupts(chip: MachineChip): void {
     // A PWM output on the same pin need not make events while the flag stays set.
     let isHooked = false;
     input.cares = (): boolean => {
-      if (!isHooked) line.onDemand(() => input.catchUp());
+      if (!isHooked) line.beforeWanted(() => input.catchUp());
       isHooked = true;
       return line.isWanted;
     };

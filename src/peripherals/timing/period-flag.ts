@@ -23,7 +23,7 @@ export function whyNoMatch(name: string, counter: Counter, now: number): string 
 
 /**
  * Sets a timer's flag one cycle after its count has reached the period (DS70362B figure 11-4). While firmware leaves
- * the flag set, further matches change nothing, so there are no events until it looks at the flag again.
+ * the flag set, further matches change nothing, so there are no events until it clears the flag.
  */
 export class PeriodFlag {
   private readonly alarm: Alarm;
@@ -61,7 +61,7 @@ export class PeriodFlag {
 
   private rest(): void {
     this.pace.value.isDormant = true;
-    if (!this.hasRested) for (const line of this.lines) line?.onDemand(() => this.wake());
+    if (!this.hasRested) for (const line of this.lines) line?.beforeWanted(() => this.wake());
     this.hasRested = true;
   }
 

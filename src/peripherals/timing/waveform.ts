@@ -121,7 +121,7 @@ export class Waveform {
 
   private follow(counter: Counter): void {
     if (this.followed.has(counter)) return;
-    if (this.followed.size === 0) this.owner.line?.onDemand(() => this.interrupts && this.wake());
+    if (this.followed.size === 0) this.owner.line?.beforeWanted(() => this.interrupts && this.wake());
     this.followed.add(counter);
     const isMine = (): boolean => this.shape !== undefined && this.owner.counter() === counter;
     counter.listen({ before: () => isMine() && this.advance(), after: () => isMine() && this.resume() });

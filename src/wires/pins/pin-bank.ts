@@ -1,4 +1,5 @@
 // The levels on the pins of one port (DS70000598C, figure 1-1).
+import { Outcome } from '../../cpu/port.js';
 import type { StateCell } from '../../engine/state-cell.js';
 import type { DigitalWire } from '../digital-wire.js';
 import type { Fabric } from '../fabric.js';
@@ -241,22 +242,23 @@ export class PinBank {
     this.tell(drivers, this.fabric.now);
   }
 
-  /** Sets LAT, and does all that follows if that is only to log edges. Returns false, having done nothing, if not. */
-  latchUnheard(value: number, cycle: number): boolean {
+  /** Sets LAT, if all that follows is to log edges. */
+  latchUnheard(value: number, cycle: number): Outcome {
     const { latch, openDrain, analog, inputs } = this.registers;
     const drivers = this.drivers.value;
     const changed = (value ^ drivers.levels) & drivers.byLatch;
     const heard = this.listenedTo | this.buffered | this.watcher!.watched();
-    if ((changed & heard) | ((value ^ latch.value) & openDrain.value)) return false;
+    if ((changed & heard) | ((value ^ latch.value) & openDrain.value)) return Outcome.Refused;
     latch.value = value;
-    if (changed === 0) return true;
+    if (changed === 0) return Outcome.Done;
     drivers.told = drivers.levels ^= changed;
     inputs.value = drivers.levels & ~analog.value;
+    let outcome = Outcome.Done;
     for (let rest = changed; rest !== 0; rest &= rest - 1) {
       const bit = lowestSetBit(rest);
-      this.pad(bit).log.add(((value >> bit) & 1) as Level, cycle);
+      if (this.pad(bit).log.add(((value >> bit) & 1) as Level, cycle)) outcome = Outcome.Recorded;
     }
-    return true;
+    return outcome;
   }
 
   private tell(drivers: Drivers, cycle: number): void {

@@ -1,0 +1,134 @@
+// Compiled code and the loop skipper leave the models out where they can. The interpreter always goes the long way.
+import { assemble, Mcu } from 'fwspec/core';
+import { describe, expect, test } from 'vitest';
+import { Signal } from '#src/mcu/handles/signal.js';
+import { machineOf, twins, useEagerEngine } from './twins.js';
+
+useEagerEngine();
+
+const PINS = ['RB0', 'RB1', 'RB7', 'RB9'];
+
+/** Also compares the pins, whose last edges are known even after an overflow. */
+function twinsOf(source, device) {
+  const digital = device.startsWith('PIC24F') ? 'setm AD1PCFG' : 'clr ANSELB';
+  const chips = twins(() => assemble(`mov #0x1200, w15\n${digital}\nclr TRISB\n${source}`, { device }));
+  const pinsOf = (mcu) => JSON.stringify(PINS.map((name) => Signal.recordingOf(mcu.pin(name), false).edges));
+  function run(cycles) {
+    chips.both((mcu) => mcu.runFor(cycles));
+    expect(pinsOf(chips.fast)).toBe(pinsOf(chips.reference));
+  }
+  return { ...chips, run };
+}
+
+const WRITES = {
+  'bits of LAT': 'btg LATB, #0\nbset LATB, #9\nbclr LATB, #9',
+  'bits of PORT': 'btg PORTB, #1\nbset PORTB, #9\nbclr PORTB, #9',
+  'bytes of LAT and PORT': 'add #77, w0\nmov.b wreg, LATB + 1\nmov.b wreg, PORTB',
+  'a pin with an interrupt input': 'btg LATB, #7\nbtsc IFS0, #0\ninc w1, w1\nbclr IFS0, #0',
+  'pins that come and go as outputs': 'add #77, w0\nmov w0, LATB\nbtg TRISB, #1\nbclr TRISB, #0',
+  'the same values again': 'bset LATB, #0\nclr TRISB\nbclr T1CON, #15\nclr PR2\nmov PORTB, w1\ninc w1, [w15]',
+};
+
+describe.each(['PIC24FJ64GA002', 'dsPIC33EP512MU810'])('on the %s', (device) => {
+  test.each(Object.entries(WRITES))('a loop that writes %s does the same on both engines', (_, body) => {
+    const { run, both, fast, reference } = twinsOf(`1: ${body}\nbra 1b`, device);
+    run(1501);
+    const snapshots = new Map([fast, reference].map((mcu) => [mcu, mcu.snapshot()]));
+    run(700);
+    both((mcu) => mcu.restore(snapshots.get(mcu)));
+    run(903);
+  });
+
+  test('an interrupt comes on the same cycle in an idle loop that masks it for a while', () => {
+    const source = `
+         bra start
+      __T1Interrupt:
+         bclr IFS0, #3
+         inc PR1
+         btg LATB, #0
+         retfie
+      start:
+         mov #200, w0
+         mov w0, PR1
+         bset IEC0, #3
+         bset T1CON, #15
+      1: push SR
+         bset SR, #7
+         cp0 0x1100
+         pop SR
+         nop
+         bra 1b`;
+    const { run, fast } = twinsOf(source, device);
+    run(12_000);
+    expect(fast.pin('RB0').edges.length).toBeGreaterThan(40);
+    expect(machineOf(fast).skipper.skippedCycles).toBeGreaterThan(2000);
+  });
+
+  test.each([
+    ['a listener', (mcu, note) => mcu.pin('RB0').onEdge(note)],
+    ["a model's hook", (mcu, note) => mcu.attach((chip) => void chip.register('LATB').afterWrite(note))],
+    ['a mock', (mcu, note) => mcu.sfr('LATB').onWrite(note)],
+  ])('%s that comes late hears of every write', (_, listen) => {
+    const { run, fast, reference } = twinsOf('1: btg LATB, #0\nbset LATB, #0\nbra 1b', device);
+    run(2000);
+    const heard = [fast, reference].map((mcu) => {
+      const cycles: number[] = [];
+      listen(mcu, () => void cycles.push(mcu.cycles));
+      return cycles;
+    });
+    run(2000);
+    expect(heard[0].length).toBeGreaterThan(400);
+    expect(heard[0]).toEqual(heard[1]);
+  });
+});
+
+test('a skipped loop leaves the last edges of a pin right when its log has overflowed', () => {
+  const { run, fast } = twinsOf('1: btg LATB, #0\nnop\nbtg LATB, #0\nbra 1b', 'PIC24FJ64GA002');
+  run(140_003);
+  expect(() => fast.pin('RB0').edges).toThrow('more than 50,000 edges');
+  expect(machineOf(fast).skipper.skippedCycles).toBeGreaterThan(130_000);
+});
+
+test('clearing a flag whose cause still stands raises it again in compiled code', () => {
+  const source = `
+       mov #0x8800, w0
+       mov w0, CNCONB
+       bset CNEN0B, #0
+       bset LATB, #0
+    1: bclr IFS0, #3
+       btsc IFS0, #3
+       inc w1, w1
+       bra 1b`;
+  const { run, fast } = twinsOf(source, 'dsPIC33CK256MP508');
+  run(3000);
+  expect(fast.registers.W1).toBeGreaterThan(200);
+});
+
+test('a timer that has rested with its flag set goes on once compiled code clears it', () => {
+  const source = `
+       mov #9, w0
+       mov w0, PR1
+       bset T1CON, #15
+    1: repeat #50
+       nop
+       btsc IFS0, #3
+       inc w1, w1
+       bclr IFS0, #3
+       bra 1b`;
+  const { run, fast } = twinsOf(source, 'PIC24FJ64GA002');
+  run(5700);
+  // A pass is REPEAT 1 + 51 NOPs + 2 + 1 + BRA 2.
+  expect(fast.registers.W1).toBe(99);
+});
+
+test('the log of a register keeps accesses that are far apart, skipped, or before a restore', () => {
+  const source = 'mov LATB, w0\nrepeat #16383\nnop\nmov.b LATB + 1, wreg\npoll: btss LATB, #0\nbra poll';
+  const mcu = new Mcu(assemble(source, { device: 'PIC24FJ64GA002' }));
+  const start = mcu.snapshot();
+  mcu.runFor(16_387 + 3000);
+  mcu.restore(start);
+  mcu.step();
+  const polls = Array.from({ length: 1000 }, (_, pass) => 16_387 + 3 * pass);
+  expect(mcu.sfr('LATB').reads.map(({ cycle }) => cycle)).toEqual([0, 16_386, ...polls, 0]);
+  expect(machineOf(mcu).skipper.skippedCycles).toBeGreaterThan(2000);
+});
