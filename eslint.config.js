@@ -94,7 +94,7 @@ export default tseslint.config(
           ],
           patterns: [
             {
-              regex: String.raw`^(?!\./[\w-]+\.js$|\.\./(core|support/(checks|duration|errors|handle))\.js$)`,
+              regex: String.raw`^(?!\./[\w-]+\.js$|\.\./(core|support/(checks|doubles|duration|errors|handle))\.js$)`,
               message:
                 'A plant may use only the public types of core.js, and the checks and messages of support/.',
             },

@@ -44,7 +44,7 @@ function matrixOf({ henry, seriesOhms, farads, esrOhms }: BuckParts, loadOhms: n
 
 export class BuckCircuit implements Dynamics<BuckValues> {
   private readonly step: number;
-  private readonly trial: BuckValues = { amps: 0, capacitorVolts: 0 };
+  private readonly trial: BuckValues = { amps: 0.5, capacitorVolts: 0.5 };
   private matrix: ReturnType<typeof matrixOf>;
 
   constructor(

@@ -1,5 +1,6 @@
 import type { Chip, Peripheral, State } from '../core.js';
 import { checkOptionNames } from '../support/checks.js';
+import { withDoubles } from '../support/doubles.js';
 import { handleClass } from '../support/handle.js';
 import { BuckCircuit, type BuckParts, type BuckSettings, type BuckValues } from './buck-circuit.js';
 import { checkSwitchOptions, SWITCH_OPTIONS, type Leg, type SwitchOptions } from './leg.js';
@@ -49,8 +50,8 @@ export class Buck {
   constructor(chip: Chip, options: BuckOptions, parts: BuckParts) {
     const { inputVolts, loadOhms, sense = {} } = options;
     const legs: Leg[] = [];
-    this.#settings = chip.state(() => ({ inputVolts, loadOhms }), { keepOnReset: true });
-    this.#circuit = new BuckCircuit(parts, this.#settings, legs);
+    this.#settings = chip.state(() => withDoubles({ inputVolts, loadOhms }), { keepOnReset: true });
+    this.#circuit = new BuckCircuit(withDoubles({ ...parts }), this.#settings, legs);
     this.#stage = new Stage(chip, legs, this.#circuit);
     this.#stage.addLeg('the buck', options, options);
     this.#stage.supply<Buck>(sense, this);

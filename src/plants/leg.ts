@@ -1,5 +1,6 @@
 import type { Alarm, BoardPin, Chip, Level, State, Time } from '../core.js';
 import { checkChoice, shown } from '../support/checks.js';
+import { withDoubles } from '../support/doubles.js';
 import { secondsOf, shownTime } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
 import { checkVolts } from './options.js';
@@ -39,9 +40,9 @@ export const enum Switches {
   Both = 3,
 }
 
-/** Told before and after the switches of a leg change. */
+/** Its trajectory is settled before the switches of a leg change, and it is told afterwards. */
 export interface LegListener {
-  beforeChange(cycle: number): void;
+  readonly trajectory: { settle(cycle: number): unknown };
   afterChange(): void;
   /** The seconds in so many cycles, at the time of the change. */
   secondsIn(cycles: number): number;
@@ -86,7 +87,12 @@ export class Leg {
   ) {
     this.leastDeadSeconds = minDeadTime && secondsOf(minDeadTime);
     this.state = chip.state(
-      () => ({ on: Switches.Off, lastOff: Switches.Off, offCycle: 0, lastOn: Switches.Off, onCycle: 0 }),
+      () =>
+        withDoubles(
+          { on: Switches.Off, lastOff: Switches.Off, offCycle: 0, lastOn: Switches.Off, onCycle: 0 },
+          'offCycle',
+          'onCycle',
+        ),
       { keepOnReset: true },
     );
     this.overlapAlarm = chip.alarm(() => this.checkOverlap());
@@ -97,7 +103,7 @@ export class Leg {
       return { bit: side === 'high' ? Switches.High : Switches.Low, name, pin: chip.pin(name), onLevel };
     });
     for (const gate of this.gates) {
-      gate.pin.listen((level, cycle) => this.onEdge(gate, level, cycle));
+      gate.pin.listen(this.onEdge.bind(this, gate));
       gate.pin.lazy.isPatient = () => this.isPatient;
     }
   }
@@ -146,7 +152,7 @@ export class Leg {
     const before = state.on;
     const after = level === onLevel ? before | bit : before & ~bit;
     if (after === before) return;
-    this.listener.beforeChange(cycle);
+    this.listener.trajectory.settle(cycle);
     state.on = after;
     if (after > before) {
       state.lastOn = bit;

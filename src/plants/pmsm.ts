@@ -1,5 +1,6 @@
 import type { Chip, Peripheral, State } from '../core.js';
 import { checkChoice } from '../support/checks.js';
+import { withDoubles } from '../support/doubles.js';
 import { handleClass } from '../support/handle.js';
 import type { Leg } from './leg.js';
 import { checkQuantity, checkVolts } from './options.js';
@@ -21,10 +22,10 @@ export class Pmsm {
   constructor(chip: Chip, { options, parts, sensors: layouts }: MotorDesign) {
     const { busVolts, sense = {} } = options;
     const legs: Leg[] = [];
-    this.#settings = chip.state<MotorSettings>(() => ({ busVolts, loadNm: 0, isLocked: false }), {
+    this.#settings = chip.state<MotorSettings>(() => withDoubles({ busVolts, loadNm: 0, isLocked: false }), {
       keepOnReset: true,
     });
-    this.#motor = new MotorDynamics(parts, this.#settings, legs);
+    this.#motor = new MotorDynamics(withDoubles({ ...parts }), this.#settings, legs);
     const stage = (this.#stage = new Stage(chip, legs, this.#motor));
     options.legs.forEach((pins, index) => stage.addLeg(`phase ${'ABC'[index]}`, pins, options));
     stage.supply<Pmsm>(sense, this);

@@ -1,5 +1,6 @@
 // Finds when the rotor of a motor enters each sector of a sensor, and makes the edges.
 import type { Alarm, BoardPin, Chip, State } from '../core.js';
+import { withDoubles } from '../support/doubles.js';
 import type { MotorDynamics, MotorValues } from './pmsm-dynamics.js';
 import { showSector, type SensorLayout } from './sensor-layouts.js';
 import type { Attachment, Stage } from './stage.js';
@@ -9,6 +10,9 @@ function secondsTo(distance: number, speed: number, acceleration: number, direct
   const arrival = direction * Math.sqrt(speed * speed + 2 * acceleration * distance);
   return speed * direction > 0 ? (2 * distance) / (speed + arrival) : (arrival - speed) / acceleration;
 }
+
+/** The list of edges can grow beyond this. */
+const USUAL_EDGES = 16;
 
 interface Progress {
   sector: number;
@@ -20,10 +24,11 @@ interface Progress {
 
 export class RotorSensor implements Attachment {
   private readonly pins: readonly BoardPin[];
+  private readonly lines: readonly BoardPin['lazy'][];
   private readonly progress: State<Progress>;
   private readonly alarm: Alarm;
   /** For each edge that is yet to be told: the sector that it leaves, the one that it enters, and its cycle. */
-  private readonly untold: number[] = [];
+  private readonly untold = Array.from({ length: 3 * USUAL_EDGES }, () => NaN);
   private untoldLength = 0;
   private isTelling = false;
 
@@ -34,12 +39,16 @@ export class RotorSensor implements Attachment {
     private readonly stage: Stage<MotorValues>,
   ) {
     const sector = Math.floor((motor.atRest().angle - layout.origin) * layout.scale);
-    this.progress = chip.state<Progress>(() => ({ sector, knownUntil: chip.now, isAwake: false }), {
-      keepOnReset: true,
-    });
+    this.progress = chip.state<Progress>(
+      () => withDoubles({ sector, knownUntil: chip.now, isAwake: false }, 'knownUntil'),
+      {
+        keepOnReset: true,
+      },
+    );
     this.pins = layout.pins.map((name) => chip.pin(name));
+    this.lines = this.pins.map(({ lazy }) => lazy);
     this.alarm = chip.alarm(() => this.catchUp(this.pins.some((pin) => pin.isUrgent)), { keepOnReset: true });
-    for (const pin of this.pins) pin.lazy.onDemand((isGlance) => this.catchUp(!isGlance || this.isAwake));
+    for (const line of this.lines) line.onDemand((isGlance) => this.catchUp(!isGlance || this.isAwake));
   }
 
   get isAwake(): boolean {
@@ -99,7 +108,7 @@ export class RotorSensor implements Attachment {
     this.isTelling = true;
     try {
       for (let index = 0; index < this.untoldLength; index += 3) {
-        showSector(this.layout, this.pins, untold[index], untold[index + 1], untold[index + 2]);
+        showSector(this.layout, this.lines, untold[index], untold[index + 1], untold[index + 2]);
       }
     } finally {
       this.untoldLength = 0;
@@ -117,13 +126,15 @@ export class RotorSensor implements Attachment {
     const { knownUntil } = this.progress.value;
     const { stepValues: from, stepStart } = this.stage.trajectory;
     const step = this.motor.longestStep(from);
-    if (step === Infinity) return this.alarm.cancel();
+    if (step === Infinity) return;
     const { hz } = this.stage.trajectory;
     let next = stepStart + step * hz;
     for (let direction = -1; direction <= 1; direction += 2) {
       const cycle = stepStart + this.secondsToEdge(from, direction) * hz;
       if (cycle >= knownUntil && cycle < next) next = cycle;
     }
-    this.alarm.set(Math.max(next, Math.floor(knownUntil) + 1));
+    // If each edge of a gate could put the alarm off, a slow rotor would keep the sensor awake.
+    next = Math.max(next, Math.floor(knownUntil) + 1);
+    if (next < (this.alarm.cycle ?? Infinity)) this.alarm.set(next);
   }
 }

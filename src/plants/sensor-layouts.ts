@@ -42,7 +42,7 @@ export function hallLayout(pins: readonly string[], polePairs: number, offset: n
 /** An index falls before a phase changes and rises after it, so that it never overlaps a wrong state. */
 export function showSector(
   layout: SensorLayout,
-  pins: readonly BoardPin[],
+  pins: readonly Pick<BoardPin, 'drive'>[],
   from: number,
   to: number,
   cycle: number,

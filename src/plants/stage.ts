@@ -37,7 +37,7 @@ export interface Attachment {
 }
 
 /** Joins the equations of a plant to the chip: its gate pins, its analog inputs and its clock. */
-export class Stage<Values> implements LegListener {
+export class Stage<Values extends object> implements LegListener {
   readonly trajectory: Trajectory<Values>;
   readonly attachments: Attachment[] = [];
   /** Whether it is asking for the overdue edges of its gates. */
@@ -131,10 +131,6 @@ export class Stage<Values> implements LegListener {
     this.catchUp();
     apply(this.trajectory.settle(this.chip.now));
     this.afterChange();
-  }
-
-  beforeChange(cycle: number): void {
-    this.trajectory.settle(cycle);
   }
 
   afterChange(): void {

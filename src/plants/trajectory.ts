@@ -1,4 +1,5 @@
 import type { Chip, State } from '../core.js';
+import { withDoubles } from '../support/doubles.js';
 
 /** The equations of a plant, for as long as its switches and settings stay as they are. */
 export interface Dynamics<Values> {
@@ -30,7 +31,7 @@ interface Progress<Values> {
  * The values of a plant over time. The steps are counted from the last change, and a look takes its part of a step on a
  * copy. So the results are the same however often anyone looks, and an edge can be told after a look that followed it.
  */
-export class Trajectory<Values> {
+export class Trajectory<Values extends object> {
   onStep: StepListener<Values> | undefined = undefined;
   private readonly progress: State<Progress<Values>>;
 
@@ -39,15 +40,16 @@ export class Trajectory<Values> {
     private readonly dynamics: Dynamics<Values>,
   ) {
     this.progress = chip.state(
-      () => ({
-        anchor: dynamics.atRest(),
-        anchorCycle: chip.now,
-        cursor: dynamics.atRest(),
-        cursorCycle: chip.now,
-        seen: dynamics.atRest(),
-        seenCycle: NaN,
-        hz: chip.clock.hz,
-      }),
+      () =>
+        withDoubles({
+          anchor: withDoubles(dynamics.atRest()),
+          anchorCycle: chip.now,
+          cursor: withDoubles(dynamics.atRest()),
+          cursorCycle: chip.now,
+          seen: withDoubles(dynamics.atRest()),
+          seenCycle: NaN,
+          hz: chip.clock.hz,
+        }),
       { keepOnReset: true },
     );
   }

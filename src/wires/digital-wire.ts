@@ -36,6 +36,8 @@ export class DigitalWire implements Wire {
   /** Whether it keeps its edges for a test to look at. */
   keepsEdges = false;
   private taps: readonly Tap[] = [];
+  /** Those of the taps. Taps come in many shapes, which V8 would have to tell apart at each edge. */
+  private listeners: readonly EdgeListener[] = [];
   private sources: readonly ((isGlance: boolean) => void)[] = [];
   private edgeLog: EdgeLog | undefined = undefined;
   private isTelling = false;
@@ -90,13 +92,13 @@ export class DigitalWire implements Wire {
   }
 
   pulse(cycle?: number): void {
-    if (this.taps.length > 0) this.tell(1, cycle ?? this.fabric.now);
+    if (this.listeners.length > 0) this.tell(1, cycle ?? this.fabric.now);
   }
 
   /** Logs an edge, and tells the listeners. */
   announce(level: Level, cycle: number): void {
     if (this.keepsEdges) (this.edgeLog ?? this.log).add(level, cycle);
-    if (this.taps.length > 0) this.tell(level, cycle);
+    if (this.listeners.length > 0) this.tell(level, cycle);
   }
 
   /** Every listener hears of one edge before any hears of the next. */
@@ -104,8 +106,8 @@ export class DigitalWire implements Wire {
     if (this.isTelling) return void (this.echoes ??= []).push(level, cycle);
     this.isTelling = true;
     try {
-      const { taps } = this;
-      for (let index = 0; index < taps.length; index++) taps[index].listener(level, cycle);
+      const { listeners } = this;
+      for (let index = 0; index < listeners.length; index++) listeners[index](level, cycle);
       if (this.echoes !== undefined) this.tellEchoes(this.echoes);
     } finally {
       this.isTelling = false;
@@ -120,7 +122,7 @@ export class DigitalWire implements Wire {
           `${this.name} oscillates in no time: a listener keeps changing it. Make the change from an alarm or mcu.schedule.`,
         );
       }
-      for (const tap of this.taps) tap.listener(echoes[index] as Level, echoes[index + 1]);
+      for (const listener of this.listeners) listener(echoes[index] as Level, echoes[index + 1]);
     }
   }
 
@@ -130,12 +132,19 @@ export class DigitalWire implements Wire {
 
   attach(tap: Tap): Detach {
     this.catchUp();
-    this.taps = this.taps.toSpliced(this.taps.findLastIndex((other) => !comesAfter(other, tap)) + 1, 0, tap);
+    this.setTaps(
+      this.taps.toSpliced(this.taps.findLastIndex((other) => !comesAfter(other, tap)) + 1, 0, tap),
+    );
     if (tap.rank > Rank.Module) this.fabric.heardFromOutside.set(tap, this);
     return () => {
-      this.taps = this.taps.filter((other) => other !== tap);
+      this.setTaps(this.taps.filter((other) => other !== tap));
       this.fabric.heardFromOutside.delete(tap);
     };
+  }
+
+  private setTaps(taps: readonly Tap[]): void {
+    this.taps = taps;
+    this.listeners = taps.map(({ listener }) => listener);
   }
 
   onDemand(catchUp: (isGlance: boolean) => void): Detach {

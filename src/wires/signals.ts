@@ -92,6 +92,8 @@ export interface LazyPin {
   isPatient: () => boolean;
   /** Has the sources give the edges that are overdue. Unlike a look at `level`, it asks for no alarm at the next. */
   glance(): void;
+  /** As that of a `BoardPin`, with no check of the arguments. */
+  drive(level: Level, cycle?: number): void;
   /** As that of a `BoardPin`, but `catchUp` is told whether it may do without the alarm. */
   onDemand(catchUp: (isGlance: boolean) => void): void;
 }

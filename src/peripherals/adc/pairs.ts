@@ -4,6 +4,7 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import { isUnclocked, maskOf, optionalField, optionalFields } from '../../chip/register-helpers.js';
 import type { RequestLine } from '../../chip/request-line.js';
 import { lowestSetBit } from '../../support/bits.js';
+import { withDoubles } from '../../support/doubles.js';
 import type { Converter } from './converters.js';
 import { formatted, type AnalogInputs } from './inputs.js';
 import { pairSources } from './trigger-sources.js';
@@ -71,13 +72,18 @@ export function bindPairAdc(chip: MachineChip, inputs: AnalogInputs): Converter 
   const results = Array.from({ length: 2 * MOST_PAIRS }, (_, input) =>
     chip.findRegister(`ADCBUF${input}`)?.readOnly(0xffff),
   );
-  const state = chip.state<Work>(() => ({
-    waiting: 0,
-    current: IDLE,
-    step: Step.HoldFirst,
-    due: 0,
-    held: [],
-  }));
+  const state = chip.state<Work>(() =>
+    withDoubles<Work>(
+      {
+        waiting: 0,
+        current: IDLE,
+        step: Step.HoldFirst,
+        due: 0,
+        held: [],
+      },
+      'due',
+    ),
+  );
   const alarm = chip.alarm(takeStep);
   const triggers = new Triggers(chip, 'ADC1', inputs, pairSources(chip), (code, cycle) =>
     request(pairsWith(code), cycle),

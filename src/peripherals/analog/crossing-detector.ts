@@ -1,5 +1,6 @@
 import type { Alarm, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { withDoubles } from '../../support/doubles.js';
 import type { EdgeListener, Level } from '../../wires/signals.js';
 import { Pace, type Voltage, type VoltageListener } from '../../wires/voltage.js';
 
@@ -40,13 +41,19 @@ export class CrossingDetector implements VoltageListener {
     private readonly sides: Comparison,
     private readonly listener: EdgeListener,
   ) {
-    this.sight = chip.state<Sight>(() => ({
-      level: 0,
-      cycle: 0,
-      difference: 0,
-      predicted: Infinity,
-      isOutdated: true,
-    }));
+    this.sight = chip.state<Sight>(() =>
+      withDoubles<Sight>(
+        {
+          level: 0,
+          cycle: 0,
+          difference: 0,
+          predicted: Infinity,
+          isOutdated: true,
+        },
+        'cycle',
+        'difference',
+      ),
+    );
     this.alarm = chip.alarm(() => this.look());
     chip.wires.voltageListeners.push(this);
     // A model of the user's outlives a restore, which may bring back a detector at rest.

@@ -2,6 +2,7 @@
 import type { Alarm, Field, State } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { optionalField, optionalFields } from '../../chip/register-helpers.js';
+import { withDoubles } from '../../support/doubles.js';
 import type { Selector } from '../../wires/signals.js';
 
 /** SLPDAT has four bits of fraction. */
@@ -65,15 +66,21 @@ export class SlopeGenerator {
       DACDATH: high.field('DACDATH'),
       SLPDAT: rate.field('SLPDAT'),
     };
-    this.segment = chip.state<Segment>(() => ({
-      mode: Mode.Level,
-      start: 0,
-      code: NaN,
-      rate: 0,
-      isReturning: false,
-      isPwmHigh: false,
-      isBlanked: false,
-    }));
+    this.segment = chip.state<Segment>(() =>
+      withDoubles<Segment>(
+        {
+          mode: Mode.Level,
+          start: 0,
+          code: NaN,
+          rate: 0,
+          isReturning: false,
+          isPwmHigh: false,
+          isBlanked: false,
+        },
+        'start',
+        'rate',
+      ),
+    );
     this.corner = chip.alarm(() => this.turn());
     this.unblank = chip.alarm(() => {
       this.segment.value.isBlanked = false;

@@ -2,6 +2,7 @@
 import type { Field } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { isUnclocked, maskOf, optionalFields } from '../../chip/register-helpers.js';
+import { withDoubles } from '../../support/doubles.js';
 import { EncoderInputs, Line, PHASES, stepBetween, withPhasesSwapped } from './encoder-inputs.js';
 import { LongRegister } from './long-register.js';
 import { TickSource } from './tick-source.js';
@@ -64,7 +65,9 @@ export function attachWideQei(chip: MachineChip, unit: number): void {
   const line = chip.findInterrupt(`QEI${unit}`);
   const output = chip.output(`QEICMP${unit}`);
   /** `indexes` have come since the home event, and are -1 before it. `lastCount` is a cycle, or -1. */
-  const state = chip.state(() => ({ levels: 0, direction: 1, indexes: -1, lastCount: -1, isStopped: false }));
+  const state = chip.state(() =>
+    withDoubles({ levels: 0, direction: 1, indexes: -1, lastCount: -1, isStopped: false }, 'lastCount'),
+  );
   const inputs = new EncoderInputs(
     chip,
     [`QEA${unit}`, `QEB${unit}`, `INDX${unit}`, `HOME${unit}`],

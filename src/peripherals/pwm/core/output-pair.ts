@@ -1,4 +1,5 @@
 import type { State } from '../../../chip/chip.js';
+import { withDoubles } from '../../../support/doubles.js';
 import type { ModuleOutput } from '../../../wires/pins/module-output.js';
 import type { Level, SwitchDrive } from '../../../wires/signals.js';
 import { FIRST_PULSE, HIGH, LOW, SECOND_PULSE, type Table } from './sides.js';
@@ -66,28 +67,35 @@ export class OutputPair {
     if (rules.whyUnknown) this.high.whyUnknown = this.low.whyUnknown = rules.whyUnknown;
     this.high.switchDrive = this.switchDrive(HIGH);
     this.low.switchDrive = this.switchDrive(LOW);
-    this.sides = unit.state<Sides>(() => ({
-      riseAt: Infinity,
-      fallAt: Infinity,
-      secondRiseAt: Infinity,
-      secondFallAt: Infinity,
-      pulses: 0,
-      table: 0,
-      forced: 0,
-      wanted: 0,
-      active: 0,
-      levels: 0,
-      highAt: Infinity,
-      lowAt: Infinity,
-      nextAt: Infinity,
-      highDeadTime: 0,
-      lowDeadTime: 0,
-      blankingEdges: 0,
-      blankingTime: 0,
-      blankedUntilAt: -Infinity,
-      activeLow: 0,
-      owned: 0,
-    }));
+    this.sides = unit.state<Sides>(() =>
+      withDoubles(
+        {
+          riseAt: Infinity,
+          fallAt: Infinity,
+          secondRiseAt: Infinity,
+          secondFallAt: Infinity,
+          pulses: 0,
+          table: 0,
+          forced: 0,
+          wanted: 0,
+          active: 0,
+          levels: 0,
+          highAt: Infinity,
+          lowAt: Infinity,
+          nextAt: Infinity,
+          highDeadTime: 0,
+          lowDeadTime: 0,
+          blankingEdges: 0,
+          blankingTime: 0,
+          blankedUntilAt: -Infinity,
+          activeLow: 0,
+          owned: 0,
+        },
+        'highDeadTime',
+        'lowDeadTime',
+        'blankingTime',
+      ),
+    );
   }
 
   /** The sides that are active, whatever their polarity. */
@@ -245,7 +253,7 @@ export class OutputPair {
       // The side that turns off goes first, so that no listener sees both on.
       const side = changed === (HIGH | LOW) ? (active === HIGH ? LOW : HIGH) : changed;
       changed ^= side;
-      (side === HIGH ? this.high : this.low).set((levels & side ? 1 : 0) as Level, this.timeline.cycle);
+      (side === HIGH ? this.high : this.low).wire.set((levels & side ? 1 : 0) as Level, this.timeline.cycle);
     }
   }
 }

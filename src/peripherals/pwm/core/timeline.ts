@@ -2,6 +2,7 @@ import type { Alarm, Register, State, WriteListener } from '../../../chip/chip.j
 import type { MachineChip } from '../../../chip/machine-chip.js';
 import { ignoringRewrites } from '../../../cpu/port.js';
 import { lowestSetBit } from '../../../support/bits.js';
+import { withDoubles } from '../../../support/doubles.js';
 import {
   ALL_UNITS,
   awaitUnits,
@@ -73,8 +74,8 @@ const differs: WriteTest = (value, previous) => value !== previous;
  */
 export class Timeline {
   /** The time and the cycle of the event or change that is being dealt with. */
-  time = 0;
-  cycle = 0;
+  time = -Infinity;
+  cycle = -Infinity;
   readonly units: Unit[] = [];
   /** Those that have ever had a source. */
   readonly inputs: ControlInput[] = [];
@@ -83,7 +84,7 @@ export class Timeline {
   private readonly position: State<Position>;
   private readonly alarm: Alarm;
   /** The cycle to which it is running. A change of power mode lies one cycle ahead of the chip. */
-  private horizon = 0;
+  private horizon = -Infinity;
   private unsettled = 0;
   private isBusy = false;
 
@@ -91,18 +92,26 @@ export class Timeline {
     readonly chip: MachineChip,
     private readonly clock: PwmClock,
   ) {
-    this.position = chip.state<Position>(() => ({
-      time: 0,
-      cycle: 0,
-      originTime: 0,
-      originCycle: 0,
-      cyclesPerClock: Infinity,
-      toldCycle: -1,
-      tied: 0,
-      followed: 0,
-      agenda: emptyAgenda(),
-      alarmTime: Infinity,
-    }));
+    this.position = chip.state<Position>(() =>
+      withDoubles(
+        {
+          time: 0,
+          cycle: 0,
+          originTime: 0,
+          originCycle: 0,
+          cyclesPerClock: Infinity,
+          toldCycle: -1,
+          tied: 0,
+          followed: 0,
+          agenda: emptyAgenda(),
+          alarmTime: Infinity,
+        },
+        'time',
+        'cycle',
+        'originTime',
+        'originCycle',
+      ),
+    );
     this.alarm = chip.alarm(() => this.onAlarm());
     const retime = (): void => this.retime();
     chip.clock.onSourcesChange(() => {
