@@ -21,11 +21,15 @@ export class CallNode {
   /** Where a return leads: past any tail calls, to the caller. */
   readonly caller: CallNode | undefined;
 
+  readonly address: number;
+
   constructor(
-    readonly address: number,
+    address: number,
     readonly arrival: Arrival,
     readonly parent: CallNode | undefined,
   ) {
+    // A symbol has its address as a double, and one such node would make V8 lay out all of them anew.
+    this.address = address | 0;
     this.selfCycles = this.markedCycles = 0;
     this.caller = arrival === Arrival.TailCall ? parent?.caller : parent;
   }

@@ -15,7 +15,7 @@ export function execute(cpu: Cpu, instruction: Instruction): void {
   cpu.received = received;
   cpu.handover = instruction.writes;
   // A pointer that the previous instruction wrote is ready one cycle late (DS70359B 2.10).
-  if ((received & instruction.sourcePointers) !== 0) cpu.cycles++;
+  cpu.cycles += (received & instruction.sourcePointers) === 0 ? 0 : 1;
 
   const { uninitialised } = cpu;
   if ((uninitialised & instruction.pointers) !== 0) return refuseUnsetPointer(cpu, instruction);

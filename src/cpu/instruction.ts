@@ -120,8 +120,8 @@ export const enum Seen {
   Round = 2,
   /** It has reached an SFR by a pointer. */
   Sfr = 4,
-  /** It has multiplied with CORCON.US set. */
-  Unsigned = 8,
+  /** It has multiplied other than signed fractions. */
+  OtherFactors = 8,
   /** It has gone round by bit reversal. */
   Reversed = 16,
   /** It has stored an accumulator while that, or the other, needed more than 32 bits. */

@@ -20,18 +20,21 @@ function interpretAndCount(
   const { program } = cpu;
   const { warmAfter } = tuning;
   let instruction = first;
-  let { debt } = cache;
   do {
     const { visits, isCompiled } = instruction;
     const isCold = visits < warmAfter;
-
-    instruction.visits = isCold ? visits + 1 : visits;
-    debt -= isCompiled || isCold ? 0 : 1;
+    instruction.visits = visits + (isCold ? 1 : 0);
+    cache.debt -= isCompiled || isCold ? 0 : 1;
     if (visits + 1 === warmAfter) cache.warm.push(instruction);
     interpretOne(cpu, instruction, counts);
     instruction = program.after(instruction, cpu.pc);
-  } while (debt > 0 && instruction.entryCycles <= 0 && cpu.cycles < until && !endsSlice(cpu, instruction));
-  cache.debt = debt;
+  } while (
+    cpu.cycles < cpu.deadline &&
+    cpu.cycles < until &&
+    !instruction.isMarked &&
+    instruction.entryCycles <= 0 &&
+    cache.debt > 0
+  );
   return instruction;
 }
 
@@ -62,7 +65,8 @@ export function dispatch(
     if (cpu.cycles === start || !endsSlice(cpu, instruction)) {
       instruction = interpretAndCount(cpu, instruction, until, cache, counts);
     }
-    skipper.patience -= cpu.cycles - start;
-    cache.pass(cpu.cycles - start);
+    const passed = (cpu.cycles - start) | 0;
+    skipper.patience -= passed;
+    cache.pass(passed);
   } while (!endsSlice(cpu, instruction));
 }

@@ -29,6 +29,8 @@ export type Outcome = 'cycles' | 'steps' | 'address' | 'predicate' | Halt;
 
 /** How long a predicate that looks at nothing of the chip may go unasked while instructions run. */
 const PREDICATE_INTERVAL = 4096;
+/** One that reads RAM is asked whenever that changes, so this is only for what else it may look at. */
+const RAM_PREDICATE_INTERVAL = 1 << 17;
 
 function isReset(kind: string): kind is ResetCause {
   return (FAULT_RESETS as readonly string[]).includes(kind);
@@ -100,10 +102,8 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
     if (predicate !== undefined) {
       if (ask(machine, predicate)) return 'predicate';
       const changesAtOnce = machine.observed & (isAwake ? Observed.Core | Observed.Time : Observed.Time);
-      sliceEnd = Math.min(
-        sliceEnd,
-        cpu.cycles + (changesAtOnce ? 1 : isAwake ? PREDICATE_INTERVAL : Infinity),
-      );
+      const interval = cpu.awaitedRam.length > 0 ? RAM_PREDICATE_INTERVAL : PREDICATE_INTERVAL;
+      sliceEnd = Math.min(sliceEnd, cpu.cycles + (changesAtOnce ? 1 : isAwake ? interval : Infinity));
     }
     if (cpu.cycles >= endCycle) return 'cycles';
 

@@ -83,19 +83,23 @@ function prefetchDifference(out: Builder): void {
 }
 
 /** In mixed-sign mode the odd registers are signed and the even ones are not. */
-function factor(out: Builder, register: number): Expression {
+function factor(register: number): Expression {
   const mode = and(CORCON, Corcon.US0 | Corcon.US1);
-  if (out.isUsualCase && (out.instruction.seen & Seen.Unsigned) === 0) {
-    out.assumedZero = mode;
-    return signed(W[register]);
-  }
   return select(register & 1 ? equal(mode, Corcon.US0) : mode, W[register], signed(W[register]));
+}
+
+function productOf(out: Builder): Expression {
+  const { base, source, seen } = out.instruction;
+  if (!out.isUsualCase || seen & Seen.OtherFactors)
+    return scaled(multiply(widen(factor(base)), factor(source)));
+  out.assumedZero = and(CORCON, Corcon.US0 | Corcon.US1 | Corcon.IF);
+  return shiftLeft(widen(multiply(signed(W[base]), signed(W[source]))), 1);
 }
 
 function multiplies(keepsSum: boolean, finish: Lowerer): Lowerer {
   return (out) => {
-    const { base, source, literal: sign } = out.instruction;
-    const product = scaled(multiply(widen(factor(out, base)), factor(out, source)));
+    const { literal: sign } = out.instruction;
+    const product = productOf(out);
     const start = keepsSum ? own(out) : ZERO;
     accumulate(out, sign < 0 ? subtract(start, product) : keepsSum ? add(start, product) : product);
     finish(out);

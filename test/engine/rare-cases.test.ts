@@ -44,6 +44,18 @@ _abandons:
           mov #0x8f00, w8
        1: movsac A, [w8]+=2, w5
           bra 1b`,
+    'a repeated prefetch whose buffer comes to reach out of Y memory': `
+          mov #0xdf80, w1
+          mov #0x4faf, w0
+          mov w0, MODCON
+       1: mov w1, YMODSRT
+          add w1, #31, w0
+          mov w0, YMODEND
+          mov w1, w10
+          repeat #40
+          movsac A, [w10]+=2, w5
+          inc2 w1, w1
+          bra 1b`,
     'an X prefetch that runs out of RAM': `
           mov #0x1100, w8
        1: movsac A, [w8]-=2, w5

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { FirmwareFault, Mcu } from 'fwspec/core';
 import { afterAll, beforeAll, expect } from 'vitest';
+import { Handover } from '#src/cpu/bits.js';
 import { tuning } from '#src/engine/compiler/code-cache.js';
 import { countsFor } from '#src/engine/execution-counts.js';
 import { skipping } from '#src/engine/loop-skipper.js';
@@ -42,6 +43,7 @@ function observe(mcu) {
     instructions: mcu.instructions,
     registers: { ...mcu.registers },
     uninitialised: cpu.uninitialised,
+    handover: cpu.handover & (Handover.Registers | Handover.Repeating | Handover.StreamedPsv),
     data: digest(cpu.bytes),
     trace: recentAddresses(cpu, 12),
     stack: cpu.calls.stack(cpu.pc),

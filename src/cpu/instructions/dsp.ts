@@ -81,7 +81,7 @@ function factor(cpu: Cpu, register: number): number {
 /** `literal` is the sign with which the product counts. */
 function product(cpu: Cpu, instruction: Instruction): number {
   const { base, source, literal } = instruction;
-  if (cpu.corcon & (Corcon.US0 | Corcon.US1)) instruction.seen |= Seen.Unsigned;
+  if (cpu.corcon & (Corcon.US0 | Corcon.US1 | Corcon.IF)) instruction.seen |= Seen.OtherFactors;
   return factor(cpu, base) * factor(cpu, source) * (cpu.corcon & Corcon.IF ? literal : 2 * literal);
 }
 

@@ -19,11 +19,11 @@ export const tuning = {
    * A module is made once the interpreter has spent on warm instructions about what it will cost. This is that cost in
    * interpreted instructions: to start the compiler in a thread, for each module, and for each instruction in it.
    */
-  startCost: 40_000,
-  moduleCost: 2000,
+  startCost: 8000,
+  moduleCost: 1000,
   instructionCost: 10,
   /** V8 makes the interpreter far quicker as it runs. So the costs grow by themselves with each so many that are paid. */
-  warmingUp: 100_000,
+  warmingUp: 30_000,
   /** How often compiled code may stop in a region, or get nowhere from an entry, before something is done about it. */
   patience: 64,
   /** How often a chip must have wanted compiled code before it takes the memory from another. */
@@ -31,9 +31,9 @@ export const tuning = {
 };
 
 /** How many times quicker the interpreter gets, beside the compiler. */
-const MOST_SPEED_UP = 20;
+const MOST_SPEED_UP = 15;
 /** In multiples of the cost of starting. */
-const SHORT_RUN = 25;
+const SHORT_RUN = 40;
 /** Entering and leaving compiled code costs as much as interpreting this many instructions. */
 const WORTHWHILE_ENTRY = 5;
 /** In cycles. With less, it may be the deadline that stopped compiled code. */

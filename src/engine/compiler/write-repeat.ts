@@ -31,6 +31,8 @@ import {
   long,
   loop,
   lt,
+  or,
+  orElse,
   select,
   set,
   store16,
@@ -99,52 +101,101 @@ function allowAtMost(passes: I32): void {
   set(SCRATCH, select(tee(BLOCK, passes), get(SCRATCH), lt(get(BLOCK), get(SCRATCH))));
 }
 
-/** No pass may take the pointer out of the range that the last one used, or round its buffer. */
-function keepInRange(out: RegionWriter, access: Access): void {
+/** A pointer that rises, and for a prefetch the locals that hold its buffer's end and length. */
+interface Stream {
+  readonly access: Access;
+  readonly buffer: readonly [end: Local<I32>, length: Local<I32>] | undefined;
+}
+
+interface Passes {
+  readonly lowered: Lowered;
+  readonly streams: readonly Stream[];
+  readonly sum: Accumulate | undefined;
+  /** The W registers that a pass sets, which stay in locals. */
+  readonly held: ReadonlyMap<number, Local<I32>>;
+}
+
+function planPasses(out: RegionWriter, lowered: Lowered): Passes {
+  let temporaries = lowered.narrowTemporaries;
+  const newLocal = (): Local<I32> => (FIRST_TEMPORARY + temporaries++) as Local<I32>;
+  const streams = lowered.accesses
+    .filter(({ moved }) => moved !== undefined)
+    .map((access): Stream => ({
+      access,
+      buffer: access.space === Space.Data ? undefined : [newLocal(), newLocal()],
+    }));
+  const held = new Map<number, Local<I32>>();
+  for (const effect of lowered.effects)
+    if (effect.kind === EffectKind.Set && effect.place.op === Op.Register)
+      held.set(effect.place.value, newLocal());
+  for (const { access } of streams) held.set(access.register, localOf(access.moved!));
+  out.temporaries = Math.max(out.temporaries, temporaries);
+  return {
+    lowered,
+    streams,
+    held,
+    sum: lowered.effects.find((effect) => effect.kind === EffectKind.Accumulate),
+  };
+}
+
+/** No pass may take the pointer out of the range that the last one used. */
+function keepInRange(out: RegionWriter, { access, buffer }: Stream): void {
   const { space, size, register, step } = access;
+  const [start, limit] = plainRangeOf(out.model, space);
+  const half = (field: Half): I32 => halfOfLastAccess(access, field);
+  const lowest = (): I32 => (isFar(out, access) ? half(Half.Start) : i32(start));
+  const beyond = (): I32 => (isFar(out, access) ? add(half(Half.Start), half(Half.Length)) : i32(limit));
   const pointer = (): I32 => get(localOf(access.moved!));
-  const upTo = (last: I32): void => allowAtMost(div(sub(last, pointer()), i32(step.value)));
-  if (isFar(out, access)) {
-    allowAtMost(select(get(SCRATCH), i32(0), ge(pointer(), halfOfLastAccess(access, Half.Start))));
-    upTo(sub(add(halfOfLastAccess(access, Half.Start), halfOfLastAccess(access, Half.Length)), i32(size)));
-  } else {
-    const [start, limit] = plainRangeOf(out.model, space);
-    allowAtMost(select(get(SCRATCH), i32(0), ge(pointer(), i32(start))));
-    upTo(i32(limit - size));
+  const allowNoneIf = (test: I32): void => set(SCRATCH, and(sub(test, i32(1)), get(SCRATCH)));
+  allowNoneIf(lt(pointer(), lowest()));
+  if (buffer !== undefined) {
+    const [last, length] = buffer;
+    const first = (): I32 => load16(registerAt(space === Space.Y ? Reg.YMODSRT : Reg.XMODSRT));
+    when(moduloIsOn(space, register));
+    set(last, load16(registerAt(space === Space.Y ? Reg.YMODEND : Reg.XMODEND)));
+    set(length, add(sub(get(last), first()), i32(1)));
+    const isOutside = or(lt(first(), lowest()), ge(get(last), beyond()));
+    allowNoneIf(or(isOutside, lt(get(length), i32(step.value))));
+    orElse();
+    set(length, i32(0));
   }
-  if (space === Space.Data) return;
-  when(moduloIsOn(space, register));
-  upTo(load16(registerAt(space === Space.Y ? Reg.YMODEND : Reg.XMODEND)));
+  allowAtMost(div(sub(sub(beyond(), i32(size)), pointer()), i32(step.value)));
+  if (buffer !== undefined) end();
+}
+
+function locate(out: RegionWriter, { access }: Stream): void {
+  const pointer = get(localOf(access.moved!));
+  set(
+    localOf(access.address),
+    isFar(out, access) ? add(pointer, halfOfLastAccess(access, Half.Shift)) : pointer,
+  );
+}
+
+function advance({ access, buffer }: Stream): void {
+  const moved = localOf(access.moved!);
+  set(moved, add(get(moved), i32(access.step.value)));
+  if (buffer === undefined) return;
+  when(gt(get(moved), get(buffer[0])));
+  set(moved, sub(get(moved), get(buffer[1])));
   end();
 }
 
 /** One pass with no checks, but that its sum fits. The locals of the pass before still hold its addresses. */
-function writePlainPass(out: RegionWriter, lowered: Lowered, sum: Accumulate | undefined, stop: Label): void {
-  for (const access of lowered.accesses) {
-    if (access.moved !== undefined) {
-      const [address, moved] = [localOf(access.address), localOf(access.moved)];
-      set(address, isFar(out, access) ? add(get(moved), halfOfLastAccess(access, Half.Shift)) : get(moved));
-      set(moved, add(get(moved), i32(access.step.value)));
-    }
-    writeLoad(out, access);
-  }
+function writePlainPass(out: RegionWriter, { lowered, streams, sum }: Passes, stop: Label): void {
+  for (const stream of streams) locate(out, stream);
+  for (const access of lowered.accesses) writeLoad(out, access);
   writeDefinitions(out, lowered);
   if (sum !== undefined) {
     branchIf(stop, exceeds32Bits(out, sum));
     set(HELD_SUM, wideValueOf(out, sum.value));
   }
+  streams.forEach(advance);
   for (const effect of lowered.effects) writeEffect(out, effect, FlagCells.All);
 }
 
 /** Runs the passes that `SCRATCH` counts, and leaves there how many have run. */
-function writePlainPasses(out: RegionWriter, lowered: Lowered, sum: Accumulate | undefined): void {
-  const held = new Map<number, Local<I32>>();
-  for (const effect of lowered.effects) {
-    if (effect.kind !== EffectKind.Set || effect.place.op !== Op.Register || held.has(effect.place.value))
-      continue;
-    held.set(effect.place.value, (FIRST_TEMPORARY + lowered.narrowTemporaries + held.size) as Local<I32>);
-  }
-  out.temporaries = Math.max(out.temporaries, lowered.narrowTemporaries + held.size);
+function writePlainPasses(out: RegionWriter, passes: Passes): void {
+  const { held, sum } = passes;
   held.forEach((local, register) => set(local, load16(registerAt(register))));
   if (sum !== undefined) set(HELD_SUM, load64(accumulatorAt(sum.accumulator)));
   out.heldRegisters = held;
@@ -153,7 +204,7 @@ function writePlainPasses(out: RegionWriter, lowered: Lowered, sum: Accumulate |
   set(BLOCK, get(SCRATCH));
   const stop = block();
   const again = loop();
-  writePlainPass(out, lowered, sum, stop);
+  writePlainPass(out, passes, stop);
   branchIf(again, tee(BLOCK, sub(get(BLOCK), i32(1))));
   end();
   end();
@@ -167,17 +218,15 @@ function writePlainPasses(out: RegionWriter, lowered: Lowered, sum: Accumulate |
 
 /** All the passes that fit in the budget and need no check. For a NOP that is only a sum. */
 function takePassesAtOnce(out: RegionWriter, step: Step, mayWait: boolean): void {
-  const { lowered } = step.work;
-  const { accesses, effects } = lowered;
-  const sum = effects.find((effect) => effect.kind === EffectKind.Accumulate);
+  const passes = planPasses(out, step.work.lowered);
   // The last pass waits for flash.
   set(SCRATCH, mayWait ? add(remaining(), get(IS_FLASH)) : remaining());
   allowAtMost(sub(cyclesLeft(METER), i32(1)));
-  for (const access of accesses) if (access.moved !== undefined) keepInRange(out, access);
-  if (sum !== undefined) set(SCRATCH, select(i32(0), get(SCRATCH), hasOverflowed()));
+  for (const stream of passes.streams) keepInRange(out, stream);
+  if (passes.sum !== undefined) set(SCRATCH, select(i32(0), get(SCRATCH), hasOverflowed()));
 
   when(gt(get(SCRATCH), i32(0)));
-  if (effects.length > 0) writePlainPasses(out, lowered, sum);
+  if (passes.lowered.effects.length > 0) writePlainPasses(out, passes);
   if (mayWait) set(WAIT, select(i32(0), get(WAIT), get(SCRATCH)));
   store16(registerAt(Reg.RCOUNT), sub(remaining(), get(SCRATCH)));
   set(METER, long.add(get(METER), long.mul(widen(get(SCRATCH)), i64OfFields(-1, 1, 0))));
