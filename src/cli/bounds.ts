@@ -11,9 +11,10 @@ import type { Location } from '../mcu/names.js';
 import type { Time } from '../support/duration.js';
 import { UsageError } from '../support/errors.js';
 import { counted, grouped } from '../support/format.js';
+import { type BoardOptions, boardOf, namingFlags, takesBoardOptions } from './board-options.js';
 import { takesImage, type ImageOptions } from './image-options.js';
 
-interface BoundsOptions extends ImageOptions {
+interface BoundsOptions extends ImageOptions, BoardOptions {
   readonly after?: string;
   readonly fixedCallbacks?: boolean;
 }
@@ -88,9 +89,9 @@ function startUp(mcu: Mcu): void {
 function printBounds(
   path: string,
   names: string[],
-  { after, fixedCallbacks, ...options }: BoundsOptions,
+  { after, fixedCallbacks, device, symbols, ...board }: BoundsOptions,
 ): void {
-  const mcu = new Mcu(loadImage(path, options));
+  const mcu = new Mcu(loadImage(path, { device, symbols }), boardOf(board));
   const emulator = Mcu.emulatorOf(mcu);
   if (after === undefined) startUp(mcu);
   else runTo(mcu, after);
@@ -138,6 +139,8 @@ export function define(command: Command): void {
       '--after <place>',
       'first run to a function, or for a time such as 10ms, so that the firmware sets itself up',
     )
-    .option('--fixed-callbacks', 'take each variable that points to a function to keep its value')
-    .action(printBounds);
+    .option('--fixed-callbacks', 'take each variable that points to a function to keep its value');
+  takesBoardOptions(command).action((path: string, names: string[], options: BoundsOptions) =>
+    namingFlags(() => printBounds(path, names, options)),
+  );
 }

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { type WarningKind, warningText } from '../chip/warnings.js';
 import type { Image } from '../image/image.js';
 import { loadImage } from '../image/load-image.js';
@@ -11,6 +11,14 @@ import { hasFailed, plainProblem, warningProblems, type RunResults } from '../ru
 import { secondsOf, type Duration, type Time } from '../support/duration.js';
 import { counted } from '../support/format.js';
 import { decodeBytes } from '../support/text.js';
+import {
+  type BoardOptions,
+  boardOf,
+  namingFlags,
+  takesBoardOptions,
+  wholeNumber,
+  withFlagNames,
+} from './board-options.js';
 import { UartConsole } from './exec/console.js';
 import { execute, type Ending } from './exec/execute.js';
 import { parseUnity } from './exec/unity.js';
@@ -18,26 +26,15 @@ import { ExitStatus } from './exit-status.js';
 import { takesImage, type ImageOptions } from './image-options.js';
 import { ProgressLine } from './progress.js';
 
-interface ExecOptions extends ImageOptions {
+interface ExecOptions extends ImageOptions, BoardOptions {
   readonly uart: number;
   readonly for?: Duration;
   readonly maxCycles?: number;
   readonly maxTime?: Time;
   readonly junit?: string;
-  readonly fcy?: number;
-  readonly crystalHz?: number;
-  readonly configWord?: Readonly<Record<string, number>>;
-  readonly deviceId?: number;
-  readonly deviceRevision?: number;
   readonly allowResets?: boolean;
   readonly strict?: boolean;
   readonly allow?: readonly WarningKind[];
-}
-
-function wholeNumber(text: string): number {
-  const number = Number(text.replaceAll('_', ''));
-  if (Number.isSafeInteger(number) && number > 0) return number;
-  throw new InvalidArgumentError('Write a whole number above 0, such as 4000000 or 4e6.');
 }
 
 function time(text: string): Time {
@@ -45,10 +42,11 @@ function time(text: string): Time {
   return text as Time;
 }
 
-function addConfigWord(text: string, words: ExecOptions['configWord']): Record<string, number> {
-  const [, name, value] = /^(\w+)=(0x[\da-f]+|\d+)$/i.exec(text) ?? [];
-  if (name === undefined) throw new InvalidArgumentError('Write a name and a value, such as FWDT=0xFF7F.');
-  return { ...words, [name]: Number(value) };
+/** Advice that names an option of a spec names the flag instead. */
+function forExec(message: string): string {
+  return withFlagNames(message)
+    .replace("set the option resets: 'allow'", 'give the option --allow-resets')
+    .replace(/(?<=option )allow: \['([\w-]+)'\]/, '--allow $1');
 }
 
 function tell(message: string): void {
@@ -98,12 +96,11 @@ async function reportUnity(
 async function exec(path: string, options: ExecOptions, reports: OwedReports): Promise<void> {
   const started = new Date();
   const image = loadImage(path, { device: options.device, symbols: options.symbols });
-  const { fcy, crystalHz, configWord: config, deviceId, deviceRevision } = options;
   const resets = options.allowResets ? 'allow' : 'throw';
   // What a program prints does not depend on its clock, unless the run is limited by time.
   const isTimed = typeof options.for === 'string' || options.maxTime !== undefined;
   const allow = [...(options.allow ?? []), ...(isTimed ? [] : (['no-config'] as const))];
-  const mcu = new Mcu(image, { fcy, crystalHz, config, deviceId, deviceRevision, resets, allow });
+  const mcu = new Mcu(image, { ...boardOf(options), resets, allow });
   const output: Buffer[] = [];
   const progress = new ProgressLine();
   let isMidLine = false;
@@ -131,9 +128,9 @@ async function exec(path: string, options: ExecOptions, reports: OwedReports): P
     await console.close();
   }
 
-  const faults = ending instanceof FirmwareFault ? [plainProblem(ending.name, ending.message)] : [];
+  const faults = ending instanceof FirmwareFault ? [plainProblem(ending.name, forExec(ending.message))] : [];
   for (const message of [faults[0]?.message, adviceOnUart()]) if (message !== undefined) tell(message);
-  const warnings = mcu.warnings.map(warningText);
+  const warnings = mcu.warnings.map(warningText).map(forExec);
   for (const warning of warnings) tell(`warning: ${warning}`);
   if (options.strict) faults.push(...warningProblems({ warnings: warnings.splice(0) }));
   let hasPassed = faults.length === 0;
@@ -164,12 +161,8 @@ export function define(command: Command): void {
       wholeNumber,
     )
     .option('--max-time <time>', "the same as a time on the chip's clock, such as 2s", time)
-    .option('--junit <file>', "write Unity's tests as JUnit XML, and let them set the exit status")
-    .option('--crystal-hz <hertz>', 'the frequency of the external crystal or clock', wholeNumber)
-    .option('--fcy <hertz>', 'the instruction clock, in place of what the oscillator would give', wholeNumber)
-    .option('--config-word <name=value>', 'replace a configuration word; can be repeated', addConfigWord)
-    .option('--device-id <n>', 'what firmware reads at 0xFF0000', wholeNumber)
-    .option('--device-revision <n>', 'what firmware reads at 0xFF0002', wholeNumber)
+    .option('--junit <file>', "write Unity's tests as JUnit XML, and let them set the exit status");
+  takesBoardOptions(command)
     .option('--allow-resets', 'let the chip reset and start again')
     .option('--strict', 'fail if there is a warning')
     .option(
@@ -179,6 +172,6 @@ export function define(command: Command): void {
     )
     .action((path: string, options: ExecOptions) => {
       const reports = new OwedReports(resolveReportFiles('.', { junit: options.junit }));
-      return reports.around(() => exec(path, options, reports));
+      return reports.around(() => namingFlags(() => exec(path, options, reports)));
     });
 }

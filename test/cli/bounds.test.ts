@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { fwspec } from '../support/cli.js';
 import { elfPath } from '../support/fixtures.js';
@@ -22,4 +23,16 @@ test('it shows the worst path of what is named, and fails for what has no bound'
     /^The worst case of T1 handler is \d+ cycles and 32 bytes of stack[^]*smooth +src\/bounds\/nested\.c:\d+/,
   );
   expect([status, stderr]).toEqual([2, expect.stringContaining('main has no bound')]);
+});
+
+test('firmware that runs from a crystal can be run for a time, and the error names the flag for that', () => {
+  const node = fileURLToPath(new URL('../../examples/cannode/build/cannode.elf', import.meta.url));
+  const asksForCrystal = { status: 2, stderr: expect.stringContaining('as the option --crystal-hz.') };
+
+  expect(fwspec(['bounds', node, 'T1', '--after', '10ms'])).toMatchObject(asksForCrystal);
+  expect(fwspec(['exec', node, '--for', '10ms'])).toMatchObject(asksForCrystal);
+  expect(fwspec(['bounds', node, 'T1', '--after', '10ms', '--crystal-hz', '8e6'])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('The worst case of T1 handler'),
+  });
 });

@@ -35,6 +35,12 @@ describe('fwspec exec', () => {
     });
   });
 
+  test('advice names its flags, and not the options of a spec', () => {
+    const { status, stderr } = printer('', 'reset').exec('--for', '1s');
+    expect(stderr).toMatch(/give the option --allow-resets[^]*option --config-word, .* option --fcy/);
+    expect(status).toBe(1);
+  });
+
   test('ends when main returns, with all that it printed, though standard input stays open', async () => {
     const child = printer('done\n').start(['exec', 'tests.hex', '--device', DEVICE]);
     let stdout = '';
