@@ -1,4 +1,6 @@
 // Does what most tests do, on each kind of part. V8 has bytecode to save only for the functions that have run.
+import { BOARDS } from '../test/bench/boards.mjs';
+
 const IMAGES = 'test/fixtures/firmware/images';
 const PARTS = [
   'PIC24FJ64GA002',
@@ -8,17 +10,16 @@ const PARTS = [
   'dsPIC33CK256MP508',
 ];
 
-/** Long enough for the compiler, with the DSP engine, interrupts and the modules that most firmware uses. */
+/** Long enough for the compiler, with and without the DSP engine. */
 const LONG_RUNS = [
   `compute/${PARTS[3]}-O2`,
   `dsp/${PARTS[3]}-O1`,
   `dsp/${PARTS[4]}-O0`,
   `bench-fir/${PARTS[3]}-O2`,
-  'drive/dsPIC33EP256MC506-O2',
-  `buck/${PARTS[4]}-O2`,
 ];
 
-export function warmUp({ loadImage, Mcu }) {
+export function warmUp(core) {
+  const { loadImage, Mcu } = core;
   new Mcu(loadImage(`${IMAGES}/blinker/${PARTS[0]}-O1.hex`, { device: PARTS[0] })).runFor(1000);
   for (const part of PARTS) {
     const mcu = new Mcu(loadImage(`${IMAGES}/blinker/${part}-O1.elf`));
@@ -31,5 +32,10 @@ export function warmUp({ loadImage, Mcu }) {
   }
   const mcu = new Mcu(loadImage(`${IMAGES}/compute/${PARTS[0]}-O1.elf`));
   for (let pass = 0; pass < 2000; pass++) mcu.call('mul_u32', pass, 3);
-  for (const name of LONG_RUNS) new Mcu(loadImage(`${IMAGES}/${name}.elf`)).runFor(2_000_000);
+  for (const name of LONG_RUNS) new Mcu(loadImage(`${IMAGES}/${name}.elf`)).runFor(500_000);
+  for (const { image, attach } of Object.values(BOARDS)) {
+    const board = new Mcu(loadImage(`${IMAGES}/${image}.elf`));
+    attach(board, core);
+    board.runFor(500_000);
+  }
 }

@@ -203,6 +203,7 @@ export class Cpu extends CoreState implements CoreArrays {
     if (length < memoryUsed) this.memory.fill(0, length, memoryUsed);
     this.framesEnd += length - memoryUsed;
     this.program = snapshot.program;
+    this.interrupts.noteEnables();
     this.calls.restore(snapshot.activity);
     this.latches = snapshot.latches;
     this.halt = snapshot.halt;

@@ -33,6 +33,8 @@ export class InterruptController {
   private readonly traps: readonly Trap[];
   private readonly hasGlobalEnable: boolean;
   private readonly recognition: number;
+  /** A bit for each IEC register that is not 0. Few are, and the search for a request runs several times for each interrupt. */
+  private enabledGroups = 0;
   /** The last trap that was handed to the firmware, for explaining a handler that hangs. */
   lastTrap: Halt | undefined = undefined;
   /** Told of each exception as its handler starts. */
@@ -75,7 +77,9 @@ export class InterruptController {
     }
     // A write lands as its cycle ends, so the next cycle is the first in which the request is sampled.
     const sampleNextCycle = ignoringRewrites((value, previous) => {
-      if (value !== previous) this.reconsider(cpu.cycles + 1);
+      if (value === previous) return;
+      this.noteEnables();
+      this.reconsider(cpu.cycles + 1);
     });
     const resample = (port: Port): unknown => port.model().afterWrite.push(sampleNextCycle);
     for (const register of [...this.enables, ...this.priorities]) cpu.bus.prepare(register, resample);
@@ -129,7 +133,16 @@ export class InterruptController {
     for (const register of this.priorities) cpu.words[register] = DEFAULT_PRIORITIES;
     cpu.words[this.intcon2] = this.hasGlobalEnable ? Intcon2.GIE : 0;
     cpu.interruptSince = cpu.trapDue = Infinity;
-    cpu.gieSettles = 0;
+    cpu.gieSettles = this.enabledGroups = 0;
+  }
+
+  /** To be called when an IEC register may have changed other than by a write. */
+  noteEnables(): void {
+    const { enables, cpu } = this;
+    let groups = 0;
+    for (let group = 0; group < this.flags.length; group++)
+      if (cpu.words[enables[group]] !== 0) groups |= 1 << group;
+    this.enabledGroups = groups;
   }
 
   get nestingDisabled(): boolean {
@@ -147,7 +160,9 @@ export class InterruptController {
     const bit = 1 << (irq & 15);
     if ((words[this.flags[group]] & bit) === 0) requestCycles[irq] = cycle;
     words[this.flags[group]] |= bit;
-    if (words[this.enables[group]] & bit) this.reconsider(cycle);
+    if ((words[this.enables[group]] & bit) === 0) return;
+    this.enabledGroups |= 1 << group;
+    this.reconsider(cycle);
   }
 
   isRequested(irq: number): boolean {
@@ -190,11 +205,9 @@ export class InterruptController {
     const { words } = this.cpu;
     let best = NONE;
     let bestLevel = level;
-    const groups = this.flags.length;
-    const firstFlags = this.flags[0];
-    const firstEnables = this.enables[0];
-    for (let group = 0; group < groups; group++) {
-      for (let rest = words[firstFlags + group] & words[firstEnables + group]; rest !== 0; rest &= rest - 1) {
+    for (let groups = this.enabledGroups; groups !== 0; groups &= groups - 1) {
+      const group = lowestSetBit(groups);
+      for (let rest = words[this.flags[group]] & words[this.enables[group]]; rest !== 0; rest &= rest - 1) {
         const irq = group * 16 + lowestSetBit(rest);
         const priority = this.priorityOf(irq);
         if (priority > bestLevel) {

@@ -28,7 +28,7 @@ export class Program {
   private constructor(
     readonly image: Image,
     readonly model: CoreModel,
-    /** The words from address 0 up to the last one programmed. */
+    /** The words from address 0 up to the last one programmed, but for the configuration words. */
     readonly near: Int32Array,
     private readonly far: ProgramWords,
   ) {
@@ -36,7 +36,9 @@ export class Program {
   }
 
   static of(image: Image, model: CoreModel): Program {
-    const near = image.words.below(Math.min(image.device.flash[1], DENSE_LIMIT));
+    const { flash, config } = image.device;
+    // Configuration words at the end of flash would stretch it over all that is erased.
+    const near = image.words.below(Math.min(flash[1], DENSE_LIMIT, ...Object.values(config)));
     return new Program(image, model, near, image.words).share();
   }
 

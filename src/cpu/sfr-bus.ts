@@ -131,6 +131,7 @@ export class SfrBus {
     const value = (this.stored(port) & ~mask) | (bits & mask);
     if (register < Reg.FirstPeripheral) setCoreRegister(this.cpu, register, value);
     else this.cpu.words[register] = value;
+    this.cpu.interrupts.noteEnables();
     this.cpu.interrupts.reconsider();
   }
 

@@ -27,14 +27,17 @@ export class StateCell<T> {
 
   /** Do not keep the result: a restore replaces it. */
   get value(): T {
-    if (this.isShared) this.value = copyOf(this.current);
-    return this.current;
+    return this.isShared ? this.unshare() : this.current;
   }
 
   set value(value: T) {
     this.current = value;
     if (this.isShared) this.used.push(this);
     this.isShared = false;
+  }
+
+  private unshare(): T {
+    return (this.value = copyOf(this.current));
   }
 
   snapshot(): T {
