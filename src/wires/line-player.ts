@@ -32,8 +32,12 @@ interface Queue {
  * when someone looks, or as they happen while someone listens.
  */
 export class LinePlayer {
-  /** Whether a word would leave the lines as they are, and add nothing to a log that has room. */
-  leavesNoRecord: (data: number, mode: number) => boolean = () => false;
+  /**
+   * For a word that nobody hears, and that is not among the last: shows it on the lines whose logs have room, if that
+   * is quicker than to show it on all. Returns whether it did.
+   */
+  showRecorded: ((start: number, stepCycles: number, data: number, mode: number) => boolean) | undefined =
+    undefined;
   private readonly queue: StateCell<Queue>;
   private isPlaying = false;
   private readonly onAlarm = (): void => this.advance(this.isHeard);
@@ -79,7 +83,7 @@ export class LinePlayer {
     this.advance(false, lastWords);
   }
 
-  /** Words before the place `kept` may be left out. */
+  /** Words before the place `kept` need only be recorded. */
   private advance(staysAwake: boolean, kept = 0): void {
     const queue = this.queue.value;
     if (queue.words.length === 0 || this.isPlaying) return;
@@ -103,12 +107,21 @@ export class LinePlayer {
     const { words } = queue;
     while (queue.first < words.length) {
       const { first, step } = queue;
-      if (step === 0 && first < kept && this.leavesNoRecord(words[first + At.Data], words[first + At.Mode])) {
+      const cycle = words[first + At.Start] + step * words[first + At.StepCycles];
+      if (cycle > now) return cycle;
+      if (
+        step === 0 &&
+        first < kept &&
+        this.showRecorded?.(
+          cycle,
+          words[first + At.StepCycles],
+          words[first + At.Data],
+          words[first + At.Mode],
+        )
+      ) {
         queue.first += At.Next;
         continue;
       }
-      const cycle = words[first + At.Start] + step * words[first + At.StepCycles];
-      if (cycle > now) return cycle;
       if (++queue.step === words[first + At.Steps]) {
         queue.first += At.Next;
         queue.step = 0;

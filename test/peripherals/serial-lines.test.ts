@@ -1,4 +1,5 @@
 // The waveforms of the serial ports. Expected values: DS70000582E 5, DS70005185A figure 3-2, DS70000195G 5.
+import { assemble, Mcu } from 'fwspec/core';
 import { describe, expect, test } from 'vitest';
 import { bench } from './bench.js';
 
@@ -280,4 +281,29 @@ test('an I2C transfer decodes from its two pins', () => {
       .join(''),
   ).toBe('10100001' + '0' + '11000011' + '1' + '0');
   expect([get('I2C1RCV'), clock.level, data.level, mcu.warnings]).toEqual([0xc3, 1, 1, []]);
+});
+
+test('SDO has every edge of a long transfer, also once the log of SCK has overflowed', () => {
+  const source = `
+       mov #0x0807, w0
+       mov w0, RPOR1
+       mov #0x013b, w0
+       mov w0, SPI1CON1
+       bset SPI1STAT, #15
+    1: inc w1, w1
+       and w1, #3, w0
+       mov w0, SPI1BUF
+    2: btss SPI1STAT, #0
+       bra 2b
+       mov SPI1BUF, w0
+       bra 1b`;
+  const [unheard, heard] = [false, true].map((listens) => {
+    const mcu = new Mcu(assemble(source, { device: 'PIC24FJ64GA002' }));
+    if (listens) mcu.pin('RB3').onEdge(() => {});
+    mcu.runFor(175_000);
+    expect(() => mcu.pin('RB3').edges).toThrow('more than 50,000 edges');
+    return JSON.stringify(mcu.pin('RB2').edges);
+  });
+  expect(JSON.parse(unheard).length).toBeGreaterThan(6000);
+  expect(unheard).toBe(heard);
 });

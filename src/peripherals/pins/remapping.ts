@@ -3,6 +3,7 @@ import { perDevice } from '../../devices/per-device.js';
 import type { Field, Register } from '../../chip/chip.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import { watchUnlockKeys } from '../../chip/unlock-keys.js';
+import { ignoringRewrites, type Port } from '../../cpu/port.js';
 import type { PinSelect } from '../../wires/pins/pin-router.js';
 import { fieldBits, fieldIndex } from '../../chip/find-registers.js';
 import { generationOf } from '../system/generation.js';
@@ -45,19 +46,30 @@ export class Remapping implements PinSelect {
   private outputsByPin: Map<string, Field> | undefined = undefined;
 
   constructor(private readonly chip: MachineChip) {
-    const before = (): void => chip.pins.catchUp();
+    const { cpu } = chip.machine;
+    const before = ignoringRewrites(() => chip.pins.catchUp());
     const lock = keyedLock(chip) ?? chip.findRegister('OSCCON')?.findField('IOLOCK');
     this.tiesLowWithZero = ['33E', '33C'].includes(generationOf(chip.device));
-    for (const sfr of selectRegisters(chip.device)) {
-      const register = chip.register(sfr.name).beforeWrite(before);
-      const isOutput = sfr.name.startsWith('RPOR');
-      if (isOutput) this.outputRegisters.set(sfr.name, register);
-      else register.resetsTo(sfr.reset ?? (this.tiesLowWithZero ? 0 : fieldBits(sfr)));
-      register.afterWrite((value, previous) => {
-        if (lock?.value) register.value = previous;
-        else if (value !== previous) chip.pins.remap();
-      });
-    }
+    // A large part has some fifty of these registers, and firmware uses a few.
+    const follow = (port: Port): void => {
+      const { beforeWrite, afterWrite } = port.model();
+      beforeWrite.push(before);
+      afterWrite.push(
+        ignoringRewrites((value, previous) => {
+          if (lock?.value) cpu.words[port.register] = previous;
+          else if (value !== previous) chip.pins.remap();
+        }),
+      );
+    };
+    for (const { address } of selectRegisters(chip.device)) cpu.bus.prepare(address >> 1, follow);
+    for (const sfr of inputRegisters(chip.device))
+      chip.setResetValue(sfr.name, sfr.reset ?? (this.tiesLowWithZero ? 0 : fieldBits(sfr)));
+  }
+
+  private outputRegister(name: string): Register {
+    const registers = this.outputRegisters;
+    if (!registers.has(name)) registers.set(name, this.chip.register(name));
+    return registers.get(name)!;
   }
 
   /** The function number of each remappable pin, by its name: `RP3`. */
@@ -66,13 +78,14 @@ export class Remapping implements PinSelect {
       [...outputFields(this.chip.device)]
         // Beside RP1R, headers name its bit 0 as RP1R0.
         .filter(([field]) => /^RP\d+R$/.test(field))
-        .map(([field, register]) => [field.slice(0, -1), this.outputRegisters.get(register)!.field(field)]),
+        .map(([field, register]) => [field.slice(0, -1), this.outputRegister(register).field(field)]),
     ));
   }
 
   undescribedInUse(): string | undefined {
     return selectRegisters(this.chip.device).find(
-      (sfr) => (this.outputRegisters.get(sfr.name)?.value ?? 0) !== 0 && fieldBits(sfr) === 0,
+      (sfr) =>
+        sfr.name.startsWith('RPOR') && fieldBits(sfr) === 0 && this.outputRegister(sfr.name).value !== 0,
     )?.name;
   }
 

@@ -62,9 +62,15 @@ export class SpiLines {
       this.clock.set(((step & 1) ^ (mode & Mode.IdlesHigh)) as Level, cycle);
       this.out.set(dataLevel(step, word, mode) ?? this.out.wire.lastLevel, cycle);
     });
-    // A master that only reads sends one level for ever, so the log of SDO never fills.
-    this.outgoing.leavesNoRecord = (word, mode) =>
-      word === lowBits(-this.out.wire.lastLevel, mode >> BITS_SHIFT) && !this.clock.isRecorded;
+    // The log of SCK fills long before that of SDO, which never does if the master only reads.
+    this.outgoing.showRecorded = (start, stepCycles, word, mode) => {
+      if (this.clock.isRecorded) return false;
+      let level = this.out.wire.lastLevel;
+      for (let step = mode & Mode.DataFirst ? 0 : 1; step < 2 * (mode >> BITS_SHIFT); step += 2)
+        if (dataLevel(step, word, mode) !== level)
+          this.out.set((level = (level ^ 1) as Level), start + step * stepCycles);
+      return true;
+    };
     this.incoming = new LinePlayer(chip.wires, [this.device], (step, word, mode, cycle) => {
       const level = dataLevel(step, word, mode);
       if (level !== undefined && level !== dataLevel(step - 1, word, mode)) this.device.pull(level, cycle);

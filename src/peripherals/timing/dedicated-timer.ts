@@ -2,6 +2,7 @@ import type { Chip, Field, Register } from '../../chip/chip.js';
 import type { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import { Counter, type CounterListener } from './counter.js';
 import type { Timer } from './timer.js';
+import type { Timers } from './timers.js';
 
 /** SYNCSEL. Output compare modules come first, and Timer1 to Timer5 follow from `Timer1`. */
 const enum Sync {
@@ -13,7 +14,7 @@ const enum Sync {
 }
 
 export interface TimeBases {
-  readonly timers: ReadonlyMap<number, Timer>;
+  readonly timers: Timers;
   /** The counters of the output compare modules. */
   readonly compares: ReadonlyMap<number, () => Counter | undefined>;
 }

@@ -59,7 +59,7 @@ export class Timer {
     private readonly upper: Timer | undefined,
   ) {
     const control = (this.control = chip.register(`T${number}CON`));
-    this.period = chip.register(`PR${number}`).resetsTo(0xffff);
+    this.period = chip.register(`PR${number}`);
     this.count = chip.register(`TMR${number}`);
     this.on = control.field('TON');
     this.prescale = control.field('TCKPS');
@@ -243,22 +243,4 @@ export class Timer {
     if (this.isGated && level === 0) this.gateClosed.set(this.chip.now + 1);
     else if (!this.isGated && level === 1 && this.takesEdge()) this.flag.pulse();
   }
-}
-
-/** The timers that the device has, by number. */
-export function attachTimers(chip: MachineChip): ReadonlyMap<number, Timer> {
-  const timers = new Map<number, Timer>();
-  const exists = (number: number): boolean =>
-    chip.hasFields(`T${number}CON`, 'TON', 'TCKPS') &&
-    chip.hasFields(`TMR${number}`) &&
-    chip.hasFields(`PR${number}`);
-  for (let number = 9; number >= 1; number--) {
-    if (!exists(number)) continue;
-    const upper = number % 2 === 0 ? timers.get(number + 1) : undefined;
-    const timer = new Timer(chip, number, upper);
-    const isUpper = number % 2 === 1 && exists(number - 1);
-    if (upper === undefined && !isUpper) timer.bindAlone();
-    timers.set(number, timer);
-  }
-  return timers;
 }

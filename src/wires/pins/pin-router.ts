@@ -33,9 +33,19 @@ interface Routing {
   /** By name, how each output that has taken its pins drives them. */
   readonly drives: Record<string, PinDrive | undefined>;
   /** By the id of an output's wire, the ids of the pins that it has. */
-  routes: (number[] | undefined)[];
+  readonly routes: (number[] | undefined)[];
+  /** The ids of the outputs that have any. */
+  routed: number[];
   /** The functions that have moved from their usual pin to that of another name, such as U1TX to U1ATX. */
   readonly alternates: Record<string, string | undefined>;
+}
+
+/** The pins that an output can take. */
+interface Places {
+  readonly name: string;
+  readonly wire: DigitalWire;
+  readonly fixed: Pad | undefined;
+  readonly remapped: readonly DigitalWire[];
 }
 
 const NOWHERE: readonly number[] = [];
@@ -58,20 +68,31 @@ export class PinRouter {
   private readonly joined: StateCell<number>;
   /** Each output and virtual pin that have ever been connected. */
   private readonly inside = new Set<string>();
+  /** Of each output in `drives`, until a function moves. Some firmware turns a port off and on for each word. */
+  private places: Places[] | undefined = undefined;
 
   constructor(
     readonly fabric: Fabric,
     readonly device: Device,
   ) {
     const { machine } = fabric;
-    this.routing = fabric.resettingState<Routing>(() => ({ drives: {}, routes: [], alternates: {} }));
+    this.routing = fabric.resettingState<Routing>(() => ({
+      drives: {},
+      routes: [],
+      routed: [],
+      alternates: {},
+    }));
     this.joined = machine.state(() => 0);
     machine.beforeResetListeners.push(() => this.catchUp());
-    machine.restoreListeners.push(() => this.follow(this.joined.value));
+    machine.restoreListeners.push(() => {
+      this.places = undefined;
+      this.follow(this.joined.value);
+    });
   }
 
   /** To be called once the registers of the ports have their reset values. */
   reset(): void {
+    this.places = undefined;
     for (const bank of this.banks.values()) {
       bank.releaseTaken();
       bank.update();
@@ -163,7 +184,7 @@ export class PinRouter {
 
   /** Another object whenever a function may have moved. */
   get routesNow(): object {
-    return this.routing.value.routes;
+    return this.routing.value.routed;
   }
 
   routesOf({ wire }: ModuleOutput): readonly number[] {
@@ -179,7 +200,9 @@ export class PinRouter {
   setDrive({ name }: ModuleOutput, drive: PinDrive | undefined): void {
     if (this.routing.value.drives[name] === drive) return;
     this.catchUp();
-    this.routing.value.drives[name] = drive;
+    const { drives } = this.routing.value;
+    if (!(name in drives)) this.places = undefined;
+    drives[name] = drive;
     this.reroute();
   }
 
@@ -193,37 +216,54 @@ export class PinRouter {
 
   /** To be called after a function may have moved to another pin, and `catchUp` before. */
   remap(): void {
+    this.places = undefined;
     this.reroute();
     this.follow();
   }
 
+  private placesOf(name: string): Places {
+    const remapped = this.remappedTo(name).map((pin) => this.fixedPin(pin) ?? this.fabric.wire(pin));
+    return { name, wire: this.fabric.wire(name), fixed: this.fixedPin(name), remapped };
+  }
+
   /** Where two outputs want one pin, a remapped one wins, and then the first by name. */
+  private owners(): Map<DigitalWire, Places> {
+    const { drives } = this.routing.value;
+    this.places ??= Object.keys(drives)
+      .sort()
+      .reverse()
+      .map((name) => this.placesOf(name));
+    const active = this.places.filter(({ name }) => drives[name] !== undefined);
+    const owners = new Map<DigitalWire, Places>();
+    for (const output of active) if (output.fixed !== undefined) owners.set(output.fixed, output);
+    for (const output of active) for (const pin of output.remapped) owners.set(pin, output);
+    return owners;
+  }
+
   private reroute(): void {
     const routing = this.routing.value;
-    const names = Object.keys(routing.drives).filter((name) => routing.drives[name] !== undefined);
-    const owners = new Map<DigitalWire, string>();
-    for (const name of names.sort().reverse()) {
-      const pad = this.fixedPin(name);
-      if (pad !== undefined) owners.set(pad, name);
+    const owners = this.owners();
+    const affected: DigitalWire[] = [];
+    for (const output of routing.routed.sort((one, other) => one - other)) {
+      for (const id of routing.routes[output]!) affected.push(this.fabric.wires[id]);
+      routing.routes[output] = undefined;
     }
-    for (const name of names)
-      for (const pin of this.remappedTo(name)) owners.set(this.fixedPin(pin) ?? this.fabric.wire(pin), name);
-
-    const left: DigitalWire[] = [];
-    routing.routes.forEach((ids) => ids?.forEach((id) => left.push(this.fabric.wires[id])));
-    routing.routes = [];
+    routing.routed = [];
     for (const bank of this.banks.values()) bank.releaseTaken();
-    for (const [pin, name] of owners) {
-      const wire = this.fabric.wire(name);
-      (routing.routes[wire.id] ??= []).push(pin.id);
-      if (pin instanceof Pad) {
-        pin.bank.addSource(wire);
-        pin.bank.take(pin.mask, routing.drives[name]!, wire.lastLevel);
+    owners.forEach(({ name, wire }, pin) => {
+      if ((routing.routes[wire.id] ??= []).push(pin.id) === 1) routing.routed.push(wire.id);
+      affected.push(pin);
+      if (!(pin instanceof Pad)) return;
+      pin.bank.addSource(wire);
+      pin.bank.take(pin.mask, routing.drives[name]!, wire.lastLevel);
+    });
+    const updated = new Set<PinBank>();
+    for (const pin of affected) {
+      if (!(pin instanceof Pad)) this.connectInside(pin, owners.get(pin)?.name);
+      else if (!updated.has(pin.bank)) {
+        updated.add(pin.bank);
+        pin.bank.update();
       }
-    }
-    for (const pin of [...left, ...owners.keys()]) {
-      if (pin instanceof Pad) pin.bank.update();
-      else this.connectInside(pin, owners.get(pin));
     }
   }
 
