@@ -244,6 +244,9 @@ describe('a run whose length the test chose', () => {
     expect(Math.max(...seen)).toBe(heater.cycles);
     heater.runUntil(() => (last = last > heater.cycles ? Infinity : heater.cycles) > end + 100);
     expect(last).toBe(heater.cycles);
+    // With no brackets round its parameter, the first bracket in its text is that of the call.
+    heater.runUntil(new Function('seen', 'mcu', 'return _ => seen.push(mcu.cycles) > 200')(seen, heater));
+    expect(Math.max(...seen)).toBe(heater.cycles);
   });
 
   test('can still time instructions, the clock, and firmware that exits', () => {

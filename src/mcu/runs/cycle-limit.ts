@@ -4,6 +4,9 @@ import type { Run } from './run.js';
 /** A call, a template, a step or an assignment. */
 const EFFECT = /[\w$\])?.]\s*\(|`|\+\+|--|(?<![=!<>])=(?![=>])|<<=|>>=|\bdelete\b/;
 
+/** These look like a call, and are none. */
+const HEAD_OR_RETURN = /^[\w$ ]*\(\)|\breturn\b/g;
+
 const limitedRuns = new WeakSet<Run>();
 
 /** The cycle at which the condition would come to hold if nothing but `mcu.cycles` changed. */
@@ -28,8 +31,7 @@ export function cycleLimitOf(
   maxCycles: number,
 ): number | undefined {
   const text = String(condition);
-  if (!/\.cycles\b/.test(text) || EFFECT.test(text.slice(text.indexOf(')') + 1).replace(/\breturn\b/g, ';')))
-    return undefined;
+  if (!/\.cycles\b/.test(text) || EFFECT.test(text.replace(HEAD_OR_RETURN, ';'))) return undefined;
   try {
     return firstCycle(holdsAt, now, Math.min(now + maxCycles, Number.MAX_SAFE_INTEGER));
   } catch {
