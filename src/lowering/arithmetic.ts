@@ -49,7 +49,7 @@ function sum(first: Term, sign: '+' | '-', second: Term, isChained = false): Low
     if (isChained) exact = subtracts ? subtract(exact, xor(C, 1)) : add(exact, C);
     const total = out.hold(exact);
     const size = out.instruction.sourceSize;
-    out.effects.push({ kind: EffectKind.SumFlags, size, subtracts, isChained, a, b, total });
+    out.addEffect({ kind: EffectKind.SumFlags, size, subtracts, isChained, a, b, total });
     out.setDestination(total);
   };
 }

@@ -32,6 +32,14 @@ import {
 
 const NEXT: Control = { kind: ControlKind.Next };
 
+const NOTHING: readonly never[] = [];
+
+/** `push` would make room for 17, and the compiler keeps thousands of these lists. */
+function appended<Item>(list: readonly Item[], item: Item): readonly Item[] {
+  if (list.length === 0) return [item];
+  return list.length === 1 ? [list[0], item] : list.concat([item]);
+}
+
 /** Writes down what one operation does. */
 export type Lowerer = (out: Builder) => void;
 
@@ -39,10 +47,10 @@ export type Lowerer = (out: Builder) => void;
 export class Builder implements Lowered {
   assumedZero: Expression | undefined = undefined;
   onlyIf: Expression | undefined = undefined;
-  readonly accesses: Access[] = [];
-  readonly definitions: Definition[] = [];
+  accesses: readonly Access[] = NOTHING;
+  definitions: readonly Definition[] = NOTHING;
   trapsIf: Expression | undefined = undefined;
-  readonly effects: Effect[] = [];
+  effects: readonly Effect[] = NOTHING;
   control = NEXT;
   readonly model: CoreModel;
   narrowTemporaries = 0;
@@ -67,13 +75,13 @@ export class Builder implements Lowered {
   hold(value: Expression): Expression {
     if (value.op === Op.Constant || value.op === Op.Temporary) return value;
     const held = this.newTemporary(value.isWide);
-    this.definitions.push({ temporary: held, value });
+    this.definitions = appended(this.definitions, { temporary: held, value });
     return held;
   }
 
   /** A register as the address generator sees it: after its update by an earlier operand. */
   private pointerValue(register: number): Expression {
-    const earlier = this.accesses[0];
+    const earlier = this.accesses.length === 0 ? undefined : this.accesses[0];
     return (earlier?.register === register && earlier.moved) || W[register];
   }
 
@@ -90,7 +98,7 @@ export class Builder implements Lowered {
     const moved = modifiesPointer(mode) ? this.newTemporary(false) : undefined;
     const loaded = use & Use.Read && space !== Space.Program ? this.newTemporary(false) : undefined;
     const access = { space, use, size, mode, register, pointer, step, address, moved, loaded };
-    this.accesses.push(access);
+    this.accesses = appended(this.accesses, access);
     if (moved !== undefined) this.set(W[register], moved);
     return access;
   }
@@ -133,12 +141,16 @@ export class Builder implements Lowered {
     return sourceMode === Mode.Literal ? constant(source) : this.sourceAccess!.loaded!;
   }
 
+  addEffect(effect: Effect): void {
+    this.effects = appended(this.effects, effect);
+  }
+
   set(place: Place, value: Expression, size = 2): void {
-    this.effects.push({ kind: EffectKind.Set, place, size, value });
+    this.addEffect({ kind: EffectKind.Set, place, size, value });
   }
 
   store(access: Access, value: Expression, onlyIf?: Expression): void {
-    this.effects.push({ kind: EffectKind.Store, access, value: this.hold(value), onlyIf });
+    this.addEffect({ kind: EffectKind.Store, access, value: this.hold(value), onlyIf });
   }
 
   private setRegisters(register: number, size: number, value: Expression): void {
@@ -163,11 +175,11 @@ export class Builder implements Lowered {
   }
 
   setSignFlags(value: Expression, size = 2): void {
-    this.effects.push({ kind: EffectKind.SignFlags, size, value });
+    this.addEffect({ kind: EffectKind.SignFlags, size, value });
   }
 
   request(what: Request['what'], value = ZERO): void {
-    this.effects.push({ kind: EffectKind.Request, what, value });
+    this.addEffect({ kind: EffectKind.Request, what, value });
   }
 }
 

@@ -42,7 +42,7 @@ const other = (out: Builder): Expression => ACCUMULATORS[out.instruction.accumul
 
 function accumulate(out: Builder, exact: Expression): void {
   const { accumulator } = out.instruction;
-  out.effects.push({ kind: EffectKind.Accumulate, accumulator, value: out.hold(exact) });
+  out.addEffect({ kind: EffectKind.Accumulate, accumulator, value: out.hold(exact) });
 }
 
 /** Positive counts shift right. */

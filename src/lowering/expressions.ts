@@ -111,8 +111,10 @@ export function constant(value: number): Expression {
   return node<Leaf>(Op.Constant, value, false);
 }
 
+const temporaries: Temporary[] = [];
+
 export function temporary(number: number, isWide: boolean): Temporary {
-  return node<Temporary>(Op.Temporary, number, isWide);
+  return (temporaries[number * 2 + (isWide ? 1 : 0)] ??= node<Temporary>(Op.Temporary, number, isWide));
 }
 
 export function condition(which: Condition): Expression {

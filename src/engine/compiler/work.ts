@@ -36,8 +36,9 @@ export interface Work {
   readonly usedFlags: FlagCells;
   readonly keptFlags: FlagCells;
   readonly sum: SumFlags | undefined;
-  /** Its code as it was last written, by the flags that can be seen after it. */
-  readonly code: (Excerpt | undefined)[];
+  /** Its code as it was last written, and the flags that could be seen after that. */
+  code: Excerpt | undefined;
+  codeSets: FlagCells;
 }
 
 /** Whether modulo and bit-reversed addressing are compiled in. They are for the instructions that have needed them. */
@@ -96,6 +97,15 @@ export function workOf(lowered: Lowered, callsOut: boolean, awaitsRam: boolean):
   }
   for (let index = 0; sum === undefined && index < definitions.length; index++)
     if (readsFlags(definitions[index].value)) usedFlags = FlagCells.All;
-  const code = [undefined, undefined, undefined, undefined, undefined, undefined, undefined, undefined];
-  return { lowered, callsOut, mayGiveUp, needs, usedFlags, keptFlags, sum, code };
+  return {
+    lowered,
+    callsOut,
+    mayGiveUp,
+    needs,
+    usedFlags,
+    keptFlags,
+    sum,
+    code: undefined,
+    codeSets: FlagCells.None,
+  };
 }

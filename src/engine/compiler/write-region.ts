@@ -82,15 +82,17 @@ function writeWork(out: RegionWriter, { work, passes }: Step, live: FlagCells): 
 
 /** The same, by a copy of the code of a twin where there is one. */
 function writeOrCopyWork(out: RegionWriter, step: Step, liveAfter: FlagCells): boolean {
-  const { code, callsOut, keptFlags, lowered } = step.work;
+  const { work } = step;
   // Which flags are live makes no difference to code that sets none.
-  const live = keptFlags === FlagCells.All ? FlagCells.All : liveAfter;
-  if (copy(code[live])) return false;
+  const live = work.keptFlags === FlagCells.All ? FlagCells.All : liveAfter;
+  if (work.codeSets === live && copy(work.code)) return false;
   const start = position();
   const mayWait = writeWork(out, step, live);
-  const holdsAddress = mayWait || callsOut || lowered.control.kind !== ControlKind.Next;
-  if (!holdsAddress) code[live] = excerptFrom(start);
-  return mayWait;
+  // Such code holds the instruction's address, or belongs to no other.
+  if (mayWait || work.callsOut || work.lowered.control.kind !== ControlKind.Next) return mayWait;
+  work.code = excerptFrom(start);
+  work.codeSets = live;
+  return false;
 }
 
 /** The bits of `Cell.Unusable` that the block is not compiled for. */
