@@ -104,6 +104,7 @@ export class Port {
     readonly register: number,
     /** What the part's data says of its bits. */
     readonly access: AccessMasks,
+    private readonly bus: { revision: number },
   ) {}
 
   get behaviour(): PortModel | undefined {
@@ -131,6 +132,7 @@ export class Port {
   }
 
   noteChange(): void {
+    if (this.isReviewed) this.bus.revision++;
     this.isReviewed = this.readsArePlain = this.rewritesArePlain = false;
     this.shortcut = undefined;
   }

@@ -7,7 +7,7 @@ import type { Cpu } from './cpu.js';
 import { Port, type DisableBit, type Shortcut, type WriteHook } from './port.js';
 
 /** Ending a slice to skip a poll costs about as much as so many reads. */
-export const WORTHWHILE_POLL = 128;
+export const WORTHWHILE_POLL = 320;
 
 const NO_HOOKS: readonly (() => void)[] = [];
 
@@ -37,6 +37,8 @@ export class SfrBus {
   interruptsSlices = false;
   /** Whether the write that the models are being told of is a test's or the hardware's, and not the firmware's. */
   isForcing = false;
+  /** Goes up whenever what a port has promised may have ceased to hold. */
+  revision = 0;
   /** The word index of the register that firmware read last, for explaining a timeout. */
   lastRead = 0;
   /** How many reads in a row gave the same as the last time, with no write that changed anything. At `pollLimit` the slice ends. */
@@ -59,6 +61,7 @@ export class SfrBus {
     const port = (this.ports[register] = new Port(
       register,
       accessMasksAt(this.cpu.model.device, register * 2),
+      this,
     ));
     this.setUps[register]?.(port);
     return port;

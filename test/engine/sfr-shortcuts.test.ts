@@ -132,3 +132,29 @@ test('the log of a register keeps accesses that are far apart, skipped, or befor
   expect(mcu.sfr('LATB').reads.map(({ cycle }) => cycle)).toEqual([0, 16_386, ...polls, 0]);
   expect(machineOf(mcu).skipper.skippedCycles).toBeGreaterThan(2000);
 });
+
+describe('accesses that compiled code only notes in its journal', () => {
+  // The sum keeps the loop from being skipped.
+  const source = '1: add PR2, wreg\nadd w0, w1, w1\nsetm PR3\nbtg LATB, #0\nbra 1b';
+
+  test('are in the logs when a listener looks, and stop once it has mocked the register', () => {
+    const { run, fast, reference } = twinsOf(source, 'dsPIC33EP512MU810');
+    const counts = [fast, reference].map((mcu) => {
+      const seen: number[] = [];
+      mcu.pin('RB0').onEdge(() => {
+        if (seen.push(mcu.sfr('PR2').reads.length) === 100) mcu.sfr('PR2').mockRead(5);
+      });
+      return seen;
+    });
+    run(2000);
+    expect(counts[0].slice(0, 150)).toEqual(Array.from({ length: 150 }, (_, pass) => pass + 1));
+    expect(fast.sfr('PR2').reads[100].value).toBe(5);
+  });
+
+  test('end a run whose condition counts them', () => {
+    const { run, both, fast } = twinsOf(source, 'PIC24FJ64GA002');
+    run(600);
+    both((mcu) => mcu.runUntil(() => mcu.sfr('PR3').writes.length >= 150));
+    expect(fast.sfr('PR3').writes).toHaveLength(150);
+  });
+});

@@ -8,7 +8,8 @@ import { earlier } from '../../cpu/timing.js';
 import type { Exported } from '../wasm/module.js';
 import type { CallMirror } from './call-mirror.js';
 import { putFlags, takeFlags } from './flags.js';
-import { Cell, Edge, Meter, Site } from './layout.js';
+import { Journal } from './journal.js';
+import { Cell, Edge, maskOf, Meter, shiftOf, Site } from './layout.js';
 import type { Limits } from './limits.js';
 
 export interface Handoff {
@@ -34,15 +35,13 @@ export function lastCycleFor({ deadline, interruptSince }: Cpu, until: number): 
 }
 
 const nextAfter = (site: number): number => (site & Site.Address) + (site & Site.HasTwoWords ? 4 : 2);
-const shiftOf = (address: number): number => (address & 1) * 8;
-const maskOf = (site: number, address: number): number =>
-  site & Site.IsByte ? 0xff << shiftOf(address) : 0xffff;
 
 /** A mock's function may change any register, after the instruction has read some. The interpreter sees to those. */
 const mayRead = ({ mock }: Port): boolean => mock === undefined || mock.isSteady;
 
 /** These are closures, and not methods, because V8 then takes `ints` for a constant. */
 export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limits): Handoff {
+  const journal = new Journal(ints);
   let cpu: Cpu;
   const run = {
     /** The meter counts from these: the cycle at which none is left, and the instructions before. */
@@ -70,8 +69,13 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
 
   const cycleNow = (): number => run.endCycle - (ints[High.Index] >> High.CyclesLeft);
 
+  function emptyJournal(): void {
+    if (ints[Cell.JournalEnd >> 2] !== 0) journal.empty(run.endCycle);
+  }
+
   /** Models and a test's callbacks must see the core as the interpreter has it. Only the call tree lags behind. */
   function takeState(site: number): void {
+    emptyJournal();
     const core = cpu;
     const low = ints[Cell.Meter >> 2];
     const instructions = (ints[High.Index] << (32 - Meter.Instructions)) | (low >>> Meter.Instructions);
@@ -116,6 +120,7 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     if (isDiverted) run.diversion = { pc: core.pc, jumpSlot: core.jumpSlot };
     if (mustStop || sr !== run.sr || core.corcon !== ints[Cell.Corcon >> 2] || limits.areOutdated(core))
       putState();
+    journal.follow(core);
     if (mustStop) putBudget(0);
     else followTime();
   }
@@ -123,40 +128,21 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
   /** The cycles that a read adds. */
   const waitFor = (port: Port): number => (port.register < Reg.FirstPeripheral ? 0 : run.readWait);
 
-  /** After an access that only the logs and the loop skipper have heard of. */
-  function goOnFrom(cycle: number, wait: number): void {
-    if (wait !== 0) ints[High.Index] -= wait << High.CyclesLeft;
-    if (cpu.deadline !== 0) return;
-    cpu.cycles = cycle;
-    putBudget(0);
-  }
-
   function read(port: Port, site: number, address: number): number {
     const mask = maskOf(site, address);
     cpu.cycles += waitFor(port);
     return (cpu.bus.read(port, mask) & mask) >> shiftOf(address);
   }
 
-  function readFully(port: Port, site: number, address: number): number {
+  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
+  function readSfr(site: number, address: number): number {
+    const port = cpu.bus.port(address >> 1);
     if (!mayRead(port)) return -1;
     takeState(site);
     const value = read(port, site, address);
     resume(site);
+    if (port.readsArePlain) journal.grant(port, waitFor(port));
     return value;
-  }
-
-  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
-  function readSfr(site: number, address: number): number {
-    const { bus, words, nextEvent } = cpu;
-    const port = bus.port(address >> 1);
-    const wait = waitFor(port);
-    const cycle = cycleNow() + wait;
-    if (!port.readsArePlain || cycle >= nextEvent) return readFully(port, site, address);
-    const mask = maskOf(site, address);
-    const value = words[address >> 1];
-    bus.logRead(port, value, mask, cycle, site & Site.Address);
-    goOnFrom(cycle, wait);
-    return (value & mask) >> shiftOf(address);
   }
 
   function writeFully(port: Port, site: number, address: number, operand: number): number {
@@ -167,6 +153,7 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const value = modifies ? (read(port, site, address) & (operand >> 16)) ^ operand : operand;
     cpu.bus.write(port, (value << shiftOf(address)) & mask, mask);
     resume(site);
+    if (port.readsArePlain) journal.grant(port, waitFor(port));
     return 0;
   }
 
@@ -182,15 +169,17 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const previous = words[address >> 1];
     const bits = (modifies ? ((previous >> shift) & (operand >> 16)) ^ operand : operand) << shift;
     const value = previous ^ ((previous ^ bits) & mask);
-    const isRewrite = value === previous && port.rewritesArePlain;
     const isQuiet =
       cycle < nextEvent && !bus.interruptsSlices && ((value ^ previous) & port.heededBits) === 0;
-    if (!isQuiet || !(isRewrite || port.shortcut?.(value, mask, cycle)))
+    const isRewrite = value === previous && port.rewritesArePlain;
+    if (!isQuiet || isRewrite || !port.shortcut?.(value, mask, cycle))
       return writeFully(port, site, address, operand);
-    if (!isRewrite) bus.repeatedReads = -1;
+    emptyJournal();
+    // A poll that the journal has just shown is over already.
+    bus.repeatedReads = -1;
     if (modifies) bus.logRead(port, previous, mask, cycle, site & Site.Address);
     bus.logWrite(port, value, mask, cycle, site & Site.Address);
-    goOnFrom(cycle, wait);
+    if (wait !== 0) ints[High.Index] -= wait << High.CyclesLeft;
     return 0;
   }
 
@@ -206,6 +195,7 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
   function runCompiled(resident: Cpu, runtime: Exported, budget: number): void {
     const { cycles } = (cpu = resident);
     putState();
+    journal.follow(resident);
     ints[Edge.Pc >> 2] = resident.pc;
     ints[Edge.Last >> 2] = resident.instructionAddress;
     ints[Edge.Handover >> 2] = resident.handover;

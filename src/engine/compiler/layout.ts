@@ -61,8 +61,10 @@ export const enum Cell {
   DoEnd = DoStart + 4,
   /** The place in the table of the last region that was called. */
   Region = DoEnd + 4,
+  /** The bytes of the journal that are in use. */
+  JournalEnd = Region + 4,
   /** These stay the same for a program. `FrameFlag` is CORCON.SFA on an enhanced core, and otherwise 0. */
-  CodeEnd = Region + 4,
+  CodeEnd = JournalEnd + 4,
   FrameFlag = CodeEnd + 4,
   FrameLinks = FrameFlag + 4,
   /** For each `Window`, a `Half` for the addresses below 0x8000 and one for the rest. */
@@ -125,7 +127,15 @@ export const enum Site {
   HasTwoWords = 1 << 25,
   /** It reads an SFR and writes it back, with some bits set, cleared or flipped. */
   Modifies = 1 << 26,
+  /** Only in the journal. */
+  Writes = 1 << 27,
 }
+
+export const shiftOf = (address: number): number => (address & 1) * 8;
+
+/** The bits of its register that an access covers. */
+export const maskOf = (site: number, address: number): number =>
+  site & Site.IsByte ? 0xff << shiftOf(address) : 0xffff;
 
 /** Flash above this address is not compiled. */
 const CODE_LIMIT = 0x100000;
@@ -141,7 +151,10 @@ export const enum Area {
   /** The low 16 bits of each program word, as the PSV window shows them. Then the whole words, in 32 bits each. */
   Psv = Entries + (CODE_LIMIT / 2) * Entry.Size,
   Flash = Psv + CODE_LIMIT,
-  End = Flash + CODE_LIMIT * 2,
+  /** See journal.ts. */
+  Grants = Flash + CODE_LIMIT * 2,
+  Journal = Grants + 0x8000,
+  End = Journal + 0x1000,
 }
 
 /**

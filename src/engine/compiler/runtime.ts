@@ -48,6 +48,7 @@ import {
 } from '../wasm/code.js';
 import { compileModule, type FunctionPlan } from '../wasm/module.js';
 import { addBitReversed, enterDo, leaveDo, storeAccumulator } from './helpers.js';
+import { accessSfr, JOURNAL_LOCALS } from './journal.js';
 import { Area, Cell, Edge, EdgeKind, Entry, Link, Meter, Node } from './layout.js';
 import { Helper, Import, Shape, SIGNATURES } from './signatures.js';
 import {
@@ -189,14 +190,12 @@ function run(): void {
   saveAccumulators();
 }
 
-function callingOut(imported: Import): FunctionPlan {
-  const write = (): void => {
-    store64(at(Cell.Meter), get(0 as Local<I64>));
-    saveAccumulators();
-    call(imported, ...([1, 2, 3] as Local<I32>[]).map((operand) => get(operand)));
-    loadAccumulators();
-  };
-  return plan(Shape.CallOut, 0, 0, write);
+function callOut(imported: Import): I32 {
+  store64(at(Cell.Meter), get(0 as Local<I64>));
+  saveAccumulators();
+  const answer = call<I32>(imported, ...([1, 2, 3] as Local<I32>[]).map((operand) => get(operand)));
+  loadAccumulators();
+  return answer;
 }
 
 const FUNCTIONS: readonly FunctionPlan[] = [
@@ -204,7 +203,9 @@ const FUNCTIONS: readonly FunctionPlan[] = [
   plan(Shape.EnterDo, 0, 1, enterDo),
   plan(Shape.Nothing, 0, 2, leaveDo),
   plan(Shape.OneNumber, 0, 2, addBitReversed),
-  ...[Import.ReadSfr, Import.WriteSfr, Import.Operation].map(callingOut),
+  plan(Shape.CallOut, 0, JOURNAL_LOCALS, () => accessSfr(false, () => callOut(Import.ReadSfr))),
+  plan(Shape.CallOut, 0, JOURNAL_LOCALS, () => accessSfr(true, () => callOut(Import.WriteSfr))),
+  plan(Shape.CallOut, 0, 0, () => callOut(Import.Operation)),
   plan(Shape.Run, 2, 11, run),
 ];
 
