@@ -23,7 +23,7 @@ import { ChipClock } from './clock.js';
 import { perDevice } from '../devices/per-device.js';
 import { InterruptSources, type InterruptSource } from './interrupt-sources.js';
 import { RequestLine } from './request-line.js';
-import { ScheduledAlarm } from './scheduled-alarm.js';
+import { QuietAlarm, ScheduledAlarm } from './scheduled-alarm.js';
 import { StandIns } from './stand-ins.js';
 import { clearUnimplementedBits } from './unimplemented-bits.js';
 import { Warnings, type WarningKind } from './warnings.js';
@@ -316,6 +316,10 @@ export class MachineChip implements Chip {
 
   alarm(action: () => void, { keepOnReset = false } = {}): Alarm {
     return new ScheduledAlarm(this.machine.scheduler, action, keepOnReset);
+  }
+
+  quietAlarm(action: () => void, isQuiet: () => boolean): Alarm {
+    return new QuietAlarm(this.machine.scheduler, action, isQuiet);
   }
 
   onReset(listener: (cause: ResetCause) => void): void {

@@ -1,4 +1,4 @@
-import type { Scheduler } from '../engine/scheduler.js';
+import { EventKind, type Scheduler } from '../engine/scheduler.js';
 import type { Alarm } from './chip.js';
 
 export class ScheduledAlarm implements Alarm {
@@ -16,11 +16,30 @@ export class ScheduledAlarm implements Alarm {
   }
 
   set(cycle: number): void {
+    this.schedule(cycle, this.keepOnReset ? EventKind.External : EventKind.Internal);
+  }
+
+  protected schedule(cycle: number, kind: EventKind): void {
     this.cancel();
-    this.scheduler.schedule(cycle, (this.fire ??= (): void => this.action()), this.keepOnReset);
+    this.scheduler.schedule(cycle, (this.fire ??= (): void => this.action()), kind);
   }
 
   cancel(): void {
     if (this.fire !== undefined) this.scheduler.cancel(this.fire);
+  }
+}
+
+/** An alarm that ends no slice of instructions, if `isQuiet` holds when it is set. See `EventKind.Quiet`. */
+export class QuietAlarm extends ScheduledAlarm {
+  constructor(
+    scheduler: Scheduler,
+    action: () => void,
+    private readonly isQuiet: () => boolean,
+  ) {
+    super(scheduler, action, false);
+  }
+
+  override set(cycle: number): void {
+    this.schedule(cycle, this.isQuiet() ? EventKind.Quiet : EventKind.Internal);
   }
 }

@@ -45,8 +45,12 @@ export class LoopSkipper {
 
   /** Runs at least one instruction. */
   trySkip(counts: ExecutionCounts | undefined): void {
-    const { bus } = this.cpu;
+    const { cpu } = this;
+    const { bus } = cpu;
     const { pollLimit, repeatedReads } = bus;
+    // A quiet event can release a poll too.
+    bus.catchUp();
+    if (cpu.nextEvent < cpu.deadline) cpu.deadline = cpu.nextEvent;
     bus.pollLimit = 0;
     const passes = this.provenPasses(counts);
     const skipped = passes > 0 ? this.skip(passes, counts) : 0;

@@ -62,6 +62,7 @@ export class Machine {
   readonly beforeResetListeners: (() => void)[] = [];
   /** Called once the state of a snapshot is back. */
   readonly restoreListeners: (() => void)[] = [];
+  readonly beforeSnapshotListeners: (() => void)[] = [];
   /** Called after the core and the SFRs have their reset values. */
   readonly resetListeners: ((cause: ResetCause) => void)[] = [];
   /** Called when the CPU enters or leaves Sleep or Idle, with the cycle from which that holds. */
@@ -138,6 +139,7 @@ export class Machine {
   }
 
   snapshot(): MachineSnapshot {
+    for (const listener of this.beforeSnapshotListeners) listener();
     this.usedCells.length = 0;
     return (this.lastSnapshot = {
       cpu: this.cpu.snapshot(),

@@ -121,7 +121,8 @@ function runSlices(machine: Machine, goal: Goal): Outcome {
       if (address !== undefined) cpu.program.mark(address);
       // An instruction takes at least one cycle, so this deadline cannot overshoot a count of instructions.
       const lastStep = cpu.cycles + (endInstructions - cpu.instructions);
-      cpu.deadline = earlier(earlier(sliceEnd, cpu.nextEvent), earlier(interrupts.due, lastStep));
+      const nextEvent = predicate !== undefined || cpu.isObserved ? cpu.nextEvent : scheduler.nextUrgent;
+      cpu.deadline = earlier(earlier(sliceEnd, nextEvent), earlier(interrupts.due, lastStep));
       // Compiled code reads and writes RAM unobserved.
       const isSlow = !machine.compiles || cpu.isObserved || cpu.deadline - cpu.cycles <= 1;
       if (isSlow) interpret(cpu, counts);

@@ -4,8 +4,18 @@ import type { Cpu } from '../cpu/cpu.js';
 export interface ScheduledEvents {
   readonly cycles: number[];
   readonly actions: (() => void)[];
-  /** Whether it belongs to the world outside the chip, and so outlives a reset. */
-  readonly areExternal: boolean[];
+  readonly kinds: EventKind[];
+}
+
+export const enum EventKind {
+  Internal,
+  /** It belongs to the world outside the chip, and so outlives a reset. */
+  External,
+  /**
+   * It changes only SFRs and the state of its model, and schedules only quiet events. So it ends no slice, but waits for
+   * the next access to an SFR.
+   */
+  Quiet,
 }
 
 const NOT_IN_EVENT = -0.5;
@@ -15,7 +25,7 @@ export class Scheduler {
   /** The first place holds an event that never comes. Places from `count` on are spare. */
   private readonly cycles = [Infinity];
   private readonly actions = [(): void => {}];
-  private readonly areExternal = [true];
+  private readonly kinds = [EventKind.External];
   private count = 1;
   private eventCycle = NOT_IN_EVENT;
 
@@ -26,14 +36,14 @@ export class Scheduler {
     return this.eventCycle === NOT_IN_EVENT ? this.cpu.cycles : this.eventCycle;
   }
 
-  private put(index: number, cycle: number, action: () => void, isExternal: boolean): void {
+  private put(index: number, cycle: number, action: () => void, kind: EventKind): void {
     this.cycles[index] = cycle;
     this.actions[index] = action;
-    this.areExternal[index] = isExternal;
+    this.kinds[index] = kind;
   }
 
   private copy(from: number, to: number): void {
-    this.put(to, this.cycles[from], this.actions[from], this.areExternal[from]);
+    this.put(to, this.cycles[from], this.actions[from], this.kinds[from]);
   }
 
   private setCount(count: number): void {
@@ -41,13 +51,31 @@ export class Scheduler {
     this.cpu.nextEvent = this.cycles[count - 1];
   }
 
-  schedule(at: number, action: () => void, isExternal: boolean): void {
+  schedule(at: number, action: () => void, kind: EventKind): void {
     const cycle = Math.max(Math.ceil(at), this.now);
     let index = this.count;
     for (; index > 1 && this.cycles[index - 1] <= cycle; index--) this.copy(index - 1, index);
-    this.put(index, cycle, action, isExternal);
+    this.put(index, cycle, action, kind);
     this.setCount(this.count + 1);
-    if (cycle < this.cpu.deadline) this.cpu.deadline = cycle;
+    if (cycle < this.cpu.deadline && (kind !== EventKind.Quiet || this.cpu.isObserved))
+      this.cpu.deadline = cycle;
+  }
+
+  /** The first event that must end a slice. */
+  get nextUrgent(): number {
+    let index = this.count - 1;
+    while (this.kinds[index] === EventKind.Quiet) index--;
+    return this.cycles[index];
+  }
+
+  /** To be called before anything can make a quiet event matter to the CPU. */
+  endQuiet(): void {
+    const { kinds, cpu } = this;
+    for (let index = 1; index < this.count; index++) {
+      if (kinds[index] !== EventKind.Quiet) continue;
+      kinds[index] = EventKind.Internal;
+      cpu.deadline = Math.min(cpu.deadline, this.cycles[index]);
+    }
   }
 
   private indexOf(action: () => void): number {
@@ -87,21 +115,22 @@ export class Scheduler {
   }
 
   dropInternalEvents(): void {
-    for (let index = this.count - 1; index > 0; index--) if (!this.areExternal[index]) this.remove(index);
+    for (let index = this.count - 1; index > 0; index--)
+      if (this.kinds[index] !== EventKind.External) this.remove(index);
   }
 
   snapshot(): ScheduledEvents {
-    const { cycles, actions, areExternal, count } = this;
+    const { cycles, actions, kinds, count } = this;
     return {
       cycles: cycles.slice(0, count),
       actions: actions.slice(0, count),
-      areExternal: areExternal.slice(0, count),
+      kinds: kinds.slice(0, count),
     };
   }
 
-  restore({ cycles, actions, areExternal }: ScheduledEvents): void {
+  restore({ cycles, actions, kinds }: ScheduledEvents): void {
     for (let index = 0; index < cycles.length; index++)
-      this.put(index, cycles[index], actions[index], areExternal[index]);
+      this.put(index, cycles[index], actions[index], kinds[index]);
     this.setCount(cycles.length);
   }
 }

@@ -19,6 +19,8 @@ export class Fabric {
   readonly floatListeners: (() => void)[] = [];
   /** Told after any voltage has jumped or changed its course. */
   readonly voltageListeners: VoltageListener[] = [];
+  /** Whether a sample of a voltage may run a function of the test or of a user's model. It stays so after a restore. */
+  samplesRunUserCode = false;
   private readonly resetting: StateCell<unknown>[] = [];
   private readonly named = new Map<string, DigitalWire>();
   private readonly voltages = new Map<string, Voltage>();
@@ -31,11 +33,18 @@ export class Fabric {
     });
     machine.restoreListeners.push(() => {
       for (const wire of this.heardFromOutside.values()) wire.catchUp();
+      if (this.samplesRunUserCode) machine.scheduler.endQuiet();
     });
   }
 
   get now(): number {
     return this.machine.scheduler.now;
+  }
+
+  /** Such a function may look at the CPU, so no sample can wait. */
+  noteUserSource(): void {
+    this.samplesRunUserCode = true;
+    this.machine.scheduler.endQuiet();
   }
 
   /** It is made anew before any model hears of a reset. */

@@ -1,3 +1,4 @@
+import { EventKind } from '../engine/scheduler.js';
 import type { StateCell } from '../engine/state-cell.js';
 import type { Fabric } from './fabric.js';
 import type { OnDemand } from './signals.js';
@@ -99,7 +100,7 @@ export class LinePlayer {
     const { scheduler } = this.fabric.machine;
     if (!staysAwake || next === undefined || scheduler.cycleOf(this.onAlarm) === Math.ceil(next)) return;
     scheduler.cancel(this.onAlarm);
-    scheduler.schedule(next, this.onAlarm, false);
+    scheduler.schedule(next, this.onAlarm, EventKind.Internal);
   }
 
   /** Returns the cycle of the next step, if there is one. */

@@ -76,6 +76,7 @@ export class Voltage implements AnalogWire {
   }
 
   supply(read: ReadVolts, { isSmooth }: SupplyOptions = {}, rank = Rank.Module, alias?: string): Detach {
+    this.fabric.noteUserSource();
     return this.add({ rank, read, alias, pace: isSmooth ? SMOOTH : UNKNOWN });
   }
 
@@ -95,6 +96,7 @@ export class Voltage implements AnalogWire {
 
   /** The test's own value. Like a driven pin, it is part of a snapshot and outlives a reset. */
   apply(read: ReadVolts | undefined, isSteady = false, alias?: string): void {
+    if (read && !isSteady) this.fabric.noteUserSource();
     this.applied.value = read && { rank: Rank.Test, read, alias, pace: isSteady ? STEADY : UNKNOWN };
     this.changed();
   }

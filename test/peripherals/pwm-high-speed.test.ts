@@ -124,6 +124,7 @@ describe('faults and current limits', () => {
     ['blanking delays it', { FCLCON1: 0x103, LEBCON1: 0x8400, LEBDLY1: 24 }, {}, [[2, 14], ...whole.slice(1)]],
     ['the state of a side hides it', { FCLCON1: 0x103, LEBCON1: 0x0408 }, {}, whole],
     ['XPRES restarts the cycle', { PHASE1: 200, PWMCON1: 0x202 }, {}, [[2, 40], [112, 140], [212, 240], [312, 340]]],
+    ['but a fault still holds the outputs', { PHASE1: 200, PWMCON1: 0x202, FCLCON1: 1, DTR1: 0 }, {}, [[0, 10], [110, 140], [210, 240], [310, 340]]],
   ])('%s', (_, registers, later, high) => {
     expect(tripped(registers, later).pulses('PWM1H')).toEqual(high);
   });

@@ -11,6 +11,12 @@ const pwm = (more = {}, options = {}, { P1TCON = 0, ...rest } = more) =>
   started(MC802, { ...BASIC, ...rest, P1TCON: PTEN | P1TCON }, options);
 const upDown = { P1TPER: 49, P1DC1: 40, P1TCON: 2 };
 
+test('a condition on the timer is tested after each instruction', () => {
+  const { mcu } = pwm().run(40);
+  mcu.runUntil(() => mcu.sfr('P1TMR').value >= 70);
+  expect(mcu.sfr('P1TMR').value).toBeLessThan(72);
+});
+
 // prettier-ignore
 describe('waveforms', () => {
   test.each([

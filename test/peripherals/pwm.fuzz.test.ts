@@ -74,3 +74,27 @@ test.each(Object.keys(KINDS))('on the %s', (device) => {
   }
   expect(events).toBeGreaterThan(20 * SEEDS);
 });
+
+test('a generator that rests while another is heard is where it should be when a listener trips it', () => {
+  const edgesOf = (isHeard) => {
+    const mcu = chipAfter(DSPIC33C, '');
+    mcu.attach((chip) =>
+      chip.wire('PWM1H').listen((level, cycle) => cycle > 40_000 && chip.wire('CMP1').set(level, cycle)),
+    );
+    write(mcu, {
+      PG1PER: 499,
+      PG1DC: 100,
+      PG1CONL: 0x8008,
+      PG2PER: 36,
+      PG2DC: 20,
+      PG2FPCIL: 27,
+      PG2CONL: 0x8008,
+    });
+    if (isHeard) mcu.pwm('PWM2H').onEdge(() => {});
+    mcu.runFor(42_000);
+    return mcu.pwm('PWM2H').edges;
+  };
+  const edges = edgesOf(true);
+  expect(edges.some(({ cycle }, index) => cycle - edges[index - 1]?.cycle > 50)).toBe(true);
+  expect(edgesOf(false)).toEqual(edges);
+});

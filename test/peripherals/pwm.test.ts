@@ -2,7 +2,7 @@
 import { builtInDeviceNames, resolveDevice } from '#src/devices/lookup.js';
 import { describe, expect, test } from 'vitest';
 import { started, write } from './pwm-bench.js';
-import { chipAfter, chipWith, DSPIC33C, DSPIC33E, set } from './snippets.js';
+import { chipAfter, chipWith, DSPIC33C, DSPIC33E, flag, set } from './snippets.js';
 
 /** Each has a period of 100 cycles and a duty of 30, and a trigger at 10 in one period of three. */
 // prettier-ignore
@@ -45,6 +45,17 @@ describe.each(KINDS)('the $kind PWM', ({ device, registers, duty, trigger, first
     const { mcu } = started(device, registers).run(50);
     const runs = [1, 0, 1].map((level) => mcu.runUntil(() => mcu.pin('PWM1H').level === level).cycles);
     runs.forEach((cycles, index) => expect(Math.abs(cycles - [50, 30, 70][index])).toBeLessThan(5));
+  });
+
+  test('sets its flag again after a test has cleared it as memory', () => {
+    const { mcu, run } = started(device, registers).run(20_050);
+    const name = `${vector.replace('MPWM', 'PWM')}`;
+    expect(flag(mcu, name).isSet).toBe(true);
+    for (const row of ['IFS3', 'IFS4', 'IFS5'])
+      if (mcu.device.sfrs.some((sfr) => sfr.name === row)) mcu.memory.write16(mcu.sfr(row).address, 0);
+    expect(flag(mcu, name).isSet).toBe(false);
+    run(20_400);
+    expect(flag(mcu, name).isSet).toBe(true);
   });
 
   test('replays from a snapshot in the middle of a pulse, and stops at a reset', () => {

@@ -30,6 +30,7 @@ export function disableInterrupts(cpu: Cpu, instruction: Instruction): void {
 }
 
 export function savePower(cpu: Cpu, instruction: Instruction): void {
+  cpu.bus.catchUp();
   cpu.power = instruction.literal === 0 ? Power.Sleep : Power.Idle;
   cpu.deadline = 0;
   cpu.onPowerChange(cpu.cycles + 1);

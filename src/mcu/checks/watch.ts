@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { attributed, channelName, dmaOrigin } from '../../cpu/access-origin.js';
 import { Paged } from '../../cpu/bits.js';
+import { EventKind } from '../../engine/scheduler.js';
 import { checkChoice, checkInteger, checkOptionNames, shown } from '../../support/checks.js';
 import { UsageError } from '../../support/errors.js';
 import { hex } from '../../support/format.js';
@@ -121,6 +122,6 @@ export class Watch {
         }),
       );
     };
-    scheduler.schedule(cycle, emulator.callbackErrors.guard(report), true);
+    scheduler.schedule(cycle, emulator.callbackErrors.guard(report), EventKind.External);
   }
 }

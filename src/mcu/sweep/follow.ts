@@ -1,5 +1,6 @@
 // Looks at the chip after every instruction, whichever of the test's runs executes it.
 import { Power } from '../../cpu/core-state.js';
+import { EventKind } from '../../engine/scheduler.js';
 import type { Emulator } from '../emulator.js';
 
 export interface Follower {
@@ -18,11 +19,11 @@ export function follow({ machine, ram }: Emulator, follower: Follower): () => vo
     const isBoundary = cpu.instructions !== instructions || cpu.exceptionsTaken !== exceptions;
     [instructions, exceptions] = [cpu.instructions, cpu.exceptionsTaken];
     if (isBoundary && !follower.boundary()) stop();
-    else if (cpu.power === Power.Running) scheduler.schedule(cpu.cycles + 1, visit, true);
+    else if (cpu.power === Power.Running) scheduler.schedule(cpu.cycles + 1, visit, EventKind.External);
   };
   const onPower = (power: Power, cycle: number): void => {
     if (power === Power.Running && scheduler.cycleOf(visit) === undefined)
-      scheduler.schedule(cycle, visit, true);
+      scheduler.schedule(cycle, visit, EventKind.External);
   };
   const unwatch = ram.add({ start: 0, end: Infinity, isActive: true, hit: follower.access });
   const stop = (): void => {
@@ -32,6 +33,6 @@ export function follow({ machine, ram }: Emulator, follower: Follower): () => vo
     unwatch();
   };
   powerListeners.push(onPower);
-  scheduler.schedule(cpu.cycles, visit, true);
+  scheduler.schedule(cpu.cycles, visit, EventKind.External);
   return stop;
 }

@@ -2,6 +2,7 @@ import type { HandlerRun } from '../../cpu/handler-meter.js';
 import { FIRST_INTERRUPT_VECTOR } from '../../cpu/interrupts.js';
 import { PC_MASK } from '../../cpu/bits.js';
 import { Observed } from '../../engine/machine.js';
+import { EventKind } from '../../engine/scheduler.js';
 import type { Emulator } from '../emulator.js';
 
 /** Where the handler broke in. */
@@ -56,7 +57,7 @@ export class Trial<Result> {
     interrupts.onEntry = noteEntry;
     // Only a request from before the start can reach the first gaps, so it is dated back.
     if (this.at <= 0) raise();
-    else scheduler.schedule(cycle, raise, true);
+    else scheduler.schedule(cycle, raise, EventKind.External);
     try {
       this.result = act();
       this.hasActEnded = true;

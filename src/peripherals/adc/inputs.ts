@@ -95,6 +95,11 @@ export class AnalogInputs {
     return this.chip.standIns.has(ADC_TRIGGERS);
   }
 
+  /** Whether a sample can be taken late, as long as it is told its own cycle. */
+  get canWait(): boolean {
+    return !this.chip.wires.samplesRunUserCode;
+  }
+
   private input(name: string): Input {
     const { chip, named } = this;
     let input = named.get(name);
@@ -111,6 +116,7 @@ export class AnalogInputs {
 
   setCode(name: string, code: Signal): void {
     const input = this.input(name);
+    if (typeof code !== 'number') this.chip.wires.noteUserSource();
     input.wire.apply(undefined);
     this.set(input, { code, reference: undefined });
   }

@@ -100,7 +100,10 @@ export function bindMultiCoreAdc(chip: MachineChip, inputs: AnalogInputs): Conve
       if (core.interruptsWhenReady.value === 1) flags.common?.raise();
       proceed();
     }),
-    sampled: chip.alarm(() => hold(index)),
+    sampled: chip.quietAlarm(
+      () => hold(index),
+      () => inputs.canWait,
+    ),
     nearlyConverted: chip.alarm(() => flags.announce(state.value.channels[index], EIEN.value === 1)),
     converted: chip.alarm(() => finish(index)),
   }));

@@ -39,6 +39,8 @@ interface SequentialRegisters {
   scannedChannel(position: number): number | undefined;
   /** What a sample-and-hold amplifier, 0 to 3, is connected to; or the name of a setting that is not modelled. */
   input(amplifier: number, usesMuxB: boolean): number | string;
+  /** Whether this converter has any such setting. */
+  readonly mayRefuse: boolean;
   /** How that channel is converted. The result is good until the next call. */
   connection(amplifier: number, usesMuxB: boolean, channel: number): Connection;
   /** A code as firmware reads it. */
@@ -141,6 +143,7 @@ export function sequentialRegisters(chip: Chip, unit: number): SequentialRegiste
         return 'a negative input other than ground';
       return (usesMuxB ? CH0SB : CH0SA).value;
     },
+    mayRefuse: hasThresholds,
     connection(amplifier, usesMuxB, channel) {
       connection.alternate = hasThreeOpAmps ? OP_AMP_INPUTS[channel] : undefined;
       connection.negative = negativeInput(amplifier, usesMuxB);

@@ -57,8 +57,9 @@ export function bindSequentialAdc(
     scanPosition: 0,
     usesMuxB: false,
   }));
-  const sampleEnd = chip.alarm(() => endSampling());
-  const conversionEnd = chip.alarm(endConversion);
+  let hasBeenUnheard = false;
+  const sampleEnd = chip.quietAlarm(() => endSampling(), isUnheard);
+  const conversionEnd = chip.quietAlarm(endConversion, isUnheard);
   const sources = sequentialSources(chip, unit);
   // A test has no need to stand in for a timer. Code 6 is Timer1 in Sleep.
   const yieldsToTest = (code: number): boolean => code === 6 || !sources(code)?.name.startsWith('Timer');
@@ -76,6 +77,13 @@ export function bindSequentialAdc(
     isUnclocked(chip, ADSIDL) && !(chip.power === 'sleep' && registers.hasOwnClock());
   const isSampling = (): boolean =>
     ADON.value === 1 && SAMP.value === 1 && conversionEnd.cycle === undefined && !isStopped();
+
+  /** With its flag set for good, firmware can only read what it does. */
+  function isUnheard(): boolean {
+    if (line === undefined || line.isWanted || !inputs.canWait || registers.mayRefuse) return false;
+    if (!hasBeenUnheard) line.beforeWanted(() => chip.machine.scheduler.endQuiet());
+    return (hasBeenUnheard = true);
+  }
 
   function startSampling(): void {
     SAMP.value = 1;

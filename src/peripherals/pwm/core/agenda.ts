@@ -1,23 +1,31 @@
-// Which events and edges of a PWM module someone waits for.
+// Which events and edges of a PWM module someone waits for. A number that stands for units has a bit for each.
 import type { Unit } from './unit.js';
 
-/** A number that stands for units has a bit for each. */
 export interface Agenda {
-  /** By unit: its next event, the next edge of its pairs, and the units on which it depends. */
+  /** By unit: its next event and the next edge of its pairs. */
   readonly due: number[];
   readonly edges: number[];
-  readonly leaders: number[];
-  /** The units that have an event or an edge to come. */
+  /** The units that have either to come. */
   live: number;
-  /** Those whose events get an alarm, and whose edges do. Others may be in these sets too, until they are next emptied. */
+  /** By unit: those on which it depends, and its group, which is all that it is linked with in either direction. */
+  readonly leaders: number[];
+  readonly groups: number[];
+  /** The units on which another depends, and those whose edges are events, as a unit settles at each. */
+  followed: number;
+  tied: number;
+  /** Those whose events get an alarm, and whose edges do. Others can be among them, until `distrust`. */
   awaited: number;
   heard: number;
-  alarmsLeft: number;
-  /** Those that may be awaited only because a flag was cleared. */
-  flagged: number;
-  /** The units that may have to join the one set, or the other. */
+  /** Those whose edges a plant takes when it next looks. */
+  trailed: number;
+  /** The groups of all these. The others rest until someone looks or writes. */
+  awake: number;
+  /** The units that may have to join `awaited` or `heard`. */
   maybeAwaited: number;
   maybeHeard: number;
+  /** Those that may be awaited only because a flag was cleared. */
+  flagged: number;
+  alarmsLeft: number;
   /** A promise of dead time holds only for those that begin after it, so every edge up to this time gets an alarm. */
   promptUntil: number;
 }
@@ -29,27 +37,50 @@ const TRUSTED_ALARMS = 64;
 export const emptyAgenda = (): Agenda => ({
   due: [],
   edges: [],
-  leaders: [],
   live: 0,
+  leaders: [],
+  groups: [],
+  followed: 0,
+  tied: 0,
   awaited: 0,
   heard: 0,
-  alarmsLeft: 0,
-  flagged: 0,
+  trailed: 0,
+  awake: 0,
   maybeAwaited: 0,
   maybeHeard: 0,
+  flagged: 0,
+  alarmsLeft: 0,
   promptUntil: -Infinity,
 });
 
-/** Adds units to those that are awaited, and all on which they depend. */
-export function awaitUnits(agenda: Agenda, units: number): void {
-  const { leaders } = agenda;
-  for (let done = 0, needed = agenda.awaited | units; done !== needed;) {
-    agenda.awaited = done = needed;
-    for (let index = 0; index < leaders.length; index++) if ((done >> index) & 1) needed |= leaders[index];
-  }
+/** `byUnit` has a set for each unit. */
+export function unionOf(byUnit: readonly number[], units: number): number {
+  let union = 0;
+  for (let index = 0; index < byUnit.length; index++) if ((units >> index) & 1) union |= byUnit[index];
+  return union;
 }
 
-/** Empties the sets, for `resolveDoubts` to fill them anew. */
+/** To be called after `leaders` has changed. */
+export function findGroups(agenda: Agenda): void {
+  const { leaders, groups } = agenda;
+  agenda.followed = unionOf(leaders, ALL_UNITS);
+  leaders.forEach((_, index) => (groups[index] = 1 << index));
+  leaders.forEach((some, index) => {
+    const group = unionOf(groups, some | (1 << index));
+    for (let member = 0; member < groups.length; member++) if ((group >> member) & 1) groups[member] = group;
+  });
+}
+
+/** Adds units to those that are awaited, and all on which they depend. */
+export function awaitUnits(agenda: Agenda, units: number): void {
+  for (let done = 0, needed = agenda.awaited | units; done !== needed;) {
+    agenda.awaited = done = needed;
+    needed |= unionOf(agenda.leaders, done);
+  }
+  agenda.awake = unionOf(agenda.groups, agenda.awaited | agenda.trailed);
+}
+
+/** Empties `awaited` and `heard`, for `resolveDoubts` to fill them anew. */
 export function distrust(agenda: Agenda): void {
   agenda.alarmsLeft = TRUSTED_ALARMS;
   agenda.maybeAwaited |= agenda.awaited;
@@ -58,9 +89,11 @@ export function distrust(agenda: Agenda): void {
 }
 
 function askListeners(unit: Unit, agenda: Agenda): void {
+  agenda.trailed &= ~unit.bit;
   if (!unit.hasListener('isHeard')) return;
-  if (unit.hasListener('isUrgent')) agenda.heard |= unit.bit;
-  else agenda.promptUntil = Math.max(agenda.promptUntil, ...unit.pairs.map((pair) => pair.deadTimeEndsAt));
+  if (unit.hasListener('isUrgent')) return void (agenda.heard |= unit.bit);
+  agenda.trailed |= unit.bit;
+  for (const pair of unit.pairs) agenda.promptUntil = Math.max(agenda.promptUntil, pair.deadTimeEndsAt);
 }
 
 export const hasDoubts = (agenda: Agenda): boolean => (agenda.maybeAwaited | agenda.maybeHeard) !== 0;
@@ -78,24 +111,20 @@ export function resolveDoubts(units: readonly Unit[], agenda: Agenda): void {
 }
 
 /** The time for the next alarm, or Infinity. */
-export function nextAwaited({ due, edges, live, awaited, heard, promptUntil }: Agenda): number {
+export function nextAwaited({ due, edges, live, awaited, heard, trailed, promptUntil }: Agenda): number {
   let time = Infinity;
   for (let index = 0; live >> index !== 0; index++) {
-    if (due[index] < time && (awaited >> index) & 1) time = due[index];
-    if (edges[index] < time && ((heard >> index) & 1 || edges[index] <= promptUntil)) time = edges[index];
+    if ((awaited >> index) & 1 && due[index] < time) time = due[index];
+    const isPrompt = (heard >> index) & 1 || ((trailed >> index) & 1 && edges[index] <= promptUntil);
+    if (isPrompt && edges[index] < time) time = edges[index];
   }
   return time;
 }
 
-/** The sets of units that depend on each other alone, and for which nobody waits. */
-export function unawaitedGroups(units: readonly Unit[], leaders: readonly number[]): number[] {
-  let groups: number[] = [];
-  units.forEach(({ bit }, index) => {
-    const linked = bit | leaders[index];
-    const joined = groups.reduce((all, group) => (group & linked ? all | group : all), linked);
-    groups = [...groups.filter((group) => !(group & linked)), joined];
-  });
-  return groups.filter(
-    (group) => !units.some((unit) => group & unit.bit && (unit.hasListener('isHeard') || unit.isAwaited)),
+/** Of the groups among some units, those for which nobody waits. */
+export function unawaitedGroups(units: readonly Unit[], { groups }: Agenda, among: number): number[] {
+  const isNeeded = (unit: Unit): boolean => unit.hasListener('isHeard') || unit.isAwaited;
+  return [...new Set(groups)].filter(
+    (group) => group & among && !units.some((unit) => group & unit.bit && isNeeded(unit)),
   );
 }

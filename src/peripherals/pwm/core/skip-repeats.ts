@@ -1,5 +1,5 @@
 // Carries PWM units that nobody hears over periods that are all the same.
-import type { Timeline } from './timeline.js';
+import type { Sequencer } from './sequencer.js';
 
 type Values = Record<string, unknown>;
 
@@ -35,7 +35,7 @@ function extrapolate(before: Values, after: Values, strides: number): void {
  * Runs a set of units from one time towards another. Once their state after a stride is the same as before it, and no
  * log takes their edges, whole strides are done by arithmetic.
  */
-export function skipRepeats(timeline: Timeline, group: number, from: number, until: number): void {
+export function skipRepeats(timeline: Sequencer, group: number, from: number, until: number): void {
   const units = timeline.units.filter(({ bit }) => group & bit);
   const states = units.flatMap((unit) => unit.states);
   const outputs = units.flatMap((unit) => unit.outputs);

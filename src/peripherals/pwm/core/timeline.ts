@@ -1,23 +1,23 @@
-import type { Alarm, Register, State, WriteListener } from '../../../chip/chip.js';
+import type { Alarm, State } from '../../../chip/chip.js';
 import type { MachineChip } from '../../../chip/machine-chip.js';
-import { ignoringRewrites } from '../../../cpu/port.js';
-import { lowestSetBit } from '../../../support/bits.js';
 import { withDoubles } from '../../../support/doubles.js';
 import {
   ALL_UNITS,
   awaitUnits,
   distrust,
   emptyAgenda,
+  findGroups,
   hasDoubts,
   nextAwaited,
   resolveDoubts,
   unawaitedGroups,
-  type Agenda,
+  unionOf,
 } from './agenda.js';
 import type { ControlInput } from './control-input.js';
-import type { OutputPair } from './output-pair.js';
+import { RegisterWrites } from './register-writes.js';
+import { Sequencer, type Schedule } from './sequencer.js';
 import { skipRepeats } from './skip-repeats.js';
-import type { Unit } from './unit.js';
+import { cycleOf, timeOf } from './time-map.js';
 
 /** The clock of a PWM module. */
 export interface PwmClock {
@@ -26,102 +26,57 @@ export interface PwmClock {
   stopsInIdle(): boolean;
 }
 
-interface Position {
+interface Position extends Schedule {
   /** How far it has got, in clocks of the module and in cycles. */
   time: number;
   cycle: number;
-  /** The same when the rate last changed. */
-  originTime: number;
-  originCycle: number;
-  /** Infinity while it has no clock. */
-  cyclesPerClock: number;
   alarmTime: number;
-  /** A cycle in which no edge is overdue, or -1. */
+  /** A cycle in which no edge that a plant hears is overdue, or -1. */
   toldCycle: number;
-  /** The units whose edges are events, as a unit settles at each. */
-  tied: number;
-  /** Those on which another depends. */
-  followed: number;
-  readonly agenda: Agenda;
 }
 
-/** Times are multiples of this, so that their sums are exact. */
-const GRID = 1 / 4096;
-/** With more overdue events than this, it is worth looking for periods to skip. */
+const atPowerOn = (): Position =>
+  withDoubles({
+    time: 0,
+    cycle: 0,
+    originTime: 0,
+    originCycle: 0,
+    cyclesPerClock: Infinity,
+    alarmTime: Infinity,
+    toldCycle: -1,
+    agenda: emptyAgenda(),
+  });
+
+/** With more overdue steps than this, it is worth looking for periods to skip. */
 const FEW_STEPS = 200;
-/** Ends a loop of inputs and outputs that would oscillate in no time. */
-const MOST_ROUNDS = 32;
-
-export const onGrid = (time: number): number => Math.round(time / GRID) * GRID;
-
-function timeOf({ originTime, originCycle, cyclesPerClock }: Position, cycle: number): number {
-  return originTime + onGrid((cycle - originCycle) / cyclesPerClock);
-}
-
-function cycleOf({ originTime, originCycle, cyclesPerClock }: Position, time: number): number {
-  if (time <= originTime) return originCycle;
-  return Math.round((originCycle + (time - originTime) * cyclesPerClock) * 1e6) / 1e6;
-}
-
-type WriteTest = (value: number, previous: number) => boolean;
-
-const always: WriteTest = () => true;
-const differs: WriteTest = (value, previous) => value !== previous;
 
 /**
- * Runs the units of one PWM module in the order of their events. It counts in clocks of the module, and turns them into
- * cycles only for the outside. Only events that someone waits for get an alarm; the rest are told when someone looks.
+ * Keeps one PWM module in step with the chip. It counts in clocks of the module, and turns them into cycles only for the
+ * outside. Only what someone waits for gets an alarm; the rest is told when someone looks.
  */
-export class Timeline {
-  /** The time and the cycle of the event or change that is being dealt with. */
-  time = -Infinity;
-  cycle = -Infinity;
-  readonly units: Unit[] = [];
+export class Timeline extends Sequencer {
+  readonly writes = new RegisterWrites(this);
   /** Those that have ever had a source. */
   readonly inputs: ControlInput[] = [];
-  /** By unit. */
-  private readonly pairs: (readonly OutputPair[])[] = [];
-  private readonly position: State<Position>;
+  protected readonly position: State<Position>;
   private readonly alarm: Alarm;
-  /** The cycle to which it is running. A change of power mode lies one cycle ahead of the chip. */
-  private horizon = -Infinity;
-  private unsettled = 0;
-  private isBusy = false;
+  /** The units that are being run, or 0. */
+  private running = 0;
 
   constructor(
     readonly chip: MachineChip,
     private readonly clock: PwmClock,
   ) {
-    this.position = chip.state<Position>(() =>
-      withDoubles(
-        {
-          time: 0,
-          cycle: 0,
-          originTime: 0,
-          originCycle: 0,
-          cyclesPerClock: Infinity,
-          toldCycle: -1,
-          tied: 0,
-          followed: 0,
-          agenda: emptyAgenda(),
-          alarmTime: Infinity,
-        },
-        'time',
-        'cycle',
-        'originTime',
-        'originCycle',
-      ),
-    );
+    super();
+    this.position = chip.state(atPowerOn);
     this.alarm = chip.alarm(() => this.onAlarm());
     const retime = (): void => this.retime();
     chip.clock.onSourcesChange(() => {
-      if (!this.isInUse) return;
-      // A dead time that was long enough may no longer be.
-      this.change(this.now, 0, () => {
-        this.retime();
-        this.doubt(ALL_UNITS);
-      });
+      // Even at the same rate, a dead time that was long enough may no longer be.
+      if (this.isInUse) this.change(this.now, 0, () => (retime(), this.doubt(0, ALL_UNITS)));
     });
+    // A listener that comes after a snapshot must hear nothing older when that is restored.
+    chip.machine.beforeSnapshotListeners.push(() => this.runToNow());
     chip.onPowerChange((mode, cycle, previous) => {
       if (mode !== 'sleep' && previous !== 'sleep' && !clock.stopsInIdle()) return;
       if (this.isInUse && this.presentRate !== this.position.value.cyclesPerClock)
@@ -145,69 +100,14 @@ export class Timeline {
     return this.position.value.agenda.due.length > 0;
   }
 
-  add(unit: Unit): number {
-    this.pairs.push(unit.pairs);
-    return 1 << (this.units.push(unit) - 1);
-  }
-
   cyclesIn(clocks: number): number {
     return clocks * this.position.value.cyclesPerClock;
   }
 
-  /** Calls `listener` at the time of each write that `matters`, and then settles a set of units. */
-  onWrite(
-    register: Register | undefined,
-    units: number,
-    listener: WriteListener,
-    matters: WriteTest = always,
-  ): void {
-    let [value, previous, mask] = [0, 0, 0];
-    const tell = (): void => listener(value, previous, mask);
-    register?.beforeWrite(this.catchUp).afterWrite((stored, before, bits) => {
-      if (!matters(stored, before) && this.isInUse) return;
-      value = stored;
-      previous = before;
-      mask = bits;
-      this.change(this.now, units, tell);
-    });
-  }
-
-  /** For a register that waits for the next cycle, unless it is set to have an immediate effect. */
-  onBufferedWrite(
-    register: Register | undefined,
-    units: number,
-    isImmediate: () => boolean,
-    apply: () => void,
-  ): void {
-    register
-      ?.beforeWrite(this.catchUp)
-      .afterWrite(() => isImmediate() && this.change(this.now, units, apply));
-  }
-
-  /** For registers on which the settings of a set of units depend. */
-  configures(units: number, ...registers: (Register | undefined)[]): void {
-    for (const register of registers)
-      this.onWrite(
-        register,
-        units,
-        (value, previous) => value !== previous && this.configure(units),
-        differs,
-      );
-  }
-
-  /** For registers that `leastDeadTime` reads, and that configure nothing. */
-  setsDeadTime(unit: number, ...registers: Register[]): void {
-    for (const register of registers) {
-      register.afterWrite((value, previous) => {
-        if (value !== previous && this.isInUse) this.change(this.now, 0, () => this.doubt(unit));
-      });
-    }
-  }
-
   /** To be called within `change`. */
   configure(units: number): void {
-    const position = this.position.value;
-    const { due, edges, leaders } = position.agenda;
+    const { agenda } = this.position.value;
+    const { due, edges, leaders } = agenda;
     while (due.length < this.units.length) {
       due.push(Infinity);
       edges.push(Infinity);
@@ -219,19 +119,14 @@ export class Timeline {
       if (units & unit.bit) leaders[index] = unit.configure();
       tied |= unit.edgeLeaders;
     });
-    this.touch(units | (tied ^ position.tied));
-    position.tied = tied;
-    position.followed = leaders.reduce((all, some) => all | some);
-    this.doubt(units);
-  }
-
-  /** Has a set of units settled before time goes on. */
-  touch(units: number): void {
-    this.unsettled |= units & ((1 << this.units.length) - 1);
+    this.touch(units | (tied ^ agenda.tied));
+    agenda.tied = tied;
+    findGroups(agenda);
+    this.doubt(units, units);
   }
 
   /** To be called within `change`, if someone may have begun to wait for the events or the edges of some units. */
-  doubt(events: number, edges = events): void {
+  doubt(events: number, edges: number): void {
     const { agenda } = this.position.value;
     agenda.maybeAwaited |= events;
     agenda.maybeHeard |= edges;
@@ -239,65 +134,66 @@ export class Timeline {
 
   /** Runs `action` at a cycle, or as near to it as the events that have been told allow, and then settles a set of units. */
   change(cycle: number, units: number, action: () => void): void {
-    if (this.isBusy) {
+    const position = this.position.value;
+    if (this.running !== 0) {
+      this.bringAlong(position, ALL_UNITS);
       action();
       return this.touch(units);
     }
-    const position = this.position.value;
     position.toldCycle = -1;
-    this.isBusy = true;
     try {
-      this.runTo(position, cycle, timeOf(position, cycle));
+      this.runTo(position, ALL_UNITS, cycle, timeOf(position, cycle));
       if (!this.isInUse) this.configure(ALL_UNITS);
       action();
       this.touch(units);
-      this.settle(position);
+      this.settle(position.agenda);
       this.runUnits(ALL_UNITS, this.time);
     } finally {
-      this.isBusy = false;
+      this.running = 0;
       this.arm(position);
     }
   }
 
-  /** Before a write: deals with the events that are overdue. Edges that follow the last of them can wait. */
-  readonly catchUp = ignoringRewrites((): void => {
+  /** Deals with the overdue events of some units. The edges that follow the last of them can wait. */
+  catchUp(units: number): void {
     const position = this.position.value;
-    this.catchUpWith(position, position.agenda.due);
-  });
+    const { awake, groups, due } = position.agenda;
+    this.catchUpWith(position, units & ~awake ? awake | unionOf(groups, units) : awake, due);
+  }
 
-  /** Tells the edges too. A plant asks by way of each of its pins, so only the first call in a cycle counts. */
+  /** Tells the plants of the overdue edges. They ask by way of each of their pins, so only the first call in a cycle counts. */
   catchUpEdges(): void {
     const position = this.position.value;
-    if (position.toldCycle === this.now || this.isBusy) return;
-    this.catchUpWith(position, position.agenda.edges);
+    if (this.running !== 0 || position.toldCycle === this.now) return;
+    this.catchUpWith(position, position.agenda.awake, position.agenda.edges);
     position.toldCycle = this.now;
   }
 
-  private catchUpWith(position: Position, times: readonly number[]): void {
+  private catchUpWith(position: Position, group: number, times: readonly number[]): void {
     const time = timeOf(position, this.now);
     const { due, live } = position.agenda;
-    for (let index = 0; live >> index !== 0; index++)
-      if (due[index] <= time || times[index] <= time) return this.catchUpTo(position, time);
+    for (let index = 0, rest = live & group; rest >> index !== 0; index++)
+      if ((rest >> index) & 1 && (due[index] <= time || times[index] <= time))
+        return this.catchUpTo(position, group, time);
   }
 
-  /** For a look at a counter, which changes with no event. */
+  /** Tells all that is overdue, as for a look at a counter, which changes with no event. */
   runToNow(): void {
     const position = this.position.value;
-    this.catchUpTo(position, timeOf(position, this.chip.now));
+    if (this.isInUse) this.catchUpTo(position, ALL_UNITS, timeOf(position, this.chip.now));
   }
 
   /** Catches up, and sets alarms from now on for the events of some units, and for the edges of some of those. */
   watch(events: number, edges: number): void {
     const position = this.position.value;
     const { agenda } = position;
-    if (agenda.due.length === 0) return;
     const isNew = (events & ~agenda.awaited) !== 0 || (edges & ~agenda.heard) !== 0;
-    if (!isNew && position.alarmTime > timeOf(position, this.now)) return;
+    if (isNew ? !this.isInUse : position.alarmTime > timeOf(position, this.now)) return;
     awaitUnits(agenda, events);
     agenda.heard |= edges;
-    if (this.isBusy) return this.doubt(events, 0);
-    this.catchUpTo(position, timeOf(position, this.now));
-    this.arm(position);
+    this.catchUpTo(position, agenda.awake, timeOf(position, this.now));
+    if (this.running === 0) this.arm(position);
+    else this.doubt(events, 0);
   }
 
   /** Before firmware changes the interrupt flag of a unit. */
@@ -314,25 +210,49 @@ export class Timeline {
 
   private onAlarm(): void {
     const position = this.position.value;
-    const { alarmTime } = position;
+    const { alarmTime, agenda } = position;
     position.alarmTime = Infinity;
     try {
-      this.catchUpTo(position, Math.max(timeOf(position, this.now), alarmTime));
+      this.catchUpTo(position, agenda.awake, Math.max(timeOf(position, this.now), alarmTime));
     } finally {
-      if (--position.agenda.alarmsLeft < 0) distrust(position.agenda);
+      if (--agenda.alarmsLeft < 0) distrust(agenda);
       this.arm(position);
     }
   }
 
-  private catchUpTo(position: Position, time: number): void {
-    if (this.isBusy) return;
-    this.isBusy = true;
+  private catchUpTo(position: Position, group: number, time: number): void {
+    if (this.running !== 0) return this.bringAlong(position, group);
     try {
-      this.runTo(position, this.now, time);
+      this.runTo(position, group, this.now, time);
     } finally {
-      this.isBusy = false;
+      this.running = 0;
     }
     if (hasDoubts(position.agenda)) this.arm(position);
+  }
+
+  private runTo(position: Position, group: number, cycle: number, time: number): void {
+    this.running = group;
+    this.horizon = Math.max(position.cycle, cycle);
+    if (!this.runUnits(group, time, FEW_STEPS)) this.runFar(position, group, time);
+    this.time = position.time = Math.max(position.time, time);
+    this.cycle = position.cycle = this.horizon;
+  }
+
+  private runFar({ agenda }: Position, group: number, time: number): void {
+    const from = this.time;
+    for (const unawaited of unawaitedGroups(this.units, agenda, group))
+      skipRepeats(this, unawaited, from, time);
+    this.runUnits(group, time);
+  }
+
+  /** For a listener that looks at units which rest, or changes them, in the middle of a run of the others. */
+  private bringAlong(position: Position, group: number): void {
+    const resting = group & ~this.running & position.agenda.live;
+    if (resting === 0) return;
+    const { time, cycle, unsettled } = this;
+    this.unsettled = 0;
+    if (!this.runUnits(resting, time, FEW_STEPS)) this.runFar(position, resting, time);
+    Object.assign(this, { time, cycle, unsettled });
   }
 
   private get presentRate(): number {
@@ -347,108 +267,7 @@ export class Timeline {
     if (cyclesPerClock === position.cyclesPerClock) return;
     Object.assign(position, { cyclesPerClock, originTime: this.time, originCycle: this.cycle });
     position.alarmTime = NaN;
-    this.doubt(ALL_UNITS);
-  }
-
-  private runTo(position: Position, cycle: number, time: number): void {
-    this.horizon = Math.max(position.cycle, cycle);
-    if (!this.runUnits(ALL_UNITS, time, FEW_STEPS)) {
-      const from = this.time;
-      for (const group of unawaitedGroups(this.units, position.agenda.leaders))
-        skipRepeats(this, group, from, time);
-      this.runUnits(ALL_UNITS, time);
-    }
-    this.time = position.time = Math.max(position.time, time);
-    this.cycle = position.cycle = this.horizon;
-  }
-
-  /** Deals with the events and edges of a set of units up to a time. Returns false if that takes more than so many steps. */
-  runUnits(group: number, until: number, mostSteps = Infinity): boolean {
-    const position = this.position.value;
-    const { agenda } = position;
-    const { due, edges } = agenda;
-    for (let steps = 0; steps < mostSteps; steps++) {
-      let time = Infinity;
-      let ready = 0;
-      let isEvent = false;
-      for (let rest = agenda.live & group; rest !== 0; rest &= rest - 1) {
-        const index = lowestSetBit(rest);
-        const eventAt = due[index];
-        const at = eventAt < edges[index] ? eventAt : edges[index];
-        if (at > time) continue;
-        if (at < time) {
-          time = at;
-          ready = 0;
-          isEvent = false;
-        }
-        ready |= 1 << index;
-        if (eventAt === at) isEvent = true;
-      }
-      if (time > until) return true;
-      this.time = time;
-      const cycle = cycleOf(position, time);
-      this.cycle = cycle < this.horizon ? cycle : this.horizon;
-      if (isEvent) this.count(agenda, ready);
-      else this.play(agenda, ready);
-      if (this.unsettled !== 0) this.settle(position);
-    }
-    return false;
-  }
-
-  /** The edges that come with an event wait until the units settle. */
-  private count({ due, edges }: Agenda, ready: number): void {
-    for (let rest = ready; rest !== 0; rest &= rest - 1) {
-      const index = lowestSetBit(rest);
-      const unit = this.units[index];
-      if ((due[index] <= this.time && unit.count()) || edges[index] <= this.time)
-        this.unsettled |= 1 << index;
-      else due[index] = Math.min(unit.nextAt, this.position.value.tied & unit.bit ? edges[index] : Infinity);
-    }
-  }
-
-  private play({ edges }: Agenda, ready: number): void {
-    for (let rest = ready; rest !== 0; rest &= rest - 1) {
-      const index = lowestSetBit(rest);
-      const pairs = this.pairs[index];
-      let nextAt = pairs[0].play();
-      for (let other = 1; other < pairs.length; other++) nextAt = Math.min(nextAt, pairs[other].play());
-      edges[index] = nextAt;
-    }
-  }
-
-  /** Notes what comes next for a unit. */
-  private schedule({ agenda, tied }: Position, index: number): void {
-    const pairs = this.pairs[index];
-    const bit = 1 << index;
-    let edgeAt = Infinity;
-    for (let each = 0; each < pairs.length; each++) edgeAt = Math.min(edgeAt, pairs[each].nextAt);
-    const { nextAt } = this.units[index];
-    agenda.edges[index] = edgeAt;
-    agenda.due[index] = tied & bit && edgeAt < nextAt ? edgeAt : nextAt;
-    agenda.live = nextAt < Infinity || edgeAt < Infinity ? agenda.live | bit : agenda.live & ~bit;
-  }
-
-  /** After the states of a set of units have been moved on to a time. */
-  reschedule(group: number, time: number): void {
-    this.time = time;
-    this.units.forEach(({ bit }, index) => group & bit && this.schedule(this.position.value, index));
-  }
-
-  private settle(position: Position): void {
-    const { units } = this;
-    const { leaders } = position.agenda;
-    for (let round = 0; this.unsettled !== 0 && round < MOST_ROUNDS; round++) {
-      for (let index = 0; this.unsettled >> index !== 0; index++) {
-        const bit = 1 << index;
-        if (!(this.unsettled & bit)) continue;
-        this.unsettled ^= bit;
-        if (units[index].settle() && position.followed & bit)
-          for (let other = 0; other < leaders.length; other++)
-            if (leaders[other] & bit) this.unsettled |= 1 << other;
-        this.schedule(position, index);
-      }
-    }
-    this.unsettled = 0;
+    this.doubt(ALL_UNITS, ALL_UNITS);
   }
 
   private arm(position: Position): void {

@@ -47,18 +47,22 @@ export class Buffers {
     }));
     const { timeline, fields } = generator;
     const { PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL } = generator.registers;
-    for (const register of [PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL])
-      register.beforeWrite(timeline.catchUp);
-    timeline.setsDeadTime(generator.bit, DTH, DTL);
+    timeline.writes.buffers(generator.bit, PER, DC, DCA, PHASE, TRIGA, TRIGB, TRIGC, DTH, DTL);
+    timeline.writes.setsDeadTime(generator.bit, DTH, DTL);
     const request = (): void => this.requestUpdate();
     [DC, PHASE, TRIGA].forEach((register, index) =>
       register.afterWrite(() => {
         if (fields.UPDTRG.value !== index + 1) return;
-        // A request that only waits for the next cycle changes nothing now.
-        if (fields.UPDMOD.value === 0 && fields.MSTEN.value === 0) request();
+        if (this.onlyWaits) request();
         else timeline.change(timeline.now, 0, request);
       }),
     );
+  }
+
+  /** Whether a request for an update changes nothing until the next cycle. */
+  get onlyWaits(): boolean {
+    const { UPDMOD, MSTEN } = this.generator.fields;
+    return UPDMOD.value === 0 && MSTEN.value === 0;
   }
 
   get isImmediate(): boolean {

@@ -63,10 +63,10 @@ export class Events extends Unit {
       pulse: pulse(),
     }));
     this.channels = [...events, ...combined];
-    timeline.configures(this.bit, ...this.channels.map(({ control }) => control));
+    timeline.writes.configures(this.bit, ...this.channels.map(({ control }) => control));
     const follow = (): void => {
       this.bits.value.followed = 0xff;
-      timeline.doubt(this.bit);
+      timeline.doubt(this.bit, this.bit);
     };
     const onDemand = (): void => void (timeline.isInUse && timeline.change(timeline.now, this.bit, follow));
     for (const { line, wire } of events) for (const signal of [line, wire]) signal?.onDemand(onDemand);

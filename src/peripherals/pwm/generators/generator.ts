@@ -77,8 +77,8 @@ export class Generator extends Unit implements CycleRules {
   private followWrites(): void {
     const { timeline, bit, registers, fields } = this;
     const { UPDATE, STEER, CAHALF, TRIG } = fields;
-    timeline.configures(ALL_UNITS, registers.CONL);
-    timeline.configures(
+    timeline.writes.configures(ALL_UNITS, registers.CONL);
+    timeline.writes.configures(
       bit,
       registers.CONH,
       registers.IOCONL,
@@ -86,12 +86,13 @@ export class Generator extends Unit implements CycleRules {
       registers.EVTL,
       registers.EVTH,
     );
-    timeline.configures(bit, registers.LEBL, registers.LEBH);
+    timeline.writes.configures(bit, registers.LEBL, registers.LEBH);
     const status = this.showsStatus(registers.STAT).readOnly(
       UPDATE.mask | STEER.mask | CAHALF.mask | TRIG.mask,
     );
     status.explainWith(() => this.whyStill());
-    timeline.onWrite(status, bit, (value, previous) => this.obey(value, previous));
+    timeline.writes.buffers(bit, status);
+    status.afterWrite((value, previous) => this.onCommand(value, previous));
     this.showsStatus(registers.CAP)
       .readOnly(0xffff)
       .afterRead(() => (fields.CAP.value = 0));
@@ -202,13 +203,21 @@ export class Generator extends Unit implements CycleRules {
   }
 
   /** The bits of PGxSTAT that are commands. */
-  private obey(value: number, previous: number): void {
+  private onCommand(value: number, previous: number): void {
+    const { timeline, buffers } = this;
     const { TRSET, TRCLR, UPDREQ, CAP } = this.fields;
+    const commands = (value & (TRSET.mask | TRCLR.mask | UPDREQ.mask)) | (value & ~previous & CAP.mask);
     this.registers.STAT.value &= ~(TRSET.mask | TRCLR.mask | UPDREQ.mask);
-    if (CAP.of(value & ~previous)) this.capture();
-    if (UPDREQ.of(value)) this.buffers.requestUpdate();
-    if (TRCLR.of(value)) this.halt();
-    if (TRSET.of(value)) this.trigger();
+    if (commands === UPDREQ.mask && buffers.onlyWaits && this.isOn) buffers.requestUpdate();
+    else timeline.change(timeline.now, this.bit, () => this.obey(commands));
+  }
+
+  private obey(commands: number): void {
+    const { TRSET, TRCLR, UPDREQ, CAP } = this.fields;
+    if (CAP.of(commands)) this.capture();
+    if (UPDREQ.of(commands)) this.buffers.requestUpdate();
+    if (TRCLR.of(commands)) this.halt();
+    if (TRSET.of(commands)) this.trigger();
   }
 
   private capture(): void {

@@ -6,7 +6,8 @@ import { perDevice } from '../../../devices/per-device.js';
 import { lowestSetBit } from '../../../support/bits.js';
 import { ALL_UNITS } from '../core/agenda.js';
 import { fieldsOf, type Fields } from '../core/fields.js';
-import { onGrid, Timeline } from '../core/timeline.js';
+import { onGrid } from '../core/time-map.js';
+import { Timeline } from '../core/timeline.js';
 import { EVENT_LETTERS, Events, EventSource } from './events.js';
 import { Generator } from './generator.js';
 
@@ -51,14 +52,13 @@ export class GeneratorModule {
       return period && period * division;
     };
     const timeline = (this.timeline = new Timeline(chip, { ticks, stopsInIdle: () => false }));
-    [this.masterPeriod, this.masterDuty, this.masterPhase] = ['MPER', 'MDC', 'MPHASE'].map((name) =>
-      register(name).beforeWrite(timeline.catchUp),
-    );
+    [this.masterPeriod, this.masterDuty, this.masterPhase] = ['MPER', 'MDC', 'MPHASE'].map(register);
+    timeline.writes.buffers(ALL_UNITS, this.masterPeriod, this.masterDuty, this.masterPhase);
     [this.scale, this.shortestPeriod] = ['FSCL', 'FSMINPER'].map(register);
     this.logicControls = EVENT_LETTERS.map((letter) => register(`LOGCON${letter}`));
     this.events = new Events(this);
     for (let index = 0; index < count; index++) this.generators.push(new Generator(this, index));
-    timeline.configures(ALL_UNITS, control, this.scale, this.shortestPeriod, ...this.logicControls);
+    timeline.writes.configures(ALL_UNITS, control, this.scale, this.shortestPeriod, ...this.logicControls);
 
     control
       .readOnly(HRRDY.mask)

@@ -126,8 +126,8 @@ export class Pci {
     this.eventBit = registers.STAT.field(`${bits}EVT`);
     this.interruptEnable = registers.EVTH.field(`${bits}IEN`);
     registers.STAT.readOnly(this.activeBit.mask).clearOnly(this.eventBit.mask);
-    timeline.configures(bit | generator.module.events.bit, low, high);
-    timeline.onWrite(low, bit, () => {
+    timeline.writes.configures(bit | generator.module.events.bit, low, high);
+    timeline.writes.applies(bit, low, () => {
       const { SWTERM, TERM } = this.fields;
       if (SWTERM.value === 1 && TERM.value === Terminator.Software) this.terminate();
       SWTERM.value = 0;

@@ -18,7 +18,7 @@ export class ChopClock extends Unit implements CycleRules {
     super(common.timeline);
     const register = this.timeline.chip.findRegister('CHOP');
     ({ CHPCLKEN: this.enable, CHOPCLK: this.divider } = optionalFields(register));
-    this.timeline.configures(this.bit, register);
+    this.timeline.writes.configures(this.bit, register);
   }
 
   get isHigh(): boolean {

@@ -93,22 +93,18 @@ export class Generator extends Unit {
 
     this.showsStatus(PWMCON).readOnly(fields.FLTSTAT.mask | fields.CLSTAT.mask | fields.TRGSTAT.mask);
     PWMCON.explainWith((mask) => (mask & fields.TRGSTAT.mask ? this.whyNoInterrupt() : undefined));
-    timeline.onWrite(
-      PWMCON,
-      bit,
-      () => (fields.TRGSTAT.value = 0),
-      (value, previous) => fields.TRGIEN.of(previous & ~value) === 1,
-    );
-    timeline.configures(bit, PWMCON, registers.IOCON, registers.FCLCON, registers.TRGCON);
-    timeline.configures(bit, registers.LEBCON, registers.LEBDLY, registers.AUXCON);
+    PWMCON.afterWrite((value, previous) => fields.TRGIEN.of(previous & ~value) && (fields.TRGSTAT.value = 0));
+    timeline.writes.configures(bit, PWMCON, registers.IOCON, registers.FCLCON, registers.TRGCON);
+    timeline.writes.configures(bit, registers.LEBCON, registers.LEBDLY, registers.AUXCON);
     if (registers.PWMCAP) this.showsStatus(registers.PWMCAP).readOnly(0xffff);
     const runCounters = (): void => this.runCounters();
     const isImmediate = (): boolean =>
       fields.IUE.value === 1 || this.primary.base.isStalled || this.secondary?.base.isStalled === true;
-    for (const register of [registers.TRIG, registers.STRIG]) timeline.onWrite(register, bit, runCounters);
+    for (const register of [registers.TRIG, registers.STRIG])
+      timeline.writes.applies(bit, register, runCounters);
     for (const register of [PDC, SDC, PHASE, SPHASE, MDC, DTR, ALTDTR])
-      timeline.onBufferedWrite(register, bit, isImmediate, runCounters);
-    timeline.setsDeadTime(bit, DTR, ALTDTR);
+      timeline.writes.mayApply(bit, register, isImmediate, runCounters);
+    timeline.writes.setsDeadTime(bit, DTR, ALTDTR);
   }
 
   get master(): Master {

@@ -8,7 +8,8 @@ import { fieldsOf, type Fields } from '../core/fields.js';
 import { Postscaler } from '../core/postscaler.js';
 import { TimeBase, type CycleRules } from '../core/time-base.js';
 import { ALL_UNITS } from '../core/agenda.js';
-import { onGrid, type Timeline } from '../core/timeline.js';
+import { onGrid } from '../core/time-map.js';
+import type { Timeline } from '../core/timeline.js';
 import { Unit } from '../core/unit.js';
 import { countsInPeriod, type Variant } from './variant.js';
 
@@ -104,11 +105,11 @@ export class Master extends Unit implements CycleRules {
     };
     this.line?.explainWith(whyNoEvent);
     control.readOnly(SESTAT.mask).explainWith((mask) => (mask & SESTAT.mask ? whyNoEvent() : undefined));
-    timeline.configures(ALL_UNITS, control, dividerRegister);
-    timeline.onWrite(this.compare, this.bit, () => this.base.replan());
-    timeline.onBufferedWrite(
+    timeline.writes.configures(ALL_UNITS, control, dividerRegister);
+    timeline.writes.applies(this.bit, this.compare, () => this.base.replan());
+    timeline.writes.mayApply(
+      this.bit,
       this.period,
-      0,
       () => EIPU.value === 1 || this.length === Infinity,
       () => timeline.configure(ALL_UNITS),
     );

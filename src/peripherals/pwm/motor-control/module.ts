@@ -108,8 +108,15 @@ export class MotorControlPwm extends Unit implements CycleRules {
 
     const faultControls = this.faults.map((fault) => fault.control);
     protectWithKey(chip, config, chip.findRegister(names.key), [this.pins, ...faultControls]);
-    timeline.configures(bit, this.showsStatus(control), updates, this.pins, this.overrides, ...faultControls);
-    timeline.configures(bit, this.deadTimes, this.deadTimeChoices);
+    timeline.writes.configures(
+      bit,
+      this.showsStatus(control),
+      updates,
+      this.pins,
+      this.overrides,
+      ...faultControls,
+    );
+    timeline.writes.configures(bit, this.deadTimes, this.deadTimeChoices);
     control.afterWrite(() => this.interruptScaler.clear());
     this.timer
       .readOnly(COUNTS_DOWN)
@@ -118,18 +125,18 @@ export class MotorControlPwm extends Unit implements CycleRules {
         timeline.runToNow();
         this.showCount();
       });
-    timeline.onWrite(this.timer, bit, () => {
+    timeline.writes.applies(bit, this.timer, () => {
       this.interruptScaler.clear();
       if (this.base.isRunning) this.startFromCount();
     });
-    timeline.onWrite(this.compare, bit, () => {
+    timeline.writes.applies(bit, this.compare, () => {
       this.eventScaler.clear();
       this.base.replan();
     });
-    this.period.beforeWrite(timeline.catchUp);
+    timeline.writes.buffers(bit, this.period);
     const isImmediate = (): boolean => this.fields.IUE.value === 1;
     for (const duty of this.duties)
-      timeline.onBufferedWrite(duty, bit, isImmediate, () => this.updateDuties());
+      timeline.writes.mayApply(bit, duty, isImmediate, () => this.updateDuties());
   }
 
   get periods(): number[] {
