@@ -90,20 +90,29 @@ function census({ file, device, options, cycles = 50e6, patience = Infinity }) {
     if (error instanceof FwspecError) return null;
     throw error;
   }
-  let [seconds, hasStopped] = [0, false];
+  let [seconds, counted, hasStopped] = [0, 0, false];
   const end = performance.now() + patience * 1000;
+  const countTime = () => {
+    seconds += (mcu.cycles - counted) / (clock.hz ?? Infinity);
+    counted = mcu.cycles;
+  };
+  // One run, as a test would make it, which a callback ends.
+  const ENOUGH = new Error('enough');
+  const lookUp = () => {
+    countTime();
+    if (seconds >= 2 || performance.now() >= end) throw ENOUGH;
+    mcu.schedule(mcu.cycles + 250_000, lookUp);
+  };
+  lookUp();
   const times = timed(() => {
     try {
-      while (!hasStopped && seconds < 2 && mcu.cycles < cycles && performance.now() < end) {
-        const run = mcu.runFor(Math.min(1e6, cycles - mcu.cycles));
-        seconds += run.cycles / (clock.hz ?? Infinity);
-        hasStopped = run.stoppedBy === 'exit';
-      }
+      hasStopped = mcu.runFor(cycles).stoppedBy === 'exit';
     } catch (error) {
-      if (!(error instanceof FirmwareFault)) throw error;
-      hasStopped = true;
+      if (error !== ENOUGH && !(error instanceof FirmwareFault)) throw error;
+      hasStopped = error !== ENOUGH;
     }
   });
+  countTime();
   const { exceptionsTaken: interrupts } = machineOf(mcu).cpu;
   return { ...times, seconds, cycles: mcu.cycles, instructions: mcu.instructions, interrupts, hasStopped };
 }

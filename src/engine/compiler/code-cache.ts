@@ -32,8 +32,8 @@ export const tuning = {
 
 /** How many times quicker the interpreter gets, beside the compiler. */
 const MOST_SPEED_UP = 15;
-/** In multiples of the cost of starting. */
-const SHORT_RUN = 40;
+/** In multiples of the cost of starting: about where a first run of real firmware wins that back. */
+const SHORT_RUN = 200;
 /** Entering and leaving compiled code costs as much as interpreting this many instructions. */
 const WORTHWHILE_ENTRY = 5;
 /** In cycles. With less, it may be the deadline that stopped compiled code. */
