@@ -126,8 +126,9 @@ export class ChipClock implements Clock {
    */
   ticksIn(name: ClockName): number | undefined {
     const periods = this.periods.value;
-    if (!periods.has(name)) periods.set(name, this.ticksOfSource(name));
-    return periods.get(name);
+    const known = periods.get(name);
+    if (known !== undefined || periods.has(name)) return known;
+    return periods.set(name, this.ticksOfSource(name)).get(name);
   }
 
   /** The frequency of a clock, where both that and the instruction clock are known. */

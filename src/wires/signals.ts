@@ -73,7 +73,7 @@ export interface Input {
   use(isUsed: boolean): void;
 }
 
-/** @internal What one side of a PWM pair promises, for as long as it has an alarm for no edge. */
+/** What one side of a PWM pair promises, for as long as it has an alarm for no edge. */
 export interface SwitchDrive {
   /** The edges of one module come in the order of their times. */
   readonly module: object;
@@ -84,7 +84,7 @@ export interface SwitchDrive {
   leastGap(): number;
 }
 
-/** @internal What lets the built-in plants do without an event at each edge. */
+/** What lets the built-in plants do without an event at each edge. */
 export interface LazyPin {
   /** The PWM output that has the pin to itself. */
   readonly switchDrive: SwitchDrive | undefined;

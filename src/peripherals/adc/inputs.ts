@@ -4,7 +4,7 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import { ADC_TRIGGERS } from '../../chip/stand-ins.js';
 import type { Warn } from '../../chip/warnings.js';
 import { checkInteger } from '../../support/checks.js';
-import { USUAL_SUPPLY_VOLTS } from '../../wires/supply.js';
+import { supplyVolts } from '../../wires/supply.js';
 import type { Voltage } from '../../wires/voltage.js';
 
 const MOST_BITS = 12;
@@ -183,7 +183,9 @@ export class AnalogInputs {
     this.bits = MOST_BITS;
     if (volts === undefined) this.sampledOpen.add(input);
     const codes = 1 << bits;
-    const top = (setting === undefined ? reference : setting.reference) ?? this.supplyVolts;
+    const top =
+      (setting === undefined ? reference : setting.reference) ??
+      supplyVolts((this.supply ??= this.chip.analog('AVDD')));
     return Math.min(Math.max(Math.floor(((volts ?? 0) / top) * codes), 0), codes - 1);
   }
 
@@ -191,10 +193,6 @@ export class AnalogInputs {
     const code = typeof signal === 'number' ? signal : signal({ cycle: this.chip.now, bits });
     if (Number.isInteger(code) && code >= 0 && code < 1 << bits) return code;
     return checkInteger(`The code of ${name} in a ${bits}-bit conversion`, code, 0, (1 << bits) - 1);
-  }
-
-  private get supplyVolts(): number {
-    return (this.supply ??= this.chip.analog('AVDD')).volts ?? USUAL_SUPPLY_VOLTS;
   }
 
   /** A hook may set every input for tests that each call one function, so a call is at fault only if it sampled another. */

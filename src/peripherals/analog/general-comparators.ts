@@ -58,7 +58,7 @@ export function attachComparator(chip: MachineChip, unit: number, references: Re
     blankedAt: chip.hasFields(`CM${unit}MSKCON`)
       ? attachBlanking(chip, unit, (cycle) => comparator.update(cycle))
       : undefined,
-    filterPeriod: () => (CFLTREN.value * 2 ** CFDIV.value) / (CFSEL.value === 1 ? 2 : 1) / chip.clock.doze,
+    filterPeriod: () => (CFLTREN.value << CFDIV.value) / (CFSEL.value === 1 ? 2 : 1) / chip.clock.doze,
     onEdge(level) {
       if (CEVT.value === 1 || !choosesEdge(EVPOL, level)) return;
       CEVT.value = eventCopy.value = 1;

@@ -46,7 +46,7 @@ export function attachOpAmp(chip: MachineChip, unit: number): void {
         `Op amp ${unit} has a voltage on OA${unit}IN+, but its gain is set by the board, so it was taken for a follower. ` +
           `Put the amplified voltage on OA${unit}OUT instead.`,
       );
-      return Math.min(Math.max(volts, 0), supplyVolts(chip));
+      return Math.min(Math.max(volts, 0), supplyVolts(chip.analog('AVDD')));
     },
     () => (isOn() ? input.pace : Pace.Steady),
   );
@@ -64,7 +64,7 @@ export function attachOpAmps(chip: MachineChip): void {
 export function attachPga(chip: MachineChip, unit: number): void {
   const control = chip.register(`PGA${unit}CON`);
   const { PGAEN, PGAOEN, SELPI, SELNI, GAIN } = optionalFields(control);
-  const ground = chip.analog('AVSS');
+  const [ground, supply] = ['AVSS', 'AVDD'].map((name) => chip.analog(name));
   const positives = [1, 2, 3, 4].map((pin) => chip.analog(`PGA${unit}P${pin}`));
   const negatives = [ground, chip.analog(`PGA${unit}N2`), chip.analog(`PGA${unit}N3`)];
   const output = chip.analog(`PGA${unit}`);
@@ -74,7 +74,7 @@ export function attachPga(chip: MachineChip, unit: number): void {
   function volts(): number | undefined {
     const input = PGAEN.value === 1 ? plus().volts : undefined;
     if (input === undefined) return undefined;
-    return Math.min(Math.max(2 ** GAIN.value * (input - (minus().volts ?? 0)), 0), supplyVolts(chip));
+    return Math.min(Math.max((1 << GAIN.value) * (input - (minus().volts ?? 0)), 0), supplyVolts(supply));
   }
   chip.findRegister(`PGA${unit}CAL`);
   output.drive(volts, pace);

@@ -33,7 +33,7 @@ function attachLadder(chip: MachineChip, control: Register, number: number): Vol
   const pace = (): Pace => (CVREN.value === 0 ? Pace.Steady : (CVRSS.value === 1 ? high : supply).pace);
   function volts(): number {
     const bottom = CVRSS.value === 1 && hasLowPin ? (low.volts ?? 0) : 0;
-    const top = CVRSS.value === 1 ? (high.volts ?? 0) : supplyVolts(chip);
+    const top = CVRSS.value === 1 ? (high.volts ?? 0) : supplyVolts(supply);
     const [start, step] = RANGES[2 * CVRR1.value + range.value];
     return bottom + (top - bottom) * (taps > 16 ? CVR.value / taps : start + step * CVR.value);
   }
@@ -63,7 +63,9 @@ export function attachReferences(chip: MachineChip): References {
     () => BAND_GAP_VOLTS / (divisor.mask === 0 ? 2 : (BAND_GAP_DIVISORS[divisor.value] ?? 1)),
     STEADY,
   );
-  chip.analog('CVREF2O').drive(() => (CVR2OE.value === 1 ? supplyVolts(chip) / 2 : undefined), STEADY);
+  chip
+    .analog('CVREF2O')
+    .drive(() => (CVR2OE.value === 1 ? supplyVolts(chip.analog('AVDD')) / 2 : undefined), STEADY);
   return {
     ladder: () =>
       takesSecond.value === 1 ? ladders[1]! : takesExternal.value === 1 ? external : ladders[0]!,

@@ -60,7 +60,7 @@ export function attachSlopeDac(chip: MachineChip, unit: number): void {
     },
   );
   const volts = (): number | undefined =>
-    isOn() ? (generator.codeAt(chip.now) * supplyVolts(chip)) / FULL_SCALE : undefined;
+    isOn() ? (generator.codeAt(chip.now) * supplyVolts(supply)) / FULL_SCALE : undefined;
   const pace = (): Pace => Math.min(generator.isMoving ? Pace.Smooth : Pace.Steady, supply.pace);
   dac.drive(volts, pace);
   chip.analog('DACOUT1').drive(

@@ -44,16 +44,17 @@ export function attachSmpsComparator(chip: MachineChip, unit: number): void {
   const external = chip.analog(pinNamed('EXTREF'));
   const pins = [...'ABCD'].map((letter) => chip.analog(`CMP${unit}${letter}`));
   const amplifiers = ['PGA1', 'PGA2', 'AVSS', 'AVSS'].map((name) => chip.analog(name));
+  const supply = chip.analog('AVDD');
   const dac = chip.analog(`DAC${unit}`);
   const line = chip.findInterrupt(`CMP${unit}`);
 
   function fullScale(): number {
     if (EXTREF.value === 1) return external.volts ?? 0;
-    if (bits === 12) return supplyVolts(chip);
-    return RANGE.value === 1 ? supplyVolts(chip) / 2 : BAND_GAP_VOLTS;
+    if (bits === 12) return supplyVolts(supply);
+    return RANGE.value === 1 ? supplyVolts(supply) / 2 : BAND_GAP_VOLTS;
   }
-  const volts = (): number => (code.value * fullScale()) / 2 ** bits;
-  const pace = (): Pace => (EXTREF.value === 1 ? external : chip.analog('AVDD')).pace;
+  const volts = (): number => (code.value * fullScale()) / (1 << bits);
+  const pace = (): Pace => (EXTREF.value === 1 ? external : supply).pace;
   dac.drive(() => (CMPON.value === 1 ? volts() * (HGAIN.value === 1 ? HIGH_GAIN : 1) : undefined), pace);
   chip.analog(pinNamed('DACOUT')).drive(
     () => (CMPON.value & DACOE.value ? volts() : undefined),
