@@ -1,4 +1,4 @@
-import type { Port, PortModel, Shortcut } from '../cpu/port.js';
+import type { Port, PortModel, ReadShortcut, Shortcut } from '../cpu/port.js';
 import type { SfrDefinition } from '../devices/device.js';
 import type { Machine } from '../engine/machine.js';
 import { UsageError } from '../support/errors.js';
@@ -148,6 +148,13 @@ export class BoundRegister implements Register {
   /** It stands for the hooks and masks that the register has so far. */
   shortcut(write: Shortcut): this {
     this.model.useShortcut(write);
+    this.port.noteChange();
+    return this;
+  }
+
+  /** The same for reads. */
+  readShortcut(read: ReadShortcut): this {
+    this.model.readShortcut = { read, hooks: this.model.readHooks };
     this.port.noteChange();
     return this;
   }

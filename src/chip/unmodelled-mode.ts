@@ -19,6 +19,10 @@ export class UnmodelledMode {
     this.mode = chip.state<string | undefined>(() => undefined);
   }
 
+  get isSet(): boolean {
+    return this.mode.value !== undefined;
+  }
+
   /** A clause: "OC1 is set to trigger mode, which is not modelled". */
   get cause(): string | undefined {
     return this.mode.value && `${this.module} is set to ${this.mode.value}, which is not modelled`;

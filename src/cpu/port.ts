@@ -26,6 +26,9 @@ export const enum Outcome {
 /** Does all that a write of `value` in that cycle would, the store included, if that concerns only its own model. */
 export type Shortcut = (value: number, mask: number, cycle: number) => Outcome;
 
+/** The same for a read. It gives the value, or -1 to refuse. */
+export type ReadShortcut = (cycle: number) => number;
+
 /** The bit in a PMD register that turns a module off. */
 export interface DisableBit {
   readonly name: string;
@@ -56,6 +59,12 @@ export class PortModel {
   readonly afterWrite: WriteHook[] = [];
   /** For compiled code and the loop skipper, with the hooks that it stands for. */
   shortcut: { readonly write: Shortcut; readonly hooks: readonly WriteHook[] } | undefined = undefined;
+  /** For compiled code, with the hooks on reads that it stands for. */
+  readShortcut: { readonly read: ReadShortcut; readonly hooks: readonly unknown[] } | undefined = undefined;
+
+  get readHooks(): unknown[] {
+    return [...this.refresh, ...this.afterRead];
+  }
 
   get writeHooks(): WriteHook[] {
     return this.beforeWrite.concat(this.afterWrite);
@@ -87,7 +96,7 @@ const ignoresRewrites = (hook: WriteHook): boolean => hook.heededBits !== undefi
 export class Port {
   readonly reads = new AccessLog();
   readonly writes = new AccessLog();
-  /** Whether the next four are up to date. Until they are, they promise nothing. */
+  /** Whether the next five are up to date. Until they are, they promise nothing. */
   isReviewed = false;
   /** A read only gives the stored value, and runs no model and none of the test's code. */
   readsArePlain = false;
@@ -96,6 +105,7 @@ export class Port {
   /** Only for a write that changes none of `heededBits`. */
   shortcut: Shortcut | undefined = undefined;
   heededBits = 0;
+  readShortcut: ReadShortcut | undefined = undefined;
   private ownModel: PortModel | undefined = undefined;
   private ownMock: PortMock | undefined = undefined;
 
@@ -134,7 +144,7 @@ export class Port {
   noteChange(): void {
     if (this.isReviewed) this.bus.revision++;
     this.isReviewed = this.readsArePlain = this.rewritesArePlain = false;
-    this.shortcut = undefined;
+    this.shortcut = this.readShortcut = undefined;
   }
 
   review(): void {
@@ -144,7 +154,11 @@ export class Port {
     if (register < Reg.FirstPeripheral || model === undefined) {
       this.readsArePlain = register >= Reg.FirstPeripheral || STORED_IN_CORE.includes(register);
       this.rewritesArePlain = this.readsArePlain && model === undefined;
-    } else if (model.refresh.length + model.afterRead.length === 0) {
+    } else if (model.readHooks.length > 0) {
+      const { readHooks, readShortcut } = model;
+      if (readHooks.every((hook) => readShortcut?.hooks.includes(hook)))
+        this.readShortcut = readShortcut?.read;
+    } else {
       this.readsArePlain = true;
       const { writeHooks, shortcut } = model;
       const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));

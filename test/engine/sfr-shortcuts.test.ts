@@ -39,6 +39,17 @@ describe.each(['PIC24FJ64GA002', 'dsPIC33EP512MU810'])('on the %s', (device) => 
     run(903);
   });
 
+  test.each([
+    ['Timer1 through a prescaler', 'T1CON', 0x8010, 'mov TMR1, w0'],
+    ['the bytes of an odd timer', 'T3CON', 0x8000, 'mov.b TMR3, wreg\nadd.b TMR3 + 1, wreg'],
+    ['a pair of timers', 'T2CON', 0x8008, 'mov TMR2, w0\nadd TMR3HLD, wreg\nadd TMR3, wreg'],
+  ])('a loop that reads %s sees the same counts on both engines', (_, control, setting, reads) => {
+    const start = `mov #0xfc00, w0\nmov w0, TMR2\nmov #100, w0\nmov w0, PR1\nmov #${setting}, w0\nmov w0, ${control}`;
+    const { run, fast } = twinsOf(`${start}\n1: ${reads}\nadd w0, w1, w1\nbra 1b`, device);
+    run(3000);
+    expect(fast.registers.W1).not.toBe(0);
+  });
+
   test('an interrupt comes on the same cycle in an idle loop that masks it for a while', () => {
     const source = `
          bra start

@@ -134,15 +134,33 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     return (cpu.bus.read(port, mask) & mask) >> shiftOf(address);
   }
 
-  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
-  function readSfr(site: number, address: number): number {
-    const port = cpu.bus.port(address >> 1);
+  function readFully(port: Port, site: number, address: number): number {
     if (!mayRead(port)) return -1;
     takeState(site);
     const value = read(port, site, address);
     resume(site);
     if (port.readsArePlain) journal.grant(port, waitFor(port));
     return value;
+  }
+
+  /** Whether an access in that cycle can do without the run loop and its events. */
+  const isQuiet = (cycle: number): boolean => cycle < cpu.nextEvent && !cpu.bus.interruptsSlices;
+
+  function pass(cycles: number): void {
+    if (cycles !== 0) ints[High.Index] -= cycles << High.CyclesLeft;
+  }
+
+  /** Returns -1, having changed nothing, for a read that must be the interpreter's. */
+  function readSfr(site: number, address: number): number {
+    const port = cpu.bus.port(address >> 1);
+    const cycle = cycleNow() + run.readWait;
+    const value = port.readShortcut !== undefined && isQuiet(cycle) ? port.readShortcut(cycle) : -1;
+    if (value < 0) return readFully(port, site, address);
+    const mask = maskOf(site, address);
+    emptyJournal();
+    cpu.bus.logRead(port, value, mask, cycle, site & Site.Address);
+    pass(run.readWait);
+    return (value & mask) >> shiftOf(address);
   }
 
   function writeFully(port: Port, site: number, address: number, operand: number): number {
@@ -159,8 +177,9 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
 
   /** With `Site.Modifies`, the value is what to flip, and above that what to keep of the value that is read first. */
   function writeSfr(site: number, address: number, operand: number): number {
-    const { bus, words, nextEvent } = cpu;
+    const { bus, words } = cpu;
     const port = bus.port(address >> 1);
+    if (port.shortcut === undefined) return writeFully(port, site, address, operand);
     const modifies = (site & Site.Modifies) !== 0;
     const wait = modifies ? waitFor(port) : 0;
     const cycle = cycleNow() + wait;
@@ -169,17 +188,16 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const previous = words[address >> 1];
     const bits = (modifies ? ((previous >> shift) & (operand >> 16)) ^ operand : operand) << shift;
     const value = previous ^ ((previous ^ bits) & mask);
-    const isQuiet =
-      cycle < nextEvent && !bus.interruptsSlices && ((value ^ previous) & port.heededBits) === 0;
+    const isHeeded = ((value ^ previous) & port.heededBits) !== 0;
     const isRewrite = value === previous && port.rewritesArePlain;
-    if (!isQuiet || isRewrite || !port.shortcut?.(value, mask, cycle))
+    if (isHeeded || isRewrite || !isQuiet(cycle) || !port.shortcut(value, mask, cycle))
       return writeFully(port, site, address, operand);
     emptyJournal();
     // A poll that the journal has just shown is over already.
     bus.repeatedReads = -1;
     if (modifies) bus.logRead(port, previous, mask, cycle, site & Site.Address);
     bus.logWrite(port, value, mask, cycle, site & Site.Address);
-    if (wait !== 0) ints[High.Index] -= wait << High.CyclesLeft;
+    pass(wait);
     return 0;
   }
 

@@ -3,7 +3,7 @@ import type { MachineChip } from '../../chip/machine-chip.js';
 import { LinePlayer } from '../../wires/line-player.js';
 import type { BoardConnection } from '../../wires/pins/board-connection.js';
 import type { ModuleOutput } from '../../wires/pins/module-output.js';
-import { analogProblem, outputProblem } from '../../wires/pins/pin-problems.js';
+import { analogProblem, OutputCheck } from '../../wires/pins/pin-problems.js';
 import type { Level } from '../../wires/signals.js';
 
 export type Step = 'SEN' | 'RSEN' | 'PEN' | 'RCEN' | 'ACKEN' | 'send' | 'await-acknowledge';
@@ -42,11 +42,13 @@ function dataLevels(step: Step, value: number): number {
 
 class Line {
   readonly output: ModuleOutput;
+  readonly check: OutputCheck;
   readonly resistor: BoardConnection;
   readonly player: LinePlayer;
 
   constructor(chip: MachineChip, name: string) {
     this.output = chip.output(name);
+    this.check = new OutputCheck(chip.pins, this.output);
     this.resistor = chip.pin(name);
     this.player = new LinePlayer(chip.wires, [this.output], (step, levels, _, cycle) =>
       this.output.set(((levels >> step) & 1) as Level, cycle),
@@ -96,11 +98,9 @@ export class I2cLines {
 
   checkPins(): void {
     const { chip } = this;
-    for (const { output } of [this.clock, this.data]) {
+    for (const { output, check } of [this.clock, this.data]) {
       const pad = chip.pins.fixedPin(output.name);
-      const problem =
-        outputProblem(chip.pins, output) ??
-        (pad && analogProblem(pad, `${output.name} is on ${pad.name}, which`));
+      const problem = check.problem ?? (pad && analogProblem(pad, `${output.name} is on ${pad.name}, which`));
       if (problem !== undefined) chip.warn('unconnected-pin', problem);
     }
   }

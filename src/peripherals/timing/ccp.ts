@@ -102,6 +102,9 @@ class Ccp {
       chip.register(`${name}TMR${half}`).afterRead(() => this.unmodelled.stopFirmware()),
     );
     this.pair.bind(counts[0], counts[1]);
+    counts[0].readShortcut((cycle) =>
+      this.unmodelled.isSet ? -1 : (counts[0].value = low.valueAt(cycle) & 0xffff),
+    );
     const lowFlag = new PeriodFlag(chip, low, { applies: () => true, line: () => timerLine }, [timerLine]);
     const highFlag = new PeriodFlag(chip, high, { applies: () => true, line: () => line }, [line]);
     this.clock = new CcpClock(chip, this.settings.CLKSEL);

@@ -18,8 +18,12 @@ export class Counter {
   }
 
   get value(): number {
+    return this.count.facts.rate === 0 ? this.count.facts.value : this.valueAt(this.chip.now);
+  }
+
+  valueAt(cycle: number): number {
     const { count } = this;
-    return count.facts.rate === 0 ? count.facts.value : count.valueAfter(count.tickAt(this.chip.now));
+    return count.facts.rate === 0 ? count.facts.value : count.valueAfter(count.tickAt(cycle));
   }
 
   /** Cycles from one wrap to the next. */

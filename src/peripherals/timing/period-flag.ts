@@ -27,10 +27,8 @@ export function whyNoMatch(name: string, counter: Counter, now: number): string 
  */
 export class PeriodFlag {
   private readonly alarm: Alarm;
-  /** `step` is the cycles from one event to the next, if that is always the same, and otherwise 0. */
+  /** `step` is the cycles from one event to the next, if that is known to stay the same, and otherwise 0. */
   private readonly pace: State<{ isDormant: boolean; step: number }>;
-  /** Whether a listener has changed the counter during the present event. */
-  private wasRearmed = false;
   private pinMatch: Alarm | undefined = undefined;
   private hasRested = false;
 
@@ -52,11 +50,13 @@ export class PeriodFlag {
   }
 
   private endPeriod(): void {
-    const { step } = this.pace.value;
-    this.wasRearmed = false;
-    if (!this.signal()) this.rest();
-    else if (step === 0 || this.wasRearmed) this.arm();
-    else this.alarm.set(this.chip.now + step);
+    if (!this.signal()) return this.rest();
+    const pace = this.pace.value;
+    if (pace.step !== 0) return this.alarm.set(this.chip.now + pace.step);
+    this.arm();
+    const { periodCycles, count } = this.counter;
+    if (Number.isInteger(count.facts.rate) && Number.isInteger(periodCycles) && periodCycles > 2)
+      pace.step = periodCycles;
   }
 
   private rest(): void {
@@ -89,13 +89,10 @@ export class PeriodFlag {
     const { now } = this.chip;
     const pace = this.pace.value;
     pace.isDormant = false;
-    this.wasRearmed = true;
+    pace.step = 0;
     // A period of zero never sets the flag.
     if (count.facts.rate === 0 || count.facts.length === 1 || !this.rules.applies())
       return this.alarm.cancel();
-    const { periodCycles } = this.counter;
-    const isEven = Number.isInteger(count.facts.rate) && Number.isInteger(periodCycles) && periodCycles > 2;
-    pace.step = isEven ? periodCycles : 0;
     let wrap = count.wrapAfter(count.tickAt(now));
     if (count.cycleOf(wrap - 1) < now) wrap += count.facts.length;
     this.alarm.set(count.cycleOf(wrap - 1) + 1);

@@ -1,5 +1,6 @@
 // Timer1 to Timer9 (DS39704A; DS70205D; DS70362B).
 import type { Alarm, Field, Register, State } from '../../chip/chip.js';
+import type { BoundRegister } from '../../chip/bound-register.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
 import type { RequestLine } from '../../chip/request-line.js';
@@ -26,7 +27,7 @@ export class Timer {
   readonly counter: Counter;
   private readonly control: Register;
   private readonly period: Register;
-  private readonly count: Register;
+  private readonly count: BoundRegister;
   private readonly on: Field;
   private readonly prescale: Field;
   private readonly external: Field | undefined;
@@ -107,6 +108,19 @@ export class Timer {
     count.afterWrite((value) => {
       if (!(isGuarded && this.isOn && this.external?.value && this.synchronised?.value)) counter.load(value);
     });
+    this.bindQuickRead(undefined);
+  }
+
+  /** A delay polls the count as fast as it can, and no jump in time helps with that. */
+  private bindQuickRead(holding: Register | undefined): void {
+    const { count, counter, unmodelled } = this;
+    count.readShortcut((cycle) => {
+      if (unmodelled.isSet || this.lower?.counter.isWide) return -1;
+      const value = counter.valueAt(cycle);
+      if (holding !== undefined && counter.isWide) holding.value = value >>> 16;
+      count.value = value;
+      return value & 0xffff;
+    });
   }
 
   /** Any write to TxCON does this (DS70362B 11.4). */
@@ -130,6 +144,8 @@ export class Timer {
     this.count.afterRead(() => {
       if (holding !== undefined && this.counter.isWide) holding.value = pair.highValue;
     });
+    this.bindQuickRead(holding);
+    upper.bindQuickRead(undefined);
     return pair;
   }
 

@@ -221,9 +221,10 @@ export class PinBank {
     const drivers = this.drivers.value;
     const pulled = merged(this.registers.pullUp.value, drivers.pulled, drivers.pulledHigh);
     const applied = merged(pulled, drivers.driven, drivers.drivenHigh);
-    drivers.levels = merged(applied, this.drivenByChip, this.data) & this.implemented;
-    drivers.byLatch = this.pushPullByPort & this.implemented;
+    const { outputs, data } = this;
     const openDrain = this.registers.openDrain.value | drivers.takenOpenDrain;
+    drivers.levels = merged(applied, outputs & ~(openDrain & data), data) & this.implemented;
+    drivers.byLatch = outputs & ~(drivers.taken | openDrain) & this.implemented;
     drivers.byModule = this.drivenByModule & this.implemented & ~(openDrain | this.inputOnly);
     drivers.byBoard = drivers.driven & this.implemented & ~this.outputs;
     this.tell(drivers, cycle);
