@@ -174,3 +174,9 @@ export function newInstruction(address: number, decoded: Decoded | null, operati
   };
   return (instruction.following = instruction.jumpedTo = instruction);
 }
+
+// V8 takes a field that has never changed for a constant, and throws the optimised interpreter away when it first does.
+Object.assign(
+  newInstruction(0, null, () => {}),
+  { isMarked: true, validAt: -1, isCompiled: true, entryCycles: 1, vainEntries: 1, seen: 1 },
+);

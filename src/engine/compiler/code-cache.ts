@@ -54,7 +54,7 @@ function charge(cost: number): number {
 /** Decides what to compile of one Program, and so for every chip that runs it, and when that code may run. */
 export class CodeCache {
   private compiled: CompiledProgram | undefined = undefined;
-  warm: Instruction[] = [];
+  readonly warm: Instruction[] = [];
   /** What the interpreter has yet to spend on them before they are compiled. */
   debt = charge(tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost));
   private paidFor = 0;
@@ -139,10 +139,9 @@ export class CodeCache {
     for (const { next, target } of program.doInstructions.splice(0)) this.noteLoop(next, target);
 
     const source = { program, loops, awaitsRam, works: compiled.works };
-    const starts = this.warm.sort((a, b) => a.address - b.address);
+    const starts = this.warm.splice(0).sort((a, b) => a.address - b.address);
     const regions: Region[] = [];
     let steps = 0;
-    this.warm = [];
     this.debt = charge(tuning.moduleCost);
     this.paidFor = 0;
     for (const start of starts) {
