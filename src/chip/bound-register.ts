@@ -128,7 +128,7 @@ export class BoundRegister implements Register {
     const previous = this.model[key];
     this.undo?.push(() => (this.model[key] = previous));
     this.model[key] = value;
-    this.model.shortcut = undefined;
+    if (key !== 'followsTime') this.model.shortcut = undefined;
     this.port.noteChange();
     return this;
   }
@@ -153,8 +153,8 @@ export class BoundRegister implements Register {
   }
 
   /** The same for reads. */
-  readShortcut(read: ReadShortcut): this {
-    this.model.readShortcut = { read, hooks: this.model.readHooks };
+  readShortcut(read: ReadShortcut, hooks = this.model.readHooks): this {
+    this.model.readShortcut = { read, hooks };
     this.port.noteChange();
     return this;
   }

@@ -23,7 +23,7 @@ export const enum Outcome {
   Recorded,
 }
 
-/** Does all that a write of `value` in that cycle would, the store included, if that concerns only its own model. */
+/** Does all that a write of `value` in that cycle would, the store included, if that concerns only its own model and the stored value is up to date. */
 export type Shortcut = (value: number, mask: number, cycle: number) => Outcome;
 
 /** The same for a read. It gives the value, or -1 to refuse. */
@@ -154,18 +154,16 @@ export class Port {
     if (register < Reg.FirstPeripheral || model === undefined) {
       this.readsArePlain = register >= Reg.FirstPeripheral || STORED_IN_CORE.includes(register);
       this.rewritesArePlain = this.readsArePlain && model === undefined;
-    } else if (model.readHooks.length > 0) {
-      const { readHooks, readShortcut } = model;
-      if (readHooks.every((hook) => readShortcut?.hooks.includes(hook)))
-        this.readShortcut = readShortcut?.read;
-    } else {
-      this.readsArePlain = true;
-      const { writeHooks, shortcut } = model;
-      const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));
-      this.rewritesArePlain = writeHooks.every(ignoresRewrites);
-      this.shortcut = others.every(ignoresRewrites) ? shortcut?.write : undefined;
-      this.heededBits = others.reduce((bits, { heededBits = 0 }) => bits | heededBits, 0);
+      return;
     }
+    const { readHooks, readShortcut, writeHooks, shortcut } = model;
+    if (!readHooks.every((hook) => readShortcut?.hooks.includes(hook))) return;
+    const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));
+    this.readsArePlain = readHooks.length === 0;
+    this.rewritesArePlain = this.readsArePlain && writeHooks.every(ignoresRewrites);
+    this.readShortcut = readShortcut?.read;
+    this.shortcut = others.every(ignoresRewrites) ? shortcut?.write : undefined;
+    this.heededBits = others.reduce((bits, { heededBits = 0 }) => bits | heededBits, 0);
   }
 
   /** SR and CORCON, whose state is all in the core, where the loop skipper can compare it. */

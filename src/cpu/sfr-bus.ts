@@ -98,6 +98,14 @@ export class SfrBus {
     reads.add(value, mask, cycle, pc);
   }
 
+  /** The read that was logged last has come so many more times. */
+  logPoll({ reads }: Port, period: number, times: number): void {
+    const wasPoll = this.repeatedReads >= this.pollLimit;
+    reads.addRepeats(1, period, times);
+    this.repeatedReads += times;
+    if (!wasPoll && this.repeatedReads >= this.pollLimit) this.notePoll(reads.lastCycle, period);
+  }
+
   private notePoll(cycle: number, period: number): void {
     if (this.cpu.deadline - cycle > period * WORTHWHILE_POLL) this.cpu.deadline = 0;
     else this.repeatedReads = 0;

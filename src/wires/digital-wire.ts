@@ -23,6 +23,9 @@ export interface Tap {
   readonly isPatient?: () => boolean;
 }
 
+/** Gives what a source has overdue. `isIdle` tells that it has nothing, now or to come. */
+type CatchUp = ((isGlance: boolean) => void) & { readonly isIdle?: () => boolean };
+
 export type Detach = () => void;
 
 const MOST_ECHOES = 1000;
@@ -38,7 +41,7 @@ export class DigitalWire implements Wire {
   private taps: readonly Tap[] = [];
   /** Those of the taps. Taps come in many shapes, which V8 would have to tell apart at each edge. */
   private listeners: readonly EdgeListener[] = [];
-  private sources: readonly ((isGlance: boolean) => void)[] = [];
+  private sources: readonly CatchUp[] = [];
   private edgeLog: EdgeLog | undefined = undefined;
   private isTelling = false;
   private isCatchingUp = false;
@@ -147,9 +150,16 @@ export class DigitalWire implements Wire {
     this.listeners = taps.map(({ listener }) => listener);
   }
 
-  onDemand(catchUp: (isGlance: boolean) => void): Detach {
+  onDemand(catchUp: CatchUp): Detach {
     this.sources = [...this.sources, catchUp];
     return () => void (this.sources = this.sources.filter((other) => other !== catchUp));
+  }
+
+  /** Whether `catchUp` is known to have nothing to do. */
+  get isIdle(): boolean {
+    const { sources } = this;
+    for (let index = 0; index < sources.length; index++) if (sources[index].isIdle?.() !== true) return false;
+    return true;
   }
 
   /** Has its sources give what is overdue, and make their next event. After a glance, they can leave that out. */

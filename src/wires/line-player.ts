@@ -49,7 +49,9 @@ export class LinePlayer {
     private readonly show: ShowStep,
   ) {
     this.queue = fabric.resettingState<Queue>(() => ({ words: [], first: 0, step: 0 }));
-    for (const line of lines) line.onDemand(() => this.advance(true));
+    const isIdle = (): boolean => this.queue.value.words.length === 0;
+    const catchUp = Object.assign(() => this.advance(true), { isIdle });
+    for (const line of lines) line.onDemand(catchUp);
   }
 
   private get isHeard(): boolean {

@@ -93,6 +93,26 @@ describe.each(['PIC24FJ64GA002', 'dsPIC33EP512MU810'])('on the %s', (device) => 
   });
 });
 
+test('a port that shares its pins with a UART reads the same on both engines, between words and during them', () => {
+  const source = `
+       mov #3, w0
+       mov w0, RPOR0
+       mov #0x8008, w0
+       mov w0, U1MODE
+       bset U1STA, #10
+    1: mov w2, U1TXREG
+       mov #40, w1
+    2: btg PORTB, #1
+       mov PORTB, w0
+       add w0, w2, w2
+       dec w1, w1
+       bra nz, 2b
+       bra 1b`;
+  const { run, fast } = twinsOf(source, 'PIC24FJ64GA002');
+  run(5000);
+  expect(fast.pin('RB0').edges.length).toBeGreaterThan(40);
+});
+
 test('a skipped loop leaves the last edges of a pin right when its log has overflowed', () => {
   const { run, fast } = twinsOf('1: btg LATB, #0\nnop\nbtg LATB, #0\nbra 1b', 'PIC24FJ64GA002');
   run(140_003);

@@ -160,6 +160,11 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     emptyJournal();
     cpu.bus.logRead(port, value, mask, cycle, site & Site.Address);
     pass(run.readWait);
+    // It has turned out to be a poll.
+    if (cpu.deadline === 0) {
+      cpu.cycles = cycle;
+      putBudget(0);
+    }
     return (value & mask) >> shiftOf(address);
   }
 

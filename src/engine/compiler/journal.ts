@@ -57,6 +57,7 @@ const enum Entry {
   Size = 12,
 }
 
+const WIDTH = Entry.Size >> 2;
 /** A poll is noticed only when the journal is emptied. */
 const JOURNAL_BYTES = 64 * Entry.Size;
 
@@ -132,7 +133,7 @@ export class Journal {
     const bus = this.bus!;
     const last = (Area.Journal + ints[Cell.JournalEnd >> 2]) >> 2;
     ints[Cell.JournalEnd >> 2] = 0;
-    for (let index = Area.Journal >> 2; index < last; index += Entry.Size >> 2) {
+    for (let index = Area.Journal >> 2; index < last; index += WIDTH) {
       const place = ints[index + (Entry.Site >> 2)];
       const word = ints[index + (Entry.Word >> 2)];
       const cycle = endCycle - ints[index + (Entry.CyclesLeft >> 2)];
@@ -140,7 +141,28 @@ export class Journal {
       const mask = maskOf(place, word);
       if ((place & (Site.Writes | Site.Modifies)) !== Site.Writes)
         bus.logRead(port, word >>> 16, mask, cycle, place & Site.Address);
-      if (place & Site.Writes) bus.logWrite(port, word >>> 16, mask, cycle, place & Site.Address);
+      if (place & Site.Writes) {
+        bus.logWrite(port, word >>> 16, mask, cycle, place & Site.Address);
+        continue;
+      }
+      const repeats = this.repeatsOf(index, last);
+      if (repeats < 2) continue;
+      index += repeats * WIDTH;
+      bus.logPoll(port, (endCycle - ints[index + (Entry.CyclesLeft >> 2)] - cycle) / repeats, repeats);
     }
+  }
+
+  /** How many of the entries after one are the same access, at an even pace. */
+  private repeatsOf(first: number, last: number): number {
+    const { ints } = this;
+    const time = Entry.CyclesLeft >> 2;
+    const period = ints[first + time] - ints[first + WIDTH + time];
+    let repeats = 0;
+    for (let index = first + WIDTH; index < last; index += WIDTH, repeats++) {
+      const isSame =
+        ints[index] === ints[first] && ints[index + (Entry.Word >> 2)] === ints[first + (Entry.Word >> 2)];
+      if (!isSame || ints[index - WIDTH + time] - ints[index + time] !== period) break;
+    }
+    return repeats;
   }
 }

@@ -114,8 +114,9 @@ export class Arbiter {
 
   private plan(): void {
     const isBusy = this.queue.value.waiting !== 0 && !this.isStopped;
-    if (!isBusy) this.transferEnd.cancel();
-    else if (this.transferEnd.cycle !== Math.ceil(this.nextEnd)) this.transferEnd.set(this.nextEnd);
+    const end = isBusy ? Math.ceil(this.nextEnd) : undefined;
+    if (end === undefined) this.transferEnd.cancel();
+    else if (this.transferEnd.cycle !== end) this.transferEnd.set(end);
     this.bus.followCpu(isBusy);
   }
 

@@ -2,7 +2,7 @@
 import type { Register, State } from '../../chip/chip.js';
 import { fieldBits } from '../../chip/find-registers.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
-import { ignoringRewrites } from '../../cpu/port.js';
+import { ignoringRewrites, Outcome } from '../../cpu/port.js';
 import { accessMasksAt, findSfr } from '../../devices/sfr-lookup.js';
 import { PinBank } from '../../wires/pins/pin-bank.js';
 import { pinMasksOf } from './pin-masks.js';
@@ -71,9 +71,15 @@ export function attachPort(chip: MachineChip, letter: string): Port {
     inputs.value = previous;
     bank.drive((value ^ previous) & (direction.value | inputOnly), value);
   });
-  bank.onFirstSource = () => inputs.refreshWith(() => bank.catchUp(), { followsTime: false });
+  bank.onFirstSource = () => {
+    const refresh = (): void => bank.catchUp();
+    inputs.refreshWith(refresh, { followsTime: false });
+    inputs.readShortcut(() => (bank.isIdle ? inputs.value : -1), [refresh]);
+  };
   const latchBits = ~accessMasksAt(device, latch.address).unimplemented;
   latch.shortcut((value, _mask, cycle) => bank.latchUnheard(latchWith(value, latchBits), cycle));
-  inputs.shortcut((value, mask, cycle) => bank.latchUnheard(latchWith(value, mask), cycle));
+  inputs.shortcut((value, mask, cycle) =>
+    bank.isIdle ? bank.latchUnheard(latchWith(value, mask), cycle) : Outcome.Refused,
+  );
   return { bank, inputs, byNumber };
 }

@@ -3,6 +3,7 @@ import type { Field, Register, State } from '../../chip/chip.js';
 import { maskOf, optionalFields } from '../../chip/register-helpers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { ignoringRewrites } from '../../cpu/port.js';
 import type { Input } from '../../wires/signals.js';
 import { CompareOutput } from './compare-output.js';
 import { CaptureBuffer, type CaptureEdges } from './capture-buffer.js';
@@ -95,7 +96,8 @@ class Ccp {
       registers.push(register);
     }
     this.reconfiguration.after(...registers);
-    for (const register of registers) register?.beforeWrite(() => this.waveform.wake());
+    const wake = ignoringRewrites(() => this.waveform.wake());
+    for (const register of registers) register?.beforeWrite(wake);
 
     const { low, high } = (this.pair = new CounterPair(new Counter(chip), new Counter(chip)));
     const counts = ['L', 'H'].map((half) =>

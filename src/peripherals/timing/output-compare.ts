@@ -3,6 +3,7 @@ import type { Field, Register, State } from '../../chip/chip.js';
 import { resetsToUnlessStated } from '../../chip/find-registers.js';
 import { UnmodelledMode } from '../../chip/unmodelled-mode.js';
 import type { MachineChip } from '../../chip/machine-chip.js';
+import { ignoringRewrites } from '../../cpu/port.js';
 import { CompareOutput } from './compare-output.js';
 import type { Counter } from './counter.js';
 import { DedicatedTimer, type TimeBases } from './dedicated-timer.js';
@@ -100,20 +101,17 @@ class OutputCompare {
       this.reconfiguration.request();
     });
     line?.explainWith(() => this.whyNoEvent());
-    for (const register of [control, control2, this.primary, this.secondary])
-      register?.beforeWrite(() => this.waveform.wake());
-    for (const register of [this.primary, this.secondary]) {
-      register.afterWrite(
-        (value, previous) =>
-          value !== previous &&
-          this.applied.value.mode !== 0 &&
-          !this.isBuffered &&
-          this.reconfiguration.request(),
-      );
-    }
-    this.primary.afterWrite((_value, previous) => {
+    const wake = ignoringRewrites(() => this.waveform.wake());
+    for (const register of [control, control2, this.primary, this.secondary]) register?.beforeWrite(wake);
+    const compare = ignoringRewrites((value, previous) => {
+      if (value !== previous && this.applied.value.mode !== 0 && !this.isBuffered)
+        this.reconfiguration.request();
+    });
+    const keepIfBuffered = ignoringRewrites((_value, previous) => {
       if (this.dedicated === undefined && this.isBuffered) this.primary.value = previous;
     });
+    this.primary.afterWrite(compare).afterWrite(keepIfBuffered);
+    this.secondary.afterWrite(compare);
   }
 
   private get isBuffered(): boolean {

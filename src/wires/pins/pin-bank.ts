@@ -80,7 +80,7 @@ export class PinBank {
   private buffered = 0;
   private readonly drivers: StateCell<Drivers>;
   /** Whatever has ever driven one of these pins, and may be at rest. */
-  private readonly sources: Pick<DigitalWire, 'catchUp'>[] = [];
+  private readonly sources: DigitalWire[] = [];
 
   /** `implemented` is the bits that have a pin, and `inputOnly` those of them that have no driver. */
   constructor(
@@ -150,8 +150,15 @@ export class PinBank {
     return ((this.watcher?.watched() ?? 0) & (1 << bit)) !== 0 || this.buffers[bit]?.[how] === true;
   }
 
-  addSource(source: Pick<DigitalWire, 'catchUp'>): void {
+  addSource(source: DigitalWire): void {
     if (!this.sources.includes(source) && this.sources.push(source) === 1) this.onFirstSource();
+  }
+
+  /** Whether `catchUp` is known to have nothing to do. */
+  get isIdle(): boolean {
+    const { sources } = this;
+    for (let index = 0; index < sources.length; index++) if (!sources[index].isIdle) return false;
+    return true;
   }
 
   /** To be called before anyone looks at the pins, and before anything changes how a module's level gets to them. */
