@@ -88,7 +88,10 @@ export interface PortMock {
 }
 
 /** The core's registers that are kept in data space, and where storing the same value again has no effect. */
-const STORED_IN_CORE: readonly number[] = [Reg.DSRPAG, Reg.DSWPAG, Reg.RCOUNT, Reg.MODCON, Reg.TBLPAG];
+const STORED_IN_CORE: readonly number[] = [
+  ...[Reg.DSRPAG, Reg.DSWPAG, Reg.TBLPAG, Reg.RCOUNT],
+  ...[Reg.MODCON, Reg.XMODSRT, Reg.XMODEND, Reg.YMODSRT, Reg.YMODEND, Reg.XBREV],
+];
 
 const ignoresRewrites = (hook: WriteHook): boolean => hook.heededBits !== undefined;
 

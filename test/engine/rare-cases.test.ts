@@ -56,6 +56,19 @@ _abandons:
           movsac A, [w10]+=2, w5
           inc2 w1, w1
           bra 1b`,
+    'a pointer that the loop itself makes circular': `
+          mov #0x1100, w1
+          mov w1, XMODSRT
+          mov #0x110f, w0
+          mov w0, XMODEND
+          mov #0x8ff1, w4
+          mov #150, w3
+       1: dec w3, w3
+          btsc SR, #1
+          mov w4, w5
+          mov w5, MODCON
+          mov w3, [w1++]
+          bra 1b`,
     'an X prefetch that runs out of RAM': `
           mov #0x1100, w8
        1: movsac A, [w8]-=2, w5

@@ -111,15 +111,17 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const core = cpu;
     const { sr } = core;
     const isDiverted = core.pc !== nextAfter(site);
+    const unusable = unusableRegisters(core);
     const mustStop =
       isDiverted ||
       core.trapDue !== Infinity ||
-      unusableRegisters(core) !== ints[Cell.Unusable >> 2] ||
+      (unusable & ints[Cell.Needs >> 2]) !== 0 ||
       core.doEnd !== ints[Cell.DoEnd >> 2] ||
       ((sr ^ run.sr) & (Sr.RA | Sr.DA)) !== 0;
     if (isDiverted) run.diversion = { pc: core.pc, jumpSlot: core.jumpSlot };
-    if (mustStop || sr !== run.sr || core.corcon !== ints[Cell.Corcon >> 2] || limits.areOutdated(core))
-      putState();
+    const hasChanged =
+      sr !== run.sr || core.corcon !== ints[Cell.Corcon >> 2] || unusable !== ints[Cell.Unusable >> 2];
+    if (mustStop || hasChanged || limits.areOutdated(core)) putState();
     journal.follow(core);
     if (mustStop) putBudget(0);
     else followTime();

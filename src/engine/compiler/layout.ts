@@ -61,8 +61,10 @@ export const enum Cell {
   DoEnd = DoStart + 4,
   /** The place in the table of the last region that was called. */
   Region = DoEnd + 4,
+  /** The bits of `Unusable` that it checked as it was entered, and does not check again. */
+  Needs = Region + 4,
   /** The bytes of the journal that are in use. */
-  JournalEnd = Region + 4,
+  JournalEnd = Needs + 4,
   /** These stay the same for a program. `FrameFlag` is CORCON.SFA on an enhanced core, and otherwise 0. */
   CodeEnd = JournalEnd + 4,
   FrameFlag = CodeEnd + 4,

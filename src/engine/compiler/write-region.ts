@@ -102,6 +102,9 @@ function needsOf(steps: readonly Step[]): number {
   return needs;
 }
 
+/** Only the last step of a block can. */
+const callsOut = (steps: readonly Step[]): boolean => steps[steps.length - 1].work.callsOut;
+
 function isOwnLoop(steps: readonly Step[]): boolean {
   const { address } = steps[0].first;
   for (let index = 0; index < steps.length; index++) {
@@ -173,6 +176,7 @@ function writeRegion(out: RegionWriter): number {
   region.needs = needs.reduce((all, some) => all | some) & ~out.setting.guarded;
   out.exit = block();
   if (region.needs !== 0) branchIf(out.exit, and(cell(Cell.Unusable), i32(region.needs)));
+  if (region.blocks.some(callsOut)) store32(at(Cell.Needs), i32(region.needs));
   out.top = loop();
   for (let number = needs.length - 1; number >= 0; number--) labels[number] = block();
   branchBy(labels, get(BLOCK));
