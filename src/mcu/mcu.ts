@@ -476,6 +476,8 @@ export class Mcu<Types extends Firmware = Unknown> {
   snapshot(): Snapshot {
     const { machine, suspension } = this.#emulator;
     this.#emulator.assertIdle('snapshot');
+    // Otherwise each test that starts from here would work out the same overdue edges.
+    this.#emulator.chip.pins.catchUp();
     const snapshot = { cycles: machine.cpu.cycles };
     this.#snapshots.set(snapshot, { machine: machine.snapshot(), suspended: suspension.current });
     return snapshot;

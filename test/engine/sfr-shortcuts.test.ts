@@ -189,3 +189,37 @@ describe('accesses that compiled code only notes in its journal', () => {
     expect(fast.sfr('PR3').writes).toHaveLength(150);
   });
 });
+
+test('a steady compare output that nobody hears makes no events, and still has every edge', () => {
+  const source = `
+       mov #19, w0
+       mov w0, PR2
+       mov #6, w0
+       mov w0, OC1RS
+       mov w0, OC1CON
+       bset T2CON, #15
+    1: mov w0, OC1RS
+       bra 1b`;
+  const [unheard, heard] = [false, true].map((listens) => {
+    const mcu = new Mcu(assemble(source, { device: 'PIC24FJ64GA002' }));
+    if (listens) mcu.pwm(1).onEdge(() => {});
+    mcu.runFor(4000);
+    expect(machineOf(mcu).cpu.nextEvent < Infinity).toBe(listens);
+    return mcu.pwm(1).edges;
+  });
+  expect(unheard.length).toBeGreaterThan(390);
+  expect(unheard).toEqual(heard);
+});
+
+test.each([
+  [0x8000, 7, 1],
+  [0x8010, 2, 8],
+])('with T1CON = %i and PR1 = %i, every period ends on time', (control, period, prescale) => {
+  const source = `mov #${period}, w0\nmov w0, PR1\nmov #${control}, w0\nmov w0, T1CON\n1: bra 1b`;
+  const mcu = new Mcu(assemble(source, { device: 'PIC24FJ64GA002' }));
+  const ends: number[] = [];
+  mcu.attach((chip) => chip.wire('T1Interrupt').listen((_, cycle) => void ends.push(cycle)));
+  mcu.runFor(1000);
+  expect(ends.length).toBeGreaterThan(40);
+  expect(ends).toEqual(ends.map((_, index) => ends[0] + index * (period + 1) * prescale));
+});

@@ -30,8 +30,12 @@ export class CompareOutput {
     }));
   }
 
-  get isUnobserved(): boolean {
-    return !this.state.value.drivesPin || !(this.output.isRecorded || this.output.isHeard);
+  get isHeard(): boolean {
+    return this.state.value.drivesPin && this.output.isHeard;
+  }
+
+  get isRecorded(): boolean {
+    return this.state.value.drivesPin && this.output.isRecorded;
   }
 
   onDemand(catchUp: () => void): void {

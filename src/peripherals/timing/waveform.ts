@@ -42,7 +42,7 @@ const SETTLED = 3;
 
 /**
  * Compares a counter with two values to make an output (DS70209A 13.3; DS70005159A 3.0). A steady waveform that
- * nobody records has no events: it is brought up to date, by way of its last few periods, when someone looks.
+ * nobody hears has no events: it is brought up to date when someone looks.
  */
 export class Waveform {
   private readonly progress: State<Progress>;
@@ -158,20 +158,14 @@ export class Waveform {
     const { now } = this.chip;
     const counter = this.owner.counter();
     const wasDormant = progress.isDormant;
-    if (wasDormant) {
-      const stride = 2 * counter.count.facts.length;
-      progress.tick +=
-        Math.max(Math.floor((counter.count.tickAt(now) - progress.tick) / stride) - 2, 0) * stride;
-    }
     this.isAdvancing = true;
     try {
-      for (let tick; counter.count.cycleOf((tick = this.nextTick(counter.count))) <= now;) {
-        this.step(progress, counter.count, tick);
-      }
+      if (wasDormant) this.passSteadyPeriods(progress, counter.count, now);
+      while (this.stepIfDue(progress, counter.count, now));
     } finally {
       this.isAdvancing = false;
     }
-    if (!wasDormant && counter.count.isWrap(progress.tick) && this.isUnobserved(progress)) {
+    if (!wasDormant && counter.count.isWrap(progress.tick) && this.isUnheard(progress)) {
       progress.isDormant = true;
       this.alarm.cancel();
     } else {
@@ -179,9 +173,23 @@ export class Waveform {
     }
   }
 
-  private isUnobserved({ steadyPeriods, flatPeriods }: Progress): boolean {
+  /** Only a log that has room needs every edge. */
+  private passSteadyPeriods(progress: Progress, count: Count, now: number): void {
+    while (progress.flatPeriods < SETTLED && this.output.isRecorded && this.stepIfDue(progress, count, now));
+    const stride = 2 * count.facts.length;
+    progress.tick += Math.max(Math.floor((count.tickAt(now) - progress.tick) / stride) - 2, 0) * stride;
+  }
+
+  private stepIfDue(progress: Progress, count: Count, now: number): boolean {
+    const tick = this.nextTick(count);
+    const isDue = count.cycleOf(tick) <= now;
+    if (isDue) this.step(progress, count, tick);
+    return isDue;
+  }
+
+  private isUnheard({ steadyPeriods, flatPeriods }: Progress): boolean {
     if (steadyPeriods < SETTLED || (this.interrupts && this.owner.line?.isWanted)) return false;
-    return flatPeriods >= SETTLED || this.output.isUnobserved;
+    return flatPeriods >= SETTLED || !this.output.isHeard;
   }
 
   private step(progress: Progress, count: Count, tick: number): void {
