@@ -2,7 +2,7 @@ type Chunk = Int32Array | Float64Array;
 
 /** V8 makes a typed array of up to 64 bytes on its own heap, which is far quicker. */
 const FIRST_CHUNK = 8;
-const LARGEST_CHUNK = 8192;
+const LARGEST_CHUNK = 2048;
 
 /** A list for logs. It grows without copying, as touching fresh memory is most of what a log costs. */
 export class NumberList {
