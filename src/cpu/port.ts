@@ -153,12 +153,9 @@ export class Port {
   review(): void {
     const { ownModel: model, register } = this;
     this.isReviewed = true;
-    if (this.ownMock !== undefined) return;
-    if (register < Reg.FirstPeripheral || model === undefined) {
-      this.readsArePlain = register >= Reg.FirstPeripheral || STORED_IN_CORE.includes(register);
-      this.rewritesArePlain = this.readsArePlain && model === undefined;
-      return;
-    }
+    const isStored = register >= Reg.FirstPeripheral || STORED_IN_CORE.includes(register);
+    if (!isStored || this.ownMock !== undefined) return;
+    if (model === undefined) return void (this.readsArePlain = this.rewritesArePlain = true);
     const { readHooks, readShortcut, writeHooks, shortcut } = model;
     if (!readHooks.every((hook) => readShortcut?.hooks.includes(hook))) return;
     const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));
@@ -171,7 +168,8 @@ export class Port {
 
   /** SR and CORCON, whose state is all in the core, where the loop skipper can compare it. */
   get isStatus(): boolean {
-    return (this.register === Reg.SR || this.register === Reg.CORCON) && this.ownMock === undefined;
+    const isHeard = this.ownMock !== undefined || this.ownModel !== undefined;
+    return (this.register === Reg.SR || this.register === Reg.CORCON) && !isHeard;
   }
 
   /** Whether a read changes nothing, so that reading again gives the same until something else happens. */

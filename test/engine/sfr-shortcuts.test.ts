@@ -223,3 +223,11 @@ test.each([
   expect(ends.length).toBeGreaterThan(40);
   expect(ends).toEqual(ends.map((_, index) => ends[0] + index * (period + 1) * prescale));
 });
+
+test("a model hears of each read of a core's register", () => {
+  const mcu = new Mcu(assemble('1: mov RCOUNT, w0\nmov CORCON, w0\nbra 1b', { device: 'PIC24FJ64GA002' }));
+  let reads = 0;
+  mcu.attach((chip) => ['RCOUNT', 'CORCON'].map((name) => chip.register(name).afterRead(() => reads++)));
+  mcu.runFor(4000);
+  expect(reads).toBe(2000);
+});
