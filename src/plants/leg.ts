@@ -120,12 +120,12 @@ export class Leg {
     }
   }
 
-  /** Has the source of its gates give the edges that are overdue. */
-  catchUp(): void {
-    this.gates[0].pin.lazy.glance();
+  /** Has the source of its gates give the edges that are overdue. It takes and returns a port, as `glance` does. */
+  catchUp(done: unknown): unknown {
+    return this.gates[0].pin.lazy.glance(done);
   }
 
-  /** The same, and then the source asks again whether the edges can wait. */
+  /** As `catchUp`, and then the source asks again whether the edges can wait. */
   wake(): void {
     for (const { pin } of this.gates) void pin.level;
   }

@@ -72,9 +72,8 @@ export class MotorDynamics implements Dynamics<MotorValues> {
 
   longestStep(from: MotorValues): number {
     const { speed, amps } = from;
-    const rate = Math.abs(speed * this.parts.polePairs);
-    if (rate * this.step > STEP_SHARE) return STEP_SHARE / rate;
-    if (speed !== 0 || amps[0] !== 0 || amps[1] !== 0 || from.acceleration !== 0) return this.step;
+    if (speed !== 0) return Math.min(this.step, STEP_SHARE / Math.abs(speed * this.parts.polePairs));
+    if (amps[0] !== 0 || amps[1] !== 0 || from.acceleration !== 0) return this.step;
     return this.pathsAt(from).isUnpowered ? Infinity : this.step;
   }
 
@@ -102,7 +101,7 @@ export class MotorDynamics implements Dynamics<MotorValues> {
     const { inertia, viscous, frictionNm } = this.parts;
     const { speed } = values;
     const net = values.torque - loadNm;
-    const push = speed !== 0 ? speed : Math.abs(net) > frictionNm ? net : 0;
+    const push = speed === 0 && Math.abs(net) > frictionNm ? net : speed;
     const direction = (values.direction = push > 0 ? 1 : push < 0 ? -1 : 0);
     values.acceleration =
       isLocked || direction === 0 ? 0 : (net - frictionNm * direction - viscous * speed) / inertia;

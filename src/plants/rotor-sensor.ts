@@ -63,7 +63,7 @@ export class RotorSensor implements Attachment {
 
   private catchUp(staysAwake: boolean): void {
     // A look at a gate pin reaches every source on its port, but is no look at this one.
-    if (this.stage.isCatchingUp) return;
+    if (this.stage.isCatchingUp || this.stage.isBehind) return;
     const progress = this.progress.value;
     const wakes = staysAwake && !progress.isAwake;
     progress.isAwake = staysAwake;

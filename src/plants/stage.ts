@@ -42,6 +42,7 @@ export class Stage<Values extends object> implements LegListener {
   readonly attachments: Attachment[] = [];
   /** Whether it is asking for the overdue edges of its gates. */
   isCatchingUp = false;
+  private isChanging = false;
   private sensed: AnalogWire | undefined = undefined;
   /** The cycle of the last look at the gates. It is NaN until they are connected, also after a restore to before then. */
   private readonly caughtUpAt: State<number>;
@@ -90,7 +91,7 @@ export class Stage<Values extends object> implements LegListener {
     if (Number.isNaN(last)) for (const part of [...legs, ...this.attachments]) part.connect();
     this.isCatchingUp = true;
     try {
-      for (let index = 0; index < legs.length; index++) legs[index].catchUp();
+      for (let index = 0, port; index < legs.length; index++) port = legs[index].catchUp(port);
     } finally {
       this.isCatchingUp = false;
     }
@@ -111,6 +112,11 @@ export class Stage<Values extends object> implements LegListener {
     if (!this.trajectory.knowsClock || Number.isNaN(this.caughtUpAt.value)) return false;
     if (this.sensed?.isWatched || this.attachments.some(({ isAwake }) => isAwake)) return false;
     return this.legs.every((leg) => leg.isDrivenBy(module));
+  }
+
+  /** Whether it is dealing with an edge that may be late. The next ones are not known yet, so it cannot look further. */
+  get isBehind(): boolean {
+    return this.isChanging && !this.attachments.some(({ isAwake }) => isAwake);
   }
 
   secondsIn(cycles: number): number {
@@ -135,7 +141,13 @@ export class Stage<Values extends object> implements LegListener {
 
   afterChange(): void {
     const { attachments } = this;
-    for (let index = 0; index < attachments.length; index++) attachments[index].afterChange();
+    const { isChanging } = this;
+    this.isChanging = true;
+    try {
+      for (let index = 0; index < attachments.length; index++) attachments[index].afterChange();
+    } finally {
+      this.isChanging = isChanging;
+    }
     this.sensed?.changed();
   }
 }

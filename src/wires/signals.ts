@@ -90,8 +90,11 @@ export interface LazyPin {
   readonly switchDrive: SwitchDrive | undefined;
   /** Says whether the listeners can be told of edges late. Look at `level` before the answer becomes false. */
   isPatient: () => boolean;
-  /** Has the sources give the edges that are overdue. Unlike a look at `level`, it asks for no alarm at the next. */
-  glance(): void;
+  /**
+   * Has the sources on its port give the edges that are overdue, unless that port is `done`. Unlike a look at `level`, it
+   * asks for no alarm at the next. Returns the port.
+   */
+  glance(done: unknown): unknown;
   /** As that of a `BoardPin`, with no check of the arguments. */
   drive(level: Level, cycle?: number): void;
   /** As that of a `BoardPin`, but `catchUp` is told whether it may do without the alarm. */

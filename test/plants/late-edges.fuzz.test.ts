@@ -8,6 +8,8 @@ import { chipAfter } from '../peripherals/snippets.js';
 const SEEDS = 12;
 const LEGS = [1, 2, 3].map((leg) => ({ high: `PWM${leg}H`, low: `PWM${leg}L` }));
 
+const MOTOR = { ohms: 0.6, henry: 0.001, fluxWebers: 0.0085, polePairs: 4, inertia: 2e-6, busVolts: 24 };
+
 const each = (registersOf) => Object.assign({}, ...[3, 2, 1].map(registersOf));
 
 /** `safe` has dead times of 3 cycles, which is 0.8 us. Some of the `changes` make the switches meet, at once or later. */
@@ -31,8 +33,7 @@ function plantFor(seed) {
   const minDeadTime = '600ns';
   if (seed % 2 === 0)
     return [buck({ inputVolts: 9, henry: 1e-4, farads: 1e-5, loadOhms: 3, ...LEGS[0], minDeadTime }), 'amps'];
-  const motor = { ohms: 0.6, henry: 0.001, fluxWebers: 0.0085, polePairs: 4, inertia: 2e-6, busVolts: 24 };
-  return [pmsm({ ...motor, legs: LEGS, minDeadTime }), 'ia'];
+  return [pmsm({ ...MOTOR, legs: LEGS, minDeadTime }), 'ia'];
 }
 
 function history(device, seed, isPrompt) {
@@ -71,6 +72,23 @@ test.each(Object.keys(KINDS))('on the %s', (device) => {
   }
   expect(faults).toBeGreaterThan(1);
   expect(faults).toBeLessThan(SEEDS);
+});
+
+test('an encoder gives the same edges, also when its index makes the QEI look at the motor', () => {
+  const [late, prompt] = [false, true].map((isPrompt) => {
+    const mcu = chipAfter('dsPIC33EP256MC506', '', { config: { JTAGEN: 0, PWMLOCK: 0 } });
+    const encoder = { a: 'RA8', b: 'RC6', index: 'RC7', counts: 40 };
+    const motor = mcu.attach(pmsm({ ...MOTOR, inertia: 2e-5, legs: LEGS, encoder }));
+    write(mcu, { RPINR14: 54 * 256 + 24, RPINR15: 55, QEI1CON: 0x8000, ...KINDS.dsPIC33EP256MC506.safe });
+    if (isPrompt) mcu.pin('PWM1H').onEdge(() => {});
+    motor.rpm = 9000;
+    mcu.runFor(80_000);
+    // This has the PWM tell its edges before anyone looks at the motor.
+    write(mcu, { PDC1: 40 });
+    return ['RA8', 'RC7'].map((pin) => mcu.pin(pin).edges.map(({ cycle }) => cycle.toFixed(3)));
+  });
+  expect(prompt[1].length).toBeGreaterThan(1);
+  expect(late).toEqual(prompt);
 });
 
 test('a listener that comes after a snapshot hears no edge from before it', () => {

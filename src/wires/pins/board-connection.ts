@@ -90,8 +90,11 @@ export class BoardConnection implements BoardPin, LazyPin {
     return pad.bank.pushPullByModule & pad.mask ? router.outputOn(pad)?.switchDrive : undefined;
   }
 
-  glance(): void {
-    this.wire?.catchUp(true);
+  glance(done: unknown): unknown {
+    const { wire } = this;
+    const port = wire instanceof Pad ? wire.bank : wire;
+    if (port !== done) port?.catchUp(true);
+    return port;
   }
 
   listen(listener: EdgeListener): void {
