@@ -107,7 +107,8 @@ export class SfrBus {
   }
 
   private notePoll(cycle: number, period: number): void {
-    if (this.cpu.deadline - cycle > period * WORTHWHILE_POLL) this.cpu.deadline = 0;
+    const { cpu } = this;
+    if (Math.min(cpu.deadline, cpu.nextEvent) - cycle > period * WORTHWHILE_POLL) cpu.deadline = 0;
     else this.repeatedReads = 0;
   }
 

@@ -231,3 +231,24 @@ test("a model hears of each read of a core's register", () => {
   mcu.runFor(4000);
   expect(reads).toBe(2000);
 });
+
+test('a plain read sees what a module has done in an event that ended no slice', () => {
+  const source = `
+       mov #0x0100, w0
+       mov w0, AD1CON3
+       mov #0x80e4, w0
+       mov w0, AD1CON1
+    1: add AD1CON1, wreg
+       add w0, w1, w1
+       bra 1b`;
+  const { run, fast } = twinsOf(source, 'PIC24FJ64GA002');
+  run(3000);
+  expect(
+    new Set(
+      fast
+        .sfr('AD1CON1')
+        .reads.slice(-50)
+        .map(({ value }) => value),
+    ).size,
+  ).toBeGreaterThan(1);
+});

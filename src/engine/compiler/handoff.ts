@@ -122,9 +122,9 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
     const hasChanged =
       sr !== run.sr || core.corcon !== ints[Cell.Corcon >> 2] || unusable !== ints[Cell.Unusable >> 2];
     if (mustStop || hasChanged || limits.areOutdated(core)) putState();
-    journal.follow(core);
     if (mustStop) putBudget(0);
     else followTime();
+    journal.follow(core, run.endCycle);
   }
 
   /** The cycles that a read adds. */
@@ -220,11 +220,11 @@ export function createHandoff(ints: Int32Array, mirror: CallMirror, limits: Limi
   function runCompiled(resident: Cpu, runtime: Exported, budget: number): void {
     const { cycles } = (cpu = resident);
     putState();
-    journal.follow(resident);
     ints[Edge.Pc >> 2] = resident.pc;
     ints[Edge.Last >> 2] = resident.instructionAddress;
     ints[Edge.Handover >> 2] = resident.handover;
     run.endCycle = cycles + budget;
+    journal.follow(resident, run.endCycle);
     run.startInstructions = resident.instructions;
     run.diversion = undefined;
     run.readWait = resident.model.timing.peripheralReadWait;

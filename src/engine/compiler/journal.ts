@@ -82,8 +82,7 @@ export function accessSfr(isWrite: boolean, callOut: () => I32): void {
     branchIf(refused, and(changed(), select(i32(0xff), i32(0xffff), has(Site.IsByte))));
     set(result, i32(0));
   }
-  // With no cycles left, an event may be due.
-  branchIf(refused, le(cyclesLeft(meter), get(wait)));
+  branchIf(refused, le(sub(cyclesLeft(meter), get(wait)), cell(Cell.LeftAtEvent)));
   branchIf(refused, eq(tee(entry, cell(Cell.JournalEnd)), i32(JOURNAL_BYTES)));
   store32(at(Cell.JournalEnd), add(get(entry), i32(Entry.Size)));
   store32(past(get(entry), Area.Journal + Entry.Site), or(get(site), i32(isWrite ? Site.Writes : 0)));
@@ -109,8 +108,9 @@ export class Journal {
     this.grants = new Uint8Array(ints.buffer, Area.Grants, Area.Journal - Area.Grants);
   }
 
-  /** Takes the grants back if they may no longer hold. */
-  follow({ bus, ramStart }: Cpu): void {
+  /** After JavaScript has run. Takes the grants back if they may no longer hold. */
+  follow({ bus, ramStart, nextEvent }: Cpu, endCycle: number): void {
+    this.ints[Cell.LeftAtEvent >> 2] = nextEvent < endCycle ? endCycle - nextEvent : 0;
     if (bus === this.bus && bus.revision === this.revision && bus.interruptsSlices === this.interruptsSlices)
       return;
     this.grants.fill(0, 0, ramStart >> 1);

@@ -65,8 +65,10 @@ export const enum Cell {
   Needs = Region + 4,
   /** The bytes of the journal that are in use. */
   JournalEnd = Needs + 4,
+  /** The cycles left at which an event is due. That is above 0 only for one that ends no slice. */
+  LeftAtEvent = JournalEnd + 4,
   /** These stay the same for a program. `FrameFlag` is CORCON.SFA on an enhanced core, and otherwise 0. */
-  CodeEnd = JournalEnd + 4,
+  CodeEnd = LeftAtEvent + 4,
   FrameFlag = CodeEnd + 4,
   FrameLinks = FrameFlag + 4,
   /** For each `Window`, a `Half` for the addresses below 0x8000 and one for the rest. */

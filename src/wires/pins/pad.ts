@@ -23,7 +23,8 @@ export class Pad extends DigitalWire {
 
   /** Also by the modules behind its input buffer. */
   override get isHeard(): boolean {
-    return super.isHeard || this.bank.isHeardInside(this.bit, 'isHeard');
+    const { bank } = this;
+    return (bank.mayBeHeard & this.mask) !== 0 && (super.isHeard || bank.isHeardInside(this.bit, 'isHeard'));
   }
 
   override get isUrgent(): boolean {

@@ -146,6 +146,11 @@ export class PinBank {
     return ~(this.drivenByChip | driven | pulled | pullUp.value | pullDown.value);
   }
 
+  /** The pins that anyone may hear. Of the others, nobody does. */
+  get mayBeHeard(): number {
+    return this.listenedTo | this.buffered | (this.watcher?.watched() ?? 0);
+  }
+
   isHeardInside(bit: number, how: 'isHeard' | 'isUrgent'): boolean {
     return ((this.watcher?.watched() ?? 0) & (1 << bit)) !== 0 || this.buffers[bit]?.[how] === true;
   }
@@ -255,8 +260,7 @@ export class PinBank {
     const { latch, openDrain, analog, inputs } = this.registers;
     const drivers = this.drivers.value;
     const changed = (value ^ drivers.levels) & drivers.byLatch;
-    const heard = this.listenedTo | this.buffered | this.watcher!.watched();
-    if ((changed & heard) | ((value ^ latch.value) & openDrain.value)) return Outcome.Refused;
+    if ((changed & this.mayBeHeard) | ((value ^ latch.value) & openDrain.value)) return Outcome.Refused;
     latch.value = value;
     if (changed === 0) return Outcome.Done;
     drivers.told = drivers.levels ^= changed;
