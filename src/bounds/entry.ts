@@ -47,7 +47,8 @@ export function entryState(
   const state = new State(registers, anyFlags(), Facts.NONE, new CallNode(entry, Arrival.Call, undefined));
   const deepest = Math.max(ARGUMENT_BYTES, ...inputs.map(({ address }) => -address));
   const slot = setting.stackBase + (arrival === 'reset' ? 0 : deepest);
-  const call = { address: entry, slot, returnAddress: [anyWord(), anyWord()], doLevel: 0 };
+  const isException = arrival === 'exception';
+  const call = { address: entry, slot, returnAddress: [anyWord(), anyWord()], doLevel: 0, isException };
   if (arrival === 'reset') registers[Reg.StackPointer] = constant(slot, frameBit(0));
   else pushReturnAddress(state, call, 0);
   for (const input of inputs) place(state, memory, slot, input);

@@ -1,5 +1,6 @@
 // What a call and a return do to a state.
 import { Reg } from '../cpu/bits.js';
+import type { CoreModel } from '../cpu/core-model.js';
 import type { Instruction } from '../cpu/instruction.js';
 import type { Memory } from './memory.js';
 import { Obstacle } from './question.js';
@@ -17,6 +18,7 @@ export interface Call {
   /** Its two words stand for themselves, so that a return can tell whether they were changed. */
   readonly returnAddress: readonly Term[];
   readonly doLevel: number;
+  readonly isException?: boolean;
 }
 
 export function frameBit(level: number): number {
@@ -59,10 +61,16 @@ export function returnFrom(state: State, { slot, returnAddress, doLevel }: Call,
   return state;
 }
 
+/** A call pushes zeros where an exception keeps SR, so a RETFIE from it clears the flags and the CPU's priority. */
+export function restoreStatusOfCall(memory: Memory, model: CoreModel, state: State): void {
+  memory.store(state, constant(Reg.SR * 2), 1, constant(0), false, false);
+  if (model.device.alternateContexts > 0) state.switchContext();
+}
+
 /** After a call that was not followed. It may have stored through its pointers, or handed them to a handler or DMA. */
 export function skipCall(memory: Memory, state: State): void {
+  for (const { frames } of state.registers.slice(0, ARGUMENT_REGISTERS)) state.publish(frames);
   memory.forgetReachable(state);
-  for (const { frames } of state.registers.slice(0, ARGUMENT_REGISTERS)) state.published |= frames;
   state.flags = anyFlags();
 }
 

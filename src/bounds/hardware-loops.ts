@@ -5,18 +5,35 @@ import type { Program } from '../cpu/program.js';
 import { Pass } from '../lowering/cycles.js';
 import { ControlKind, type Lowered } from '../lowering/lowered.js';
 import { split } from './branches.js';
-import type { Block } from './graph.js';
+import type { Block, Graph } from './graph.js';
 import { Obstacle } from './question.js';
 import type { DoLoop, State } from './state.js';
 import { subtract } from './values/arithmetic.js';
 import { exactly } from './values/range.js';
 import { constant, type Term } from './values/term.js';
 
-export function startDo(program: Program, instruction: Instruction, state: State, loop: DoLoop): void {
+export function startDo(
+  program: Program,
+  graph: Graph,
+  instruction: Instruction,
+  state: State,
+  loop: DoLoop,
+): void {
   const deepest = program.model.enhanced ? 4 : 2;
-  if (doProblem(program, instruction) || state.doLoops.length >= deepest)
+  // The graph has one way round from each end, so two loops cannot share one.
+  const start = graph.blocks.get(loop.end + 1)?.successors[0].address ?? instruction.next;
+  if (doProblem(program, instruction) || start !== instruction.next || state.doLoops.length >= deepest)
     throw new Obstacle('hardware-loop', instruction.address);
   state.doLoops = [...state.doLoops, loop];
+}
+
+/** A function that runs into the end of its caller's DO loop goes round it, which its graph does not show. */
+export function checkCallInDo({ blocks }: Graph, { doLoops }: State): void {
+  const end = doLoops.at(-1)?.end;
+  if (end === undefined || blocks.has(end + 1)) return;
+  for (const { steps } of blocks.values())
+    if (steps.some(({ instruction }) => instruction.address === end))
+      throw new Obstacle('hardware-loop', end);
 }
 
 export function endDoPass(

@@ -4,6 +4,7 @@ import { Paged, Reg, Sr } from '../cpu/bits.js';
 import type { CoreModel } from '../cpu/core-model.js';
 import { findSfr } from '../devices/sfr-lookup.js';
 import { Area, nearAreaOf } from '../lowering/cycles.js';
+import { FlashWrites } from './flash-writes.js';
 import { assume, Obstacle, type Assumption, type Assumptions, type Setting } from './question.js';
 import { STACK, type State } from './state.js';
 import {
@@ -20,7 +21,7 @@ import {
 import { oneOf, or, pair, shiftRight, signed, unsigned, withByte } from './values/arithmetic.js';
 import { Facts } from './values/facts.js';
 import { FLAG_MASKS, flagOf, type Flags } from './values/flags.js';
-import { exactly, isExact, range, type Range } from './values/range.js';
+import { exactly, isExact, range, WORD, type Range } from './values/range.js';
 import { constant, Term } from './values/term.js';
 
 const CORE_END = Reg.FirstPeripheral * 2;
@@ -28,7 +29,6 @@ const FLASH_PAGES = Paged.ProgramLow >> 15;
 const HIGH_PAGES = Paged.ProgramHigh >> 15;
 /** A pointer that can have more values than this is not just an index into one variable. */
 const WIDEST_ARRAY = 0x7ff;
-const NVMCON_WR = 0x8000;
 const CORCON_EDT = 0x0800;
 
 export function pageRegisterOf({ eds }: CoreModel): Reg {
@@ -79,7 +79,7 @@ export class Memory {
   private readonly followed: ReadonlyMap<number, number>;
   /** What each SFR gave when it was last read, for `onSfrStore`. */
   private readonly lastRead = new Map<number, Term>();
-  private readonly nvmcon: number | undefined;
+  private readonly flashWrites: FlashWrites | undefined;
 
   constructor(
     private readonly setting: Setting,
@@ -88,7 +88,7 @@ export class Memory {
   ) {
     this.model = setting.program.model;
     this.followed = followedRegisters(this.model);
-    this.nvmcon = findSfr(this.model.device, 'NVMCON')?.address;
+    this.flashWrites = countsCycles ? new FlashWrites(this.model.device) : undefined;
   }
 
   assume(kind: Assumption, address = this.at): void {
@@ -113,7 +113,8 @@ export class Memory {
     const areas = least < model.ramStart ? [nearAreaOf(model, Math.min(last, model.ramStart - 1))] : [];
     if (last < Paged.Window) return areas;
     const page = state.facts.rangeOf(state.registers[pageRegisterOf(model)]);
-    if (model.eds && page.least < FLASH_PAGES) areas.push(Area.ExtendedRam);
+    if (model.eds && page.least < FLASH_PAGES)
+      areas.push(findSfr(model.device, 'PMCS1CF') ? Area.External : Area.ExtendedRam);
     if (!model.eds || page.most >= FLASH_PAGES) areas.push(Area.Flash);
     return areas;
   }
@@ -159,7 +160,7 @@ export class Memory {
     const { least, most } = facts.rangeOf(address);
     if (least >= Paged.Window && !isUnpaged && address.frames === 0)
       return this.throughWindow(state, address, size) ?? any();
-    if (least === most && (least < Paged.Window || isUnpaged)) {
+    if (this.isOneWord(state, address, isUnpaged)) {
       const word = this.wordAt(state, least & ~1, address.frames);
       return size === 2 ? word : (least & 1 ? highByte : lowByte)(facts, word);
     }
@@ -171,13 +172,16 @@ export class Memory {
     return any();
   }
 
-  private isOnStack(state: State, address: number, frames: number): boolean {
-    return frames !== 0 && address >= this.setting.stackBase && address < state.stackPointer;
+  /** An address that was worked out from W15 says which word is meant only within the stack that is followed. */
+  private isOneWord(state: State, address: Term, isUnpaged: boolean): boolean {
+    const { least, most } = state.facts.rangeOf(address);
+    if (least !== most || (least >= Paged.Window && !isUnpaged)) return false;
+    return address.frames === 0 || (least >= this.setting.stackBase && (least & ~1) < state.stackPointer);
   }
 
   private wordAt(state: State, address: number, frames: number): Term {
     if (address < CORE_END) return this.coreRegister(state, address >> 1);
-    const isOnStack = this.isOnStack(state, address, frames);
+    const isOnStack = frames !== 0;
     const key = isOnStack ? address + STACK : address;
     const cell = state.cells.get(key);
     if (isOnStack) {
@@ -197,7 +201,7 @@ export class Memory {
       return cell.value;
     }
     const value = anyWord();
-    state.ownCells().set(key, { value, frames: isOnStack ? frames : 0, isGuarded: false });
+    state.ownCells().set(key, { value, frames, isGuarded: false });
     return value;
   }
 
@@ -252,8 +256,8 @@ export class Memory {
       state.flags = FLAG_MASKS.map((_, bit) => bitOf(facts, word, bit)) as unknown as Flags;
       const level = facts.rangeOf(unsigned(facts, shiftRight(facts, word, constant(5)), 3));
       if (!isExact(level)) this.assume('priority');
-      else if (level.least < this.lowestPriority.level)
-        this.lowestPriority = { level: level.least, address: this.at };
+      if (level.most < this.lowestPriority.level)
+        this.lowestPriority = { level: level.most, address: this.at };
     } else if (register === Reg.RCOUNT && this.isRepeated) {
       throw new Obstacle('hardware-loop', this.at);
     } else if (state.doLoops.length > 0 && register >= Reg.DCOUNT && register <= Reg.DOENDH) {
@@ -275,22 +279,23 @@ export class Memory {
     }
     const stored = unsigned(facts, value, size * 8);
     const { least, most } = facts.rangeOf(address);
-    if (address.frames !== 0) this.lowestStore = Math.min(this.lowestStore, isUnpaged ? least : Infinity);
-    if (least !== most || (least >= Paged.Window && !isUnpaged))
-      return this.storeSomewhere(state, address, stored);
+    const isOnStack = address.frames !== 0;
+    if (isOnStack && (isUnpaged || most - least <= WIDEST_ARRAY))
+      this.lowestStore = Math.min(this.lowestStore, least);
+    // Above W15 is where a comparison puts the result that it does not need.
+    if (isOnStack && isUnpaged && least === most && (least & ~1) >= state.stackPointer) return;
+    if (!isPush && address.frames & state.published) state.publish(stored.frames);
+    if (!this.isOneWord(state, address, isUnpaged)) return this.storeSomewhere(state, address, stored);
     if (least < CORE_END) return this.storeInCore(state, least, size, stored);
 
     const at = least & ~1;
-    const isOnStack = this.isOnStack(state, at, address.frames);
-    // Above W15 is where a comparison puts the result that it does not need.
-    if (!isOnStack && isUnpaged && at >= state.stackPointer) return;
     const key = isOnStack ? at + STACK : at;
     const word =
       size === 2 ? stored : withByte(facts, state.cells.get(key)?.value ?? anyWord(), least, stored);
     if (isOnStack)
       return void state.ownCells().set(key, { value: word, frames: address.frames, isGuarded: isPush });
 
-    this.publish(state, stored);
+    state.publish(stored.frames);
     if (at < this.model.ramStart) this.reportSfrStore(facts, least, size, stored);
     if (this.countsCycles) this.checkStore(facts.rangeOf(word), at);
     if (this.given.has(at) || this.isPrivate(at))
@@ -306,23 +311,20 @@ export class Memory {
   }
 
   private checkStore(word: Range, address: number): void {
-    if (address === this.nvmcon && word.bits & NVMCON_WR) throw new Obstacle('flash-write', this.at);
+    this.flashWrites?.check(exactly(address), word, this.at);
     const callback = this.setting.callbacks.get(address);
     if (callback !== undefined && !(isExact(word) && word.least === callback))
       throw new Obstacle('callback-set', this.at);
   }
 
-  private publish(state: State, { frames }: Term): void {
-    state.escaped |= frames;
-    state.published |= frames;
-  }
-
   private storeSomewhere(state: State, address: Term, value: Term): void {
-    const { least, most } = state.facts.rangeOf(address);
+    const places = state.facts.rangeOf(address);
+    const { least, most } = places;
     if (least < CORE_END && most < this.model.ramStart) throw new Obstacle('core-register', this.at);
+    this.flashWrites?.check(places, WORD, this.at);
     const isIndexed = most - least <= WIDEST_ARRAY && address.frames === 0;
     const reaches = address.frames | state.escaped;
-    if (address.frames === 0) this.publish(state, value);
+    if (address.frames === 0) state.publish(value.frames);
     else state.escaped |= value.frames;
     let isAssumed = least < CORE_END;
     for (const [at, cell] of state.cells) {
@@ -342,7 +344,10 @@ export class Memory {
     for (const { value } of state.cells.values()) frames |= value.frames;
     state.escaped = frames;
     for (const [at, cell] of state.cells) {
+      const given = this.given.get(at);
       if (!cell.isGuarded && (cell.frames === 0 || cell.frames & frames)) state.forget(at);
+      else if (given)
+        state.ownCells().set(at, { ...cell, value: this.afresh(state.facts, given, cell.value) });
     }
   }
 }

@@ -65,7 +65,8 @@ function circular(
     () => wrappedInBuffer(state, plain, step, isY ? Reg.YMODSRT : Reg.XMODSRT),
     plain,
   );
-  if (use !== Use.Write || step !== constant(2) || mode >= Mode.Indexed) return moved;
+  if (space === Space.Program || use !== Use.Write || step !== constant(2) || mode >= Mode.Indexed)
+    return moved;
   const isOn = applies(facts.rangeOf(registers[Reg.XBREV]), BIT_REVERSED, BIT_REVERSED);
   return under(
     Math.min(isOn, applies(modcon, 0xf00, register << 8)),
@@ -87,11 +88,12 @@ export function movedPointer(
   const { register, space, mode, use } = access;
   const plain = add(facts, pointer, step);
   if (plain === pointer) return pointer;
-  if (space === Space.Program || register === Reg.StackPointer) return unsigned(facts, plain, 16);
+  if (register === Reg.StackPointer) return unsigned(facts, plain, 16);
   const moved = model.dsp ? circular(state, memory, access, pointer, step, plain) : plain;
   const wrapped = unsigned(facts, moved, 16);
-  if (!model.enhanced || space === Space.Y || (register === Reg.FramePointer && pointer.frames !== 0))
-    return wrapped;
+  const isUnpaged =
+    space === Space.Y || space === Space.Program || (register === Reg.FramePointer && pointer.frames !== 0);
+  if (!model.enhanced || isUnpaged) return wrapped;
   const [from, to] = [facts.rangeOf(pointer), facts.rangeOf(moved)];
   if (from.most < Paged.Window || (to.least >= Paged.Window && to.most <= 0xffff)) return wrapped;
   if (from.least < Paged.Window || (to.most >= Paged.Window && to.least <= 0xffff)) {

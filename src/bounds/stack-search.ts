@@ -76,6 +76,7 @@ class StackWalker extends Walker {
       waiting = pass(waiting);
     // A state stands for another only with the facts that both have.
     waiting = this.thin(waiting, 1);
+    for (const state of waiting) for (const { facts } of waiting) state.facts = state.facts.sharedWith(facts);
     const depths: AnyPass[] = [];
     for (let state = waiting.pop(); state !== undefined; state = waiting.pop()) {
       let any = depths.find((each) => each.state.isLike(state));

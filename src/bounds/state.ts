@@ -2,7 +2,7 @@
 import { Reg } from '../cpu/bits.js';
 import type { CallNode } from '../cpu/call-node.js';
 import type { Trail } from './trail.js';
-import { mergedWord } from './values/arithmetic.js';
+import { anyWord, mergedWord } from './values/arithmetic.js';
 import type { Facts } from './values/facts.js';
 import { mergedFlags, termsOf, type Flags } from './values/flags.js';
 import type { Range } from './values/range.js';
@@ -88,6 +88,24 @@ export class State {
     if (cell === undefined) return;
     this.escaped |= cell.value.frames;
     this.ownCells().delete(address);
+  }
+
+  /** Lets a handler or DMA have these frames, and so those that their locals point to. */
+  publish(frames: number): void {
+    this.escaped |= frames;
+    const added = frames & ~this.published;
+    if (added === 0) return;
+    this.published |= added;
+    for (const cell of this.cells.values())
+      if (!cell.isGuarded && cell.frames & added) this.publish(cell.value.frames);
+  }
+
+  /** Another set of working registers may have come into use. */
+  switchContext(): void {
+    for (let register = 0; register < Reg.StackPointer; register++) {
+      this.escaped |= this.registers[register].frames;
+      this.registers[register] = anyWord();
+    }
   }
 
   /** Takes it that a term is within a range. False if it cannot be. */

@@ -1,5 +1,5 @@
 // Runs a lowered instruction, all but its control, on values that may not be known.
-import { Reg, Sr } from '../cpu/bits.js';
+import { Paged, Reg, Sr } from '../cpu/bits.js';
 import type { CoreModel } from '../cpu/core-model.js';
 import { Mode, type Instruction } from '../cpu/instruction.js';
 import { Pass, stallCycles, waitCycles } from '../lowering/cycles.js';
@@ -126,7 +126,13 @@ export class Stepper {
     const where = state.facts.rangeOf(address);
     // A pointer that is read through its own address has moved by then.
     const readsPointer = where.most < 0x20 && mode !== Mode.File;
-    const from = readsPointer ? anyWord() : address;
+    if (readsPointer) {
+      for (const { frames } of state.registers.slice(where.least >> 1, (where.most + size + 1) >> 1))
+        state.escaped |= frames;
+    }
+    // Y space is RAM, whatever the page register says.
+    const isUpperY = access.space === Space.Y && where.most >= Paged.Window;
+    const from = readsPointer || isUpperY ? anyWord() : address;
     temporaries[slotOf(loaded!)] = memory.load(state, from, size, isUnpaged);
     if (access.space === Space.Y || (where.least >= model.ramStart && where.most < 0x7ffc)) return 0;
     const areas = memory.areasOf(state, where, size, isUnpaged);
@@ -140,9 +146,10 @@ export class Stepper {
   private set({ place, size, value: expression }: SetPlace): void {
     const { state } = this;
     const { facts, registers } = state;
-    if (place.op === Op.Accumulator || (place.op === Op.Flag && place.value === Sr.DC)) return;
+    if (place.op === Op.Flag && place.value === Sr.DC) return;
     const value = this.valueOf(expression);
-    if (place.op === Op.Flag) this.setFlag(FLAG_MASKS.indexOf(place.value), value);
+    if (place.op === Op.Accumulator) state.escaped |= value.frames;
+    else if (place.op === Op.Flag) this.setFlag(FLAG_MASKS.indexOf(place.value), value);
     else if (place.op === Op.Shadow) registers[FIRST_SHADOW + place.value] = unsigned(facts, value, 16);
     else if (place.op === Op.Core) this.memory.setCoreRegister(state, place.value, value);
     else if (size === 2) registers[place.value] = unsigned(facts, value, 16);
@@ -201,13 +208,11 @@ export class Stepper {
           this.isUnpaged(access, address),
         );
       }
+      case EffectKind.Accumulate:
+        state.escaped |= this.valueOf(effect.value).frames;
+        return;
       case EffectKind.Request:
-        if (effect.what === 'swap-context') {
-          for (let register = 0; register < Reg.StackPointer; register++) {
-            state.escaped |= state.registers[register].frames;
-            state.registers[register] = anyWord();
-          }
-        }
+        if (effect.what === 'swap-context') state.switchContext();
     }
   }
 

@@ -8,7 +8,15 @@ import { Op, type Expression } from '../lowering/expressions.js';
 import { ControlKind, type Jump, type Lowered, type Stop } from '../lowering/lowered.js';
 import { pathsToTargets, split } from './branches.js';
 import { entryState } from './entry.js';
-import { exposeArguments, frameBit, pushReturnAddress, returnFrom, runStub, type Call } from './frames.js';
+import {
+  exposeArguments,
+  frameBit,
+  pushReturnAddress,
+  restoreStatusOfCall,
+  returnFrom,
+  runStub,
+  type Call,
+} from './frames.js';
 import {
   isErased,
   isLoop,
@@ -19,7 +27,7 @@ import {
   type Loop,
   type Step,
 } from './graph.js';
-import { checkRepeat, endDoPass, runRepeat, startDo } from './hardware-loops.js';
+import { checkCallInDo, checkRepeat, endDoPass, runRepeat, startDo } from './hardware-loops.js';
 import { Memory } from './memory.js';
 import { Obstacle, type Assumptions, type Question, type Setting } from './question.js';
 import { StackGauge } from './stack-gauge.js';
@@ -117,6 +125,7 @@ export abstract class Walker {
       return states.map((state) => runStub(this.memory, state, call, call.address, stubCycles));
     const graph = this.graphs.from(call.address, this.splitsLoops);
     this.visits.push({ ...call, graph, waiting: new Map([[graph.entry, states]]) });
+    checkCallInDo(graph, states[0]);
     const { exits } = this.runParts(graph.order, undefined);
     this.visits.pop();
     return this.thin(exits.map(({ state }) => state));
@@ -245,17 +254,14 @@ export abstract class Walker {
         for (const [target, caller] of this.targetsOf(state, control.target, address, 'unknown-call'))
           calls.set(target, [...(calls.get(target) ?? []), caller]);
         return;
-      case ControlKind.Return:
-        return go(
-          returnFrom(
-            state,
-            this.visits.findLast(({ slot }) => slot + 4 === state.stackPointer) ?? this.visit,
-            address,
-          ),
-          undefined,
-        );
+      case ControlKind.Return: {
+        const call = this.visits.findLast(({ slot }) => slot + 4 === state.stackPointer) ?? this.visit;
+        if (control.fromException && !call.isException)
+          restoreStatusOfCall(this.memory, this.setting.program.model, state);
+        return go(returnFrom(state, call, address), undefined);
+      }
       case ControlKind.Do:
-        startDo(this.setting.program, instruction, state, {
+        startDo(this.setting.program, this.visit.graph, instruction, state, {
           end: control.end,
           count: this.stepper.valueOf(control.count),
         });

@@ -17,6 +17,8 @@ export const enum Area {
   /** From 0x8000 up: RAM or flash, as the page register says. */
   ExtendedRam,
   Flash,
+  /** The memory behind an enhanced parallel port, which is in the same window. */
+  External,
 }
 
 /** The area of an address below 0x8000. */
@@ -52,6 +54,8 @@ export function waitCycles(
       return model.timing.peripheralReadWait;
     case Area.ExtendedRam:
       return model.fastRamEnd < model.ramEnd ? edsWait(sr, received) : 0;
+    case Area.External:
+      return edsWait(sr, received);
     case Area.Flash:
       return psvWait(model.timing.psv, instruction, sr, received);
   }

@@ -1,10 +1,22 @@
 // Makes terms. Each function folds constants, and sees through the wrapping and pairing that registers do.
 import type { Facts } from './facts.js';
 import { resultOf, spanOf, valueOf } from './operations.js';
-import { BIT, BYTE, intersection, isExact, power, range, union, WORD, type Range } from './range.js';
+import {
+  BIT,
+  BYTE,
+  includes,
+  intersection,
+  isExact,
+  power,
+  range,
+  union,
+  WORD,
+  type Range,
+} from './range.js';
 import { combined, constant, distance, Kind, linearOf, NOTHING, Term, type Linear } from './term.js';
 
 const MOST_CHOICES = 16;
+const TWO_WORDS = range(-(2 ** 32), 2 ** 32);
 
 export const anyWord = (frames = 0): Term => new Term(WORD, frames);
 export const anyByte = (frames = 0): Term => new Term(BYTE, frames);
@@ -17,11 +29,39 @@ function linearFor(kind: Kind, a: Term, b: Term | undefined, width: number): Lin
   return width >= 16 ? linearOf(a) : undefined;
 }
 
+/** Whether an operation only moves an address in the stack, so that it works alike wherever the stack really is. */
+function movesAddress(kind: Kind, a: Term, b: Term | undefined, width: number): boolean {
+  const mask = b?.isConstant && b.frames === 0 ? b.range.bits & 0xffff : undefined;
+  switch (kind) {
+    case Kind.Add:
+      return a.frames === 0 || b!.frames === 0;
+    case Kind.Subtract:
+      return a.frames !== 0;
+    // The stack is at an even address.
+    case Kind.And:
+      return mask === 0xfffe;
+    case Kind.Or:
+      return mask === 1;
+    case Kind.ShiftRight:
+      return mask === 16;
+    default:
+      return kind === Kind.Pair || width >= 16;
+  }
+}
+
+/** What an operand may be, wherever the stack is. */
+function anywhere({ frames }: Term, here: Range): Range {
+  return frames === 0 ? here : includes(WORD, here) ? WORD : union(here, TWO_WORDS);
+}
+
 export function operation(facts: Facts, kind: Kind, a: Term, b?: Term, width = 0): Term {
   const first = facts.rangeOf(a);
   const second = b === undefined ? first : facts.rangeOf(b);
+  let frames = a.frames | (b?.frames ?? 0);
+  if (frames !== 0 && !movesAddress(kind, a, b, width))
+    return new Term(resultOf(kind, anywhere(a, first), anywhere(b ?? a, second), width), frames);
   // The distance between two addresses is no address.
-  const frames = kind === Kind.Subtract && a.frames === b!.frames ? 0 : a.frames | (b?.frames ?? 0);
+  if (kind === Kind.Subtract && a.frames === b!.frames) frames = 0;
   const mayFold = kind !== Kind.Pair || a.frames === b!.frames;
   if (isExact(first) && isExact(second) && mayFold) {
     const value = valueOf(kind, first.least, second.least, width);
@@ -197,7 +237,7 @@ export function bitOf(facts: Facts, a: Term, number: number): Term {
 function comparison(facts: Facts, kind: Kind.Equal | Kind.Less, a: Term, b: Term): Term {
   const [first, second] = [facts.rangeOf(a), facts.rangeOf(b)];
   // The stack may be anywhere, so an address in it can only be compared with another, or with NULL.
-  const isNullCheck = kind === Kind.Equal && isZero(b) && first.most > 0xff;
+  const isNullCheck = kind === Kind.Equal && isZero(b) && first.most > 0xff && first.least < 0x8000;
   if ((a.frames === 0) !== (b.frames === 0) && !isNullCheck) return anyBit();
   const outcome = resultOf(kind, first, second, 0);
   if (isExact(outcome)) return constant(outcome.least);

@@ -60,6 +60,12 @@ export class PendingPriorities {
     return this.nestingOff.value === 0 || this.nestingOff.changes.some(({ value }) => value === 0);
   }
 
+  /** A handler that several vectors share, such as the default one, counts only for those that are or will be enabled. */
+  isInUse(handler: Handler): boolean {
+    const [, enable] = this.fields.get(handler)!;
+    return !handler.isShared || enable.value === 1 || enable.changes.some(({ value }) => value === 1);
+  }
+
   /** The store that shows that a handler has not been set up yet, if there is one. */
   storeToComeFor(handler: Handler): number | undefined {
     const [priority, enable] = this.fields.get(handler)!;
@@ -69,8 +75,8 @@ export class PendingPriorities {
     const looksUnset = priority.value === RESET_PRIORITY || priority.value === 0;
     const store = looksUnset ? priority.changes.find(isToCome) : undefined;
     // Priorities may be set through a pointer, but not long after the first handler is enabled.
-    const isAllAsReset = [...this.fields.values()].every(
-      ([level, on]) => level.value === RESET_PRIORITY && on.value === 0,
+    const isAllAsReset = [...this.fields].every(
+      ([each, [level, on]]) => (level.value === RESET_PRIORITY && on.value === 0) || !this.isInUse(each),
     );
     return (store ?? (isAllAsReset ? enable.changes[0] : undefined))?.at;
   }

@@ -2,9 +2,12 @@
 import type { Instruction } from '../../cpu/instruction.js';
 import type { Program } from '../../cpu/program.js';
 import type { Image } from '../../image/image.js';
+import type { ImageSymbol } from '../../image/symbols.js';
 import { dataUseFrom, variableOf, type DataUse } from './data-use.js';
 
 const DMA_ADDRESS = /^DMA\d*(ST[AB]L?|SRC\d|DST\d)$/;
+/** Of a pointer that steps through an array, in bytes. */
+const LONGEST_STEP = 4;
 const volatileWords = new WeakMap<Image, Set<number>>();
 
 function volatileWordsOf(image: Image): Set<number> {
@@ -17,6 +20,12 @@ function volatileWordsOf(image: Image): Set<number> {
     volatileWords.set(image, words);
   }
   return volatileWords.get(image)!;
+}
+
+/** Without debug information, anything larger than a `long` may be one. */
+function isArray({ debug }: Image, { address, size }: ImageSymbol): boolean {
+  const type = debug?.variables.find((variable) => variable.address === address)?.type;
+  return type === undefined ? size > LONGEST_STEP : type.kind === 'array';
 }
 
 /**
@@ -42,9 +51,17 @@ export function privacyOf(
     const mayBeIn = (start: number): boolean =>
       variables.includes(start) ||
       (isUnsized && start >= model.ramStart && start < address && !image.symbols.variableAt(start)?.size);
+    // For `*++p`, `*--p` and `a[i - 1]`, a compiler takes an address just outside the array.
+    const arrays = bytes
+      .flatMap((byte) => image.symbols.variableAt(byte) ?? [])
+      .filter((variable) => isArray(image, variable));
+    const isBeside = ({ source }: Instruction): boolean =>
+      arrays.some(({ address: start, size }) => source >= start - LONGEST_STEP && source <= start + size);
     const writersIn = ({ stores, addressesTaken }: DataUse): Instruction[] => [
       ...(stores.get(address) ?? []),
-      ...[...addressesTaken].flatMap(([start, takers]) => (mayBeIn(start) ? takers : [])),
+      ...[...addressesTaken].flatMap(([start, takers]) =>
+        mayBeIn(start) ? takers : takers.filter(isBeside),
+      ),
     ];
     const others = handlers.map((handler) => dataUseFrom(program, handler));
     if (others.some((use) => writersIn(use).length > 0)) return false;

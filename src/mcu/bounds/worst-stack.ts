@@ -111,11 +111,10 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   const { image, machine, mainAddress } = emulator;
   const { interrupts } = machine.cpu;
   const annotations = new Annotations(image, options);
-  const handlers = handlersOf(machine.cpu).filter(
-    ({ irq, isShared }) =>
-      irq !== undefined && interrupts.hasRequest(irq) && (!isShared || interrupts.isEnabled(irq)),
+  const vectors = handlersOf(machine.cpu).filter(
+    ({ irq }) => irq !== undefined && interrupts.hasRequest(irq),
   );
-  const priorities = new PendingPriorities(machine.cpu, handlers);
+  const priorities = new PendingPriorities(machine.cpu, vectors);
   const setting = { ...settingOf(emulator, annotations), onSfrStore: priorities.onSfrStore };
   const search = new StackSearch(setting, new Graphs(setting));
   const assumed: Assumptions = new Map();
@@ -166,11 +165,13 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   // A handler that is off may yet be turned on, and any of them may set the priority of another.
   const uses = new Map<Handler, StackUse>();
   const isCounted = (handler: Handler): boolean =>
-    interrupts.priorityOf(handler.irq!) > 0 || priorities.storeToComeFor(handler) !== undefined;
-  for (let next; (next = handlers.find((each) => !uses.has(each) && isCounted(each)));)
+    priorities.isInUse(handler) &&
+    (interrupts.priorityOf(handler.irq!) > 0 || priorities.storeToComeFor(handler) !== undefined);
+  for (let next; (next = vectors.find((each) => !uses.has(each) && isCounted(each)));)
     uses.set(next, useOf(`the ${next.name} handler`, next.address, 'exception'));
 
   const { mayNest } = priorities;
+  const handlers = vectors.filter((handler) => priorities.isInUse(handler));
   const pending = handlers.filter((handler) => priorities.storeToComeFor(handler) !== undefined);
   const deepest = new Map<number | Handler, StackLayer>();
   for (const [handler, use] of uses) {
