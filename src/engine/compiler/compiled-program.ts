@@ -7,7 +7,6 @@ import { Edges } from './edges.js';
 import { Area, Cell, Entry } from './layout.js';
 import type { Setting } from './region-writer.js';
 import type { Region } from './region.js';
-import { HELPER_SHAPES } from './runtime.js';
 import { Helper, SIGNATURES } from './signatures.js';
 import type { Work } from './work.js';
 import type { Workspace } from './workspace.js';
@@ -23,7 +22,7 @@ let loaded: CompiledProgram | undefined;
 export class CompiledProgram {
   /** By place in the table. */
   private readonly regions: (Region | undefined)[] = [undefined];
-  private readonly table = newTable();
+  private readonly table = newTable([null]);
   private readonly runtime: Exported[];
   private readonly edges: Edges;
   /** The work of its steps, which twins share. */
@@ -95,14 +94,11 @@ export class CompiledProgram {
       counts: this.counts !== undefined,
     };
     const functions = regions.map((region) => planRegion(setting, region));
-    const module = compileModule({
-      signatures: SIGNATURES,
-      imports: HELPER_SHAPES,
-      functions,
-      hasTable: false,
-    });
+    const module = compileModule({ signatures: SIGNATURES, imports: [], functions });
     this.table.grow(regions.length);
-    instantiate(module, this.runtime, this.workspace.memory).forEach((exported, index) => {
+    // A table keeps its modules alive, so each has its own.
+    const helpers = newTable(this.runtime.slice(0, Helper.Run));
+    instantiate(module, [], this.workspace.memory, helpers).forEach((exported, index) => {
       const region = regions[index];
       region.slot = this.regions.push(region) - 1;
       this.table.set(region.slot, exported);

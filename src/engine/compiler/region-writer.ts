@@ -8,7 +8,6 @@ import {
   at,
   branch,
   branchIf,
-  call,
   f64,
   get,
   i32,
@@ -26,7 +25,7 @@ import type { Step } from './compilable.js';
 import type { Edges } from './edges.js';
 import { Cell, Edge, EdgeKind, Meter, Site } from './layout.js';
 import type { Region } from './region.js';
-import type { Helper } from './signatures.js';
+import { callHelper, type RegionHelper } from './signatures.js';
 import { countEdge, nextJump } from './state.js';
 
 export const METER = 0 as Local<I64>;
@@ -142,11 +141,11 @@ export class RegionWriter {
    * Has JavaScript do part of the current step, and leaves its answer in `SCRATCH`. It may shorten the budget, so such
    * a step ends its block.
    */
-  callOut(helper: Helper, manner: number, address: () => I32, value = (): I32 => i32(0)): void {
+  callOut(helper: RegionHelper, manner: number, address: () => I32, value = (): I32 => i32(0)): void {
     const { address: pc, next } = this.instruction;
     const site = pc | manner | (next - pc > 2 ? Site.HasTwoWords : 0);
     const sinceBlock = (): I64 => i64OfFields(-this.cyclesBefore - this.stall, this.instructionsBefore, 0);
-    set(SCRATCH, call<I32>(helper, long.add(get(METER), sinceBlock()), i32(site), address(), value()));
+    set(SCRATCH, callHelper<I32>(helper, long.add(get(METER), sinceBlock()), i32(site), address(), value()));
     set(METER, long.sub(load64(at(Cell.Meter)), sinceBlock()));
   }
 

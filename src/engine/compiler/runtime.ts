@@ -50,7 +50,7 @@ import { compileModule, type FunctionPlan } from '../wasm/module.js';
 import { addBitReversed, enterDo, leaveDo, storeAccumulator } from './helpers.js';
 import { accessSfr, JOURNAL_LOCALS } from './journal.js';
 import { Area, Cell, Edge, EdgeKind, Entry, Link, Meter, Node } from './layout.js';
-import { Helper, Import, Shape, SIGNATURES } from './signatures.js';
+import { Import, Shape, SIGNATURES } from './signatures.js';
 import {
   cell,
   countEdge,
@@ -209,9 +209,7 @@ const FUNCTIONS: readonly FunctionPlan[] = [
   plan(Shape.Run, 2, 11, run),
 ];
 
-export const HELPER_SHAPES = FUNCTIONS.slice(0, Helper.Run).map(({ signature }) => signature);
-
 export function compileRuntime(): object {
   const imports = new Array<Shape>(Import.Count).fill(Shape.Import);
-  return compileModule({ signatures: SIGNATURES, imports, functions: FUNCTIONS, hasTable: true });
+  return compileModule({ signatures: SIGNATURES, imports, functions: FUNCTIONS });
 }

@@ -1,4 +1,5 @@
 // How regions, the runtime and JavaScript call each other.
+import { callFromTable, i32, type Value } from '../wasm/code.js';
 import { Type, type Signature } from '../wasm/module.js';
 
 const [NARROW, WIDE] = [Type.I32, Type.I64];
@@ -27,7 +28,7 @@ export const SIGNATURES: readonly Signature[] = [
   { parameters: [NARROW], results: [NARROW] },
 ];
 
-/** What the runtime exports. Regions import all but the last, by these numbers. */
+/** What the runtime exports. A region finds all but the last in its table, at these places. */
 export const enum Helper {
   Accumulate,
   EnterDo,
@@ -37,6 +38,26 @@ export const enum Helper {
   WriteSfr,
   Operation,
   Run,
+}
+
+const HELPER_SHAPES: Readonly<Record<Exclude<Helper, Helper.Run>, Shape>> = {
+  [Helper.Accumulate]: Shape.Accumulate,
+  [Helper.EnterDo]: Shape.EnterDo,
+  [Helper.LeaveDo]: Shape.Nothing,
+  [Helper.AddBitReversed]: Shape.OneNumber,
+  [Helper.ReadSfr]: Shape.CallOut,
+  [Helper.WriteSfr]: Shape.CallOut,
+  [Helper.Operation]: Shape.CallOut,
+};
+
+export type RegionHelper = keyof typeof HELPER_SHAPES;
+
+/** Through a table, since V8 runs its optimiser for each kind of function that a module imports, and waits for it. */
+export function callHelper<Result extends Value | void = void>(
+  helper: RegionHelper,
+  ...operands: Value[]
+): Result {
+  return callFromTable<Result>(HELPER_SHAPES[helper], ...operands, i32(helper));
 }
 
 /** What the runtime imports from JavaScript. They have one shape, as V8 compiles an adapter for each. */

@@ -9,7 +9,6 @@ import {
   add,
   and,
   at,
-  call,
   end,
   eq,
   get,
@@ -41,7 +40,7 @@ import {
 import { Area, Cell, Edge, Half, Site, Window } from './layout.js';
 import { roomFor } from './limits.js';
 import { EDGE, HALF, IS_FLASH, SCRATCH, WAIT, type RegionWriter } from './region-writer.js';
-import { Helper } from './signatures.js';
+import { callHelper, Helper } from './signatures.js';
 import { cell, registerAt } from './state.js';
 import { mayGoRound } from './work.js';
 import { localOf, valueOf } from './write-expression.js';
@@ -119,7 +118,7 @@ function goRound(out: RegionWriter, access: Access, moved: Local<I32>): void {
     return wrapModulo(out, access, moved);
   }
   when(reverses);
-  set(moved, call<I32>(Helper.AddBitReversed, valueOf(out, pointer)));
+  set(moved, callHelper<I32>(Helper.AddBitReversed, valueOf(out, pointer)));
   orElse();
   wrapModulo(out, access, moved);
   end();

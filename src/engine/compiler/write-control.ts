@@ -6,7 +6,6 @@ import { ControlKind, type Control, type Jump, type SumFlags } from '../../lower
 import {
   and,
   at,
-  call,
   end,
   eq,
   extend16,
@@ -34,7 +33,7 @@ import {
 } from '../wasm/code.js';
 import { Area, Cell, EdgeKind, Node } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
-import { Helper } from './signatures.js';
+import { callHelper, Helper } from './signatures.js';
 import { cell, registerAt } from './state.js';
 import { giveUpOutsideStack } from './write-access.js';
 import { valueOf } from './write-expression.js';
@@ -114,7 +113,7 @@ export function writeControl(out: RegionWriter, control: Control, sum: SumFlags 
       store32(at(Cell.Status), or(cell(Cell.Status), select(i32(Sr.RA), i32(0), get(SCRATCH))));
       return true;
     case ControlKind.Do:
-      call(Helper.EnterDo, i32(next), i32(control.end), valueOf(out, control.count));
+      callHelper(Helper.EnterDo, i32(next), i32(control.end), valueOf(out, control.count));
       return true;
     default:
       return true;
@@ -133,6 +132,6 @@ export function endDoPass(out: RegionWriter, start: number): void {
   store32(at(Cell.Target), cell(Cell.DoStart));
   out.goTo(EdgeKind.Jump, -1, writes);
   end();
-  call(Helper.LeaveDo);
+  callHelper(Helper.LeaveDo);
   end();
 }

@@ -11,7 +11,6 @@ import {
 import {
   and,
   at,
-  call,
   end,
   extend16,
   extend8,
@@ -38,7 +37,7 @@ import {
 import { NEGATIVE } from './flags.js';
 import { Cell } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
-import { Helper } from './signatures.js';
+import { callHelper, Helper } from './signatures.js';
 import { accumulatorAt, cell, noteStackHeight, registerAt } from './state.js';
 import { FlagCells, needsGuard } from './work.js';
 import { writeStore } from './write-access.js';
@@ -63,7 +62,7 @@ function accumulate(out: RegionWriter, effect: Accumulate): void {
   out.giveUpIf(
     and(load16(registerAt(out.setting.intcon1)), i32(Intcon1.OVATE | Intcon1.OVBTE | Intcon1.COVTE)),
   );
-  call(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
+  callHelper(Helper.Accumulate, i32(accumulator), wideValueOf(out, value));
   orElse();
   storePlainly();
   end();

@@ -271,7 +271,7 @@ export function call<Result extends Value | void = void>(index: number, ..._oper
 }
 
 /** The last operand is the place in the table. */
-export function callFromTable<Result extends Value>(signature: number, ..._operands: Value[]): Result {
+export function callFromTable<Result extends Value | void>(signature: number, ..._operands: Value[]): Result {
   bytes[length++] = 0x11;
   bytes[length++] = signature;
   return byte(0);

@@ -20,13 +20,12 @@ export interface FunctionPlan {
   readonly write: () => number;
 }
 
-/** Functions are numbered from the imported ones on. Those of the module are exported as `0`, `1` and so on. */
+/** Each module imports the memory and one table. Functions are numbered from the imported ones on. Those of the module are exported as `0`, `1` and so on. */
 export interface ModulePlan {
   readonly signatures: readonly Signature[];
   /** The signature of each imported function. */
   readonly imports: readonly number[];
   readonly functions: readonly FunctionPlan[];
-  readonly hasTable: boolean;
 }
 
 export type Exported = (...operands: number[]) => number;
@@ -89,7 +88,7 @@ function name(text: string): void {
   for (let index = 0; index < text.length; index++) byte(text.charCodeAt(index));
 }
 
-export function compileModule({ signatures, imports, functions, hasTable }: ModulePlan): object {
+export function compileModule({ signatures, imports, functions }: ModulePlan): object {
   startCode();
   HEADER.forEach(byte);
   section(Section.Types, signatures, ({ parameters, results }) => {
@@ -98,8 +97,7 @@ export function compileModule({ signatures, imports, functions, hasTable }: Modu
     list(results, byte);
   });
   const imported: [string, number[]][] = imports.map((signature, index) => [String(index), [0, signature]]);
-  imported.push(['memory', [2, 0, 0]]);
-  if (hasTable) imported.push(['table', [1, 0x70, 0, 0]]);
+  imported.push(['memory', [2, 0, 0]], ['table', [1, 0x70, 0, 0]]);
   section(Section.Imports, imported, ([field, description]) => {
     name('host');
     name(field);
@@ -127,13 +125,15 @@ export function instantiate(
   module: object,
   functions: readonly Exported[],
   memory: Memory,
-  table?: Table,
+  table: Table,
 ): Exported[] {
   return Object.values(new WebAssembly.Instance(module, { host: { ...functions, memory, table } }).exports);
 }
 
-export function newTable(): Table {
-  return new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
+export function newTable(functions: readonly (Exported | null)[]): Table {
+  const table = new WebAssembly.Table({ element: 'anyfunc', initial: functions.length });
+  functions.forEach((value, index) => table.set(index, value));
+  return table;
 }
 
 /** Undefined where WebAssembly is absent or forbidden, or there is no address space for a memory. */
