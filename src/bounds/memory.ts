@@ -320,7 +320,8 @@ export class Memory {
   private storeSomewhere(state: State, address: Term, value: Term): void {
     const places = state.facts.rangeOf(address);
     const { least, most } = places;
-    if (least < CORE_END && most < this.model.ramStart) throw new Obstacle('core-register', this.at);
+    if (least < CORE_END && most < this.model.ramStart && address.frames === 0)
+      throw new Obstacle('core-register', this.at);
     this.flashWrites?.check(places, WORD, this.at);
     const isIndexed = most - least <= WIDEST_ARRAY && address.frames === 0;
     const reaches = address.frames | state.escaped;

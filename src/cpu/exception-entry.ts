@@ -13,9 +13,8 @@ import { later } from './timing.js';
 const MAIN_TABLE = 4;
 const AIVTDIS = 0x8000;
 
-export function vectorTable(cpu: Cpu): number {
+export function vectorTable(cpu: Cpu, intcon2 = cpu.words[cpu.interrupts.intcon2]): number {
   const { device } = cpu.model;
-  const intcon2 = cpu.words[cpu.interrupts.intcon2];
   if (device.trapLayout === 'classic')
     return intcon2 & Intcon2.ALTIVT ? (device.aivt ?? MAIN_TABLE) : MAIN_TABLE;
   const { FSEC, FBSLIM } = device.config;

@@ -73,6 +73,19 @@ test.each([
   expectCovered(chipWith(body, { rest }));
 });
 
+test.each([
+  ['in the alternate table', 'bset INTCON2, #15', '__AltT1Interrupt: setm _flag; bclr IFS0, #3; retfie'],
+  [
+    'behind a row of GOTOs',
+    'mov #2, w2',
+    '__T1Interrupt: bra w2; goto 1f; goto 2f; 2: setm _flag; 1: bclr IFS0, #3; retfie',
+  ],
+])('a variable is changed by a handler %s', (_, first, rest) => {
+  const body = `${first}; clr _flag; bset IEC0, #3; bset IFS0, #3; repeat #9; nop; btsc _flag, #0; ${THEN}`;
+
+  expectCovered(chipWith(body, { rest }));
+});
+
 test('a stub may put a variable anywhere in the range that was given', () => {
   const mcu = chipWith(`clr _count; rcall _fill; btsc _count, #0; ${THEN}`, { rest: '_fill: return' });
   mcu.stub('fill').mockImplementation(() => mcu.memory.write16('count', 1));
@@ -153,6 +166,18 @@ describe('the stack of the program', () => {
       );
     },
   );
+
+  test.each([
+    ['bset INTCON2, #15', 4 + 102],
+    ['bset INTCON2, #0', 4],
+  ])('has the alternate handlers only if the program switches to them: %s', (store, bytes) => {
+    const rest =
+      '__T1Interrupt: bclr IFS0, #3; retfie; __AltT1Interrupt: lnk #100; bclr IFS0, #3; ulnk; retfie';
+    const mcu = chipWith('return', { rest, main: `${store}; bset IEC0, #3; bset IFS0, #3` });
+
+    expect(mcu.worstStack().stackBytes).toBe(bytes);
+    expect(mcu.runFor(100).stackBytes).toBe(bytes);
+  });
 
   test('sees a function change its argument through a pointer', () => {
     const body = 'clr [w15++]; rcall _set; btsc [--w15], #0; rcall _deep; return';

@@ -2,7 +2,7 @@
 import type { Setting } from '../../bounds/question.js';
 import type { Cpu } from '../../cpu/cpu.js';
 import { findSfr } from '../../devices/sfr-lookup.js';
-import type { Handler } from './handlers.js';
+import { tableSwitchOf, type Handler } from './handlers.js';
 
 const RESET_PRIORITY = 4;
 
@@ -33,6 +33,7 @@ class Field {
 export class PendingPriorities {
   private readonly fields: Map<Handler, readonly [priority: Field, enable: Field]>;
   private readonly nestingOff: Field;
+  private readonly table: Field;
   private readonly all: readonly Field[];
 
   constructor(cpu: Cpu, handlers: readonly Handler[]) {
@@ -42,7 +43,8 @@ export class PendingPriorities {
     ];
     this.fields = new Map(handlers.map((handler) => [handler, fieldsOf(handler.irq!)]));
     this.nestingOff = new Field(cpu, 'INTCON1', 15, 1);
-    this.all = [...[...this.fields.values()].flat(), this.nestingOff];
+    this.table = new Field(cpu, 'INTCON2', Math.log2(tableSwitchOf(cpu)), 1);
+    this.all = [...[...this.fields.values()].flat(), this.nestingOff, this.table];
   }
 
   readonly onSfrStore: Setting['onSfrStore'] = (address, at, from) => {
@@ -60,8 +62,10 @@ export class PendingPriorities {
     return this.nestingOff.value === 0 || this.nestingOff.changes.some(({ value }) => value === 0);
   }
 
-  /** A handler that several vectors share, such as the default one, counts only for those that are or will be enabled. */
+  /** Whether a vector can lead to its handler, now or after a store that the program can make. */
   isInUse(handler: Handler): boolean {
+    if (handler.needsSwitch && this.table.changes.length === 0) return false;
+    // One that several vectors share, such as the default handler, counts only where it is or will be enabled.
     const [, enable] = this.fields.get(handler)!;
     return !handler.isShared || enable.value === 1 || enable.changes.some(({ value }) => value === 1);
   }

@@ -14,7 +14,7 @@ import type { Mcu } from '../mcu.js';
 import type { Location } from '../names.js';
 import { MEASURE, type Measured } from '../runs/measured.js';
 import { Annotations, type FlowOptions } from './annotations.js';
-import { handlersOf, pastGoto, type Handler } from './handlers.js';
+import { handlersOfBothTables, pastGoto, type Handler } from './handlers.js';
 import { argumentInputs, globalInputs, type ValueRange } from './inputs.js';
 import { settingOf, warnOfUnsetCallbacks } from './setting.js';
 import { privacyOf } from './shared-variables.js';
@@ -127,7 +127,7 @@ function subjectOf(
       handlers.find(({ address }) => pastGoto(machine.cpu.program, address) === callee.address),
     ];
   }
-  const handler = handlers.find((each) => each.vector === vector.vector);
+  const handler = handlers.find((each) => each.vector === vector.vector && !each.needsSwitch);
   if (handler === undefined) throw new UsageError(`The image has no _${vector.name} handler.`);
   return [{ ...callees.find(handler.address), name: `${handler.name} handler` }, handler];
 }
@@ -150,7 +150,7 @@ export function worstCase(
     'pointers',
   ]);
   const { image, machine } = emulator;
-  const handlers = handlersOf(machine.cpu);
+  const handlers = handlersOfBothTables(machine.cpu);
   const [callee, handler] = subjectOf(emulator, target, handlers);
   const entry = handler?.address ?? callee.address;
   const annotations = new Annotations(image, options);

@@ -11,7 +11,7 @@ import type { Mcu } from '../mcu.js';
 import { describeCode } from '../names.js';
 import { MEASURE, type Measured } from '../runs/measured.js';
 import { Annotations, type FlowOptions } from './annotations.js';
-import { handlersOf, type Handler } from './handlers.js';
+import { handlersOfBothTables, type Handler } from './handlers.js';
 import { PendingPriorities } from './pending-priorities.js';
 import { settingOf, stackBaseOf, warnOfUnsetCallbacks } from './setting.js';
 import { assumptionNotes, describeAssumptions, describeChain, functionName, NoBound } from './wording.js';
@@ -111,7 +111,7 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   const { image, machine, mainAddress } = emulator;
   const { interrupts } = machine.cpu;
   const annotations = new Annotations(image, options);
-  const vectors = handlersOf(machine.cpu).filter(
+  const vectors = handlersOfBothTables(machine.cpu).filter(
     ({ irq }) => irq !== undefined && interrupts.hasRequest(irq),
   );
   const priorities = new PendingPriorities(machine.cpu, vectors);
@@ -173,7 +173,7 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   const { mayNest } = priorities;
   const handlers = vectors.filter((handler) => priorities.isInUse(handler));
   const pending = handlers.filter((handler) => priorities.storeToComeFor(handler) !== undefined);
-  const deepest = new Map<number | Handler, StackLayer>();
+  const deepest = new Map<number | string, StackLayer>();
   for (const [handler, use] of uses) {
     const { name, irq } = handler;
     const priority = interrupts.priorityOf(irq!);
@@ -185,7 +185,7 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
       );
     }
     const layer = layerOf(name, priority, use, RETURN_ADDRESS_BYTES);
-    const rank = !mayNest ? 0 : pending.includes(handler) ? handler : priority;
+    const rank = !mayNest ? 0 : pending.includes(handler) ? name : priority;
     if (layer.stackBytes > (deepest.get(rank)?.stackBytes ?? 0)) deepest.set(rank, layer);
   }
   const nested = [...deepest.values()].sort((a, b) => b.stackBytes - a.stackBytes).slice(0, PRIORITIES);
@@ -194,11 +194,11 @@ export function worstStack(mcu: Mcu, emulator: Emulator, options: FlowOptions): 
   const settled = handlers.filter((handler) => !pending.includes(handler));
   if (!mayNest && handlers.length > 0) notes.unshift('NSTDIS stays set, so no handler interrupts another.');
   if (mayNest && settled.length > 0) {
-    const levels = settled.map(({ name, irq }) => `${name} ${interrupts.priorityOf(irq!)}`);
-    notes.unshift(`The priorities stay as they are now: ${levels.join(', ')}.`);
+    const levels = new Set(settled.map(({ name, irq }) => `${name} ${interrupts.priorityOf(irq!)}`));
+    notes.unshift(`The priorities stay as they are now: ${[...levels].join(', ')}.`);
   }
   if (mayNest && pending.length > 0 && uses.size > 1) {
-    const names = pending.map(({ name }) => name).join(', ');
+    const names = [...new Set(pending.map(({ name }) => name))].join(', ');
     notes.unshift(`The priority of ${names} is not set yet, so it may be any.`);
     emulator.chip.warn(
       'doubtful-bound',

@@ -10,9 +10,10 @@ function successors(program: Program, { decoded, flow, next, target }: Instructi
   const targets = (flow === Flow.Jump || flow === Flow.Call) && target !== 0 ? [target] : [];
   if (ALWAYS_LEAVES.test(decoded.form.id)) return targets;
   if (!decoded.form.id.startsWith('bra_w_')) return [next, ...targets];
-  // A switch statement jumps into the row of branches that follows.
+  // A switch statement jumps into the row of branches that follows. In assembly it may be a row of GOTOs.
   const cases = [next];
-  while (program.at(cases.at(-1)! + 2).decoded?.form.id === 'bra') cases.push(cases.at(-1)! + 2);
+  const [row, step] = program.at(next).decoded?.form.id === 'goto' ? ['goto', 4] : ['bra', 2];
+  while (program.at(cases.at(-1)! + step).decoded?.form.id === row) cases.push(cases.at(-1)! + step);
   return cases;
 }
 
