@@ -1,6 +1,6 @@
 // Holds the runs of a test to the limits that it gave for loops.
 import { fewestCycles } from '../../bounds/fewest-cycles.js';
-import type { Graphs, Loop } from '../../bounds/graph.js';
+import type { Block, Graphs, Loop } from '../../bounds/graph.js';
 import type { Warn } from '../../chip/warnings.js';
 import { Handover } from '../../cpu/bits.js';
 import type { Activity } from '../../cpu/call-tracker.js';
@@ -17,6 +17,9 @@ interface Bound {
 }
 
 type Limit = readonly [name: string, passes: number];
+
+/** The block at the end of a DO loop has no instruction of its own. */
+const lastAddressOf = ({ steps, address }: Block): number => steps.at(-1)?.instruction.address ?? address - 1;
 
 export class LoopChecks {
   /** Its callees are the runs so far. Their passes were not counted, so they are judged by their cycles. */
@@ -86,13 +89,12 @@ export class LoopChecks {
     const comesFromOutside = [...graphs.around(loop).blocks.values()].filter(
       (block) => !blocks.has(block) && block.successors.some((next) => blocks.has(next)),
     );
-    for (const { steps, address } of comesFromOutside)
-      this.unhooks.push(hooks.onReach(steps.at(-1)?.instruction.address ?? address - 1, restart));
+    for (const block of comesFromOutside) this.unhooks.push(hooks.onReach(lastAddressOf(block), restart));
     // A loop inside it may share its head, so there the passes are counted where it goes round.
     const sharesHead = loop.body[0] !== head;
     const armed = new Set<number>();
-    for (const { steps } of sharesHead ? latches : [])
-      this.unhooks.push(hooks.onReach(steps.at(-1)!.instruction.address, () => armed.add(cpu.frame)));
+    for (const latch of sharesHead ? latches : [])
+      this.unhooks.push(hooks.onReach(lastAddressOf(latch), () => armed.add(cpu.frame)));
     let lastSeen = 0;
     const arrive = (): void => {
       const isRestored = cpu.instructions < lastSeen;
