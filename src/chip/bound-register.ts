@@ -16,7 +16,7 @@ export class BoundField implements Field {
 
   constructor(
     private readonly place: Place,
-    private readonly shift: number,
+    protected readonly shift: number,
     width: number,
   ) {
     this.mask = ((1 << width) - 1) << shift;
@@ -52,9 +52,9 @@ export class BoundRegister implements Register {
   readonly explanations: ((mask: number) => string | undefined)[] = [];
 
   constructor(
-    private readonly machine: Machine,
+    protected readonly machine: Machine,
     private readonly definition: SfrDefinition,
-    private readonly port: Port,
+    protected readonly port: Port,
     private readonly resetValues: Map<number, number>,
     private readonly undo?: Undo,
   ) {
@@ -97,9 +97,13 @@ export class BoundRegister implements Register {
     for (let index = 0; index < names.length; index++) {
       if (!Object.hasOwn(fields, names[index])) continue;
       const field = fields[names[index]];
-      return new BoundField(this, field[0] + (address & 1) * 8, field[1]);
+      return this.fieldAt(field[0] + (address & 1) * 8, field[1]);
     }
     return undefined;
+  }
+
+  protected fieldAt(shift: number, width: number): Field {
+    return new BoundField(this, shift, width);
   }
 
   field(...names: string[]): Field {

@@ -26,6 +26,7 @@ import { RequestLine } from './request-line.js';
 import { QuietAlarm, ScheduledAlarm } from './scheduled-alarm.js';
 import { StandIns } from './stand-ins.js';
 import { clearUnimplementedBits } from './unimplemented-bits.js';
+import { UserRegister } from './user-register.js';
 import { Warnings, type WarningKind } from './warnings.js';
 
 const POWER_MODES: readonly PowerMode[] = ['run', 'sleep', 'idle'];
@@ -131,7 +132,8 @@ export class MachineChip implements Chip {
         port.model().obeysPmd = false;
         undo.push(() => (port.behaviour = undefined));
       }
-      const register = new BoundRegister(this.machine, definition, port, this.resetValues, undo);
+      const Kind = undo === undefined ? BoundRegister : UserRegister;
+      const register = new Kind(this.machine, definition, port, this.resetValues, undo);
       this.bound.push(register);
       undo?.push(() => this.bound.splice(this.bound.lastIndexOf(register), 1));
       if (undo !== undefined) this.boundByUser.push(register);

@@ -6,6 +6,8 @@ import type { InterruptLine } from './chip.js';
 import type { InterruptSource } from './interrupt-sources.js';
 import type { MachineChip } from './machine-chip.js';
 
+type Row = 'IFS0' | 'IEC0';
+
 /** An interrupt request, with what built-in models can learn of it besides. */
 export class RequestLine implements InterruptLine {
   private readonly machine: Machine;
@@ -61,7 +63,7 @@ export class RequestLine implements InterruptLine {
     return this;
   }
 
-  private hooksIn(row: 'IFS0' | 'IEC0'): PortModel {
+  private hooksIn(row: Row): PortModel {
     const { cpu, image } = this.machine;
     return cpu.bus.port((findSfr(image.device, row)!.address >> 1) + (this.irq >> 4)).model();
   }
@@ -72,9 +74,9 @@ export class RequestLine implements InterruptLine {
     this.wire.onDemand(listener);
   }
 
-  /** Before firmware or the test sets or clears the flag. */
-  beforeChange(listener: () => void): void {
-    const { beforeWrite, beforePoke } = this.hooksIn('IFS0');
+  /** Before firmware or the test sets or clears the flag, or with `IEC0` the enable. */
+  beforeChange(listener: () => void, row: Row = 'IFS0'): void {
+    const { beforeWrite, beforePoke } = this.hooksIn(row);
     const mask = 1 << (this.irq & 15);
     beforeWrite.push(ignoringRewrites((value, previous) => (value ^ previous) & mask && listener(), mask));
     beforePoke.push(listener);

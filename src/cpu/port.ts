@@ -53,7 +53,7 @@ export class PortModel {
   readonly afterRead: ((mask: number) => void)[] = [];
   /** Called with the value that firmware wrote, before it is stored. */
   readonly beforeWrite: WriteHook[] = [];
-  /** Called before a test changes the stored value with no write. */
+  /** Called before a test or a user's model changes the stored value with no write. */
   readonly beforePoke: (() => void)[] = [];
   /** Called with the value that was stored. */
   readonly afterWrite: WriteHook[] = [];
@@ -109,6 +109,8 @@ export class Port {
   shortcut: Shortcut | undefined = undefined;
   heededBits = 0;
   readShortcut: ReadShortcut | undefined = undefined;
+  /** Whether a value has ever been stored behind the model's back. Writing the same again is then news to it. */
+  private wasPoked = false;
   private ownModel: PortModel | undefined = undefined;
   private ownMock: PortMock | undefined = undefined;
 
@@ -150,6 +152,11 @@ export class Port {
     this.shortcut = this.readShortcut = undefined;
   }
 
+  notePoke(): void {
+    if (!this.wasPoked) this.noteChange();
+    this.wasPoked = true;
+  }
+
   review(): void {
     const { ownModel: model, register } = this;
     this.isReviewed = true;
@@ -160,16 +167,20 @@ export class Port {
     if (!readHooks.every((hook) => readShortcut?.hooks.includes(hook))) return;
     const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));
     this.readsArePlain = readHooks.length === 0;
-    this.rewritesArePlain = this.readsArePlain && writeHooks.every(ignoresRewrites);
     this.readShortcut = readShortcut?.read;
+    if (this.wasPoked && writeHooks.length > 0) return;
+    this.rewritesArePlain = this.readsArePlain && writeHooks.every(ignoresRewrites);
     this.shortcut = others.every(ignoresRewrites) ? shortcut?.write : undefined;
     this.heededBits = others.reduce((bits, { heededBits = 0 }) => bits | heededBits, 0);
   }
 
+  get isHeard(): boolean {
+    return this.ownMock !== undefined || this.ownModel !== undefined;
+  }
+
   /** SR and CORCON, whose state is all in the core, where the loop skipper can compare it. */
   get isStatus(): boolean {
-    const isHeard = this.ownMock !== undefined || this.ownModel !== undefined;
-    return (this.register === Reg.SR || this.register === Reg.CORCON) && !isHeard;
+    return (this.register === Reg.SR || this.register === Reg.CORCON) && !this.isHeard;
   }
 
   /** Whether a read changes nothing, so that reading again gives the same until something else happens. */

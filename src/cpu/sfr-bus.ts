@@ -84,7 +84,8 @@ export class SfrBus {
 
   private beginAccess(port: Port): void {
     if (port.reads.count === 0 && port.writes.count === 0) this.touched.add(port);
-    if (this.cpu.nextEvent <= this.cpu.cycles && port.register >= Reg.FirstPeripheral) this.catchUp();
+    if (this.cpu.nextEvent <= this.cpu.cycles && (port.register >= Reg.FirstPeripheral || port.isHeard))
+      this.catchUp();
     if (!port.isReviewed) port.review();
   }
 
@@ -139,12 +140,27 @@ export class SfrBus {
   /** Sets the bits in `mask`, read-only ones too, without the side effects of a write. */
   poke(register: number, bits: number, mask: number): void {
     const port = this.port(register);
-    for (const hook of port.behaviour?.beforePoke ?? []) hook();
+    this.beginPoke(port);
     const value = (this.stored(port) & ~mask) | (bits & mask);
     if (register < Reg.FirstPeripheral) setCoreRegister(this.cpu, register, value);
     else this.cpu.words[register] = value;
     this.cpu.interrupts.noteEnables();
     this.cpu.interrupts.reconsider();
+  }
+
+  /** For a user's model, which stores a value as hardware does. Sources that rest on the old one hear of it. */
+  storeByModel(port: Port, value: number): void {
+    const { cpu } = this;
+    const changed = (cpu.words[port.register] ^ value) & 0xffff;
+    if (changed === 0) return;
+    this.beginPoke(port);
+    cpu.words[port.register] = (cpu.words[port.register] & ~changed) | (value & changed);
+    cpu.interrupts.noteEnables();
+  }
+
+  private beginPoke(port: Port): void {
+    port.notePoke();
+    for (const hook of port.behaviour?.beforePoke ?? NO_HOOKS) hook();
   }
 
   read(port: Port, mask: number): number {

@@ -1,7 +1,7 @@
 // An ADC whose flag stays set ends no slice of instructions. Firmware must see the same as when each of its events does.
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { randomSource } from '../engine/twins.js';
-import { chipWith, DSPIC33F, set } from './snippets.js';
+import { chipWith, DSPIC33F, set, writtenAt } from './snippets.js';
 
 const SEEDS = 6;
 const WAIT = (count) => `mov #${count}, w2\n1: dec w2, w2\nbra nz, 1b`;
@@ -57,4 +57,33 @@ test('a function on an input is called in the cycle of its sample, also after a 
   mcu.runFor(2000);
   expect(delays.length).toBeGreaterThan(40);
   expect(Math.max(...delays)).toBeLessThan(2);
+});
+
+describe.each(['auto', 'interpreter'])('on the engine %s', (engine) => {
+  const RUNNING = set({ AD1CON3: 0x0803, AD1CON1: 0x80e4 });
+
+  test.each([
+    ['before', `bset IEC0, #13\n${WAIT(500)}`],
+    ['after', `${WAIT(500)}\nbset IEC0, #13\n${WAIT(20)}`],
+  ])('a masked request that was enabled %s its flag rose has its latency from the unmasking', (_, wait) => {
+    const [quiet, prompt] = [7, () => 7].map((code) => {
+      const text = `${set({ SR: 0xe0 })}${RUNNING}${wait}\nclr SR\n${WAIT(20)}`;
+      const mcu = chipWith(DSPIC33F, text, { engine, handlers: HANDLERS });
+      mcu.adc.set(0, code);
+      return mcu.runUntil('__ADC1Interrupt').cycles;
+    });
+    expect(quiet).toBe(prompt);
+  });
+
+  test('a listener on a register of the core sees every conversion so far, and changes none of them', () => {
+    const mcu = chipWith(DSPIC33F, `${RUNNING}${WAIT(500)}\nclr SR\n${WAIT(100)}`, { engine });
+    let seen;
+    mcu.sfr('SR').onWrite(() => {
+      seen = mcu.adc.conversions.length;
+      mcu.adc.set(0, 5);
+    });
+    mcu.runUntil('done');
+    const earlier = mcu.adc.conversions.filter(({ cycle }) => cycle <= writtenAt(mcu, 'SR'));
+    expect(earlier.map(({ code }) => code)).toEqual(new Array(seen).fill(0));
+  });
 });

@@ -78,10 +78,18 @@ export function bindSequentialAdc(
   const isSampling = (): boolean =>
     ADON.value === 1 && SAMP.value === 1 && conversionEnd.cycle === undefined && !isStopped();
 
-  /** With its flag set for good, firmware can only read what it does. */
+  /**
+   * With its flag set for good, firmware can only read what it does. An enabled request may be merely masked, and one
+   * that was raised late would then count from before the CPU had let it in.
+   */
   function isUnheard(): boolean {
-    if (line === undefined || line.isWanted || !inputs.canWait || registers.mayRefuse) return false;
-    if (!hasBeenUnheard) line.beforeWanted(() => chip.machine.scheduler.endQuiet());
+    if (line === undefined || line.isWanted || line.isEnabled) return false;
+    if (!inputs.canWait || registers.mayRefuse) return false;
+    if (!hasBeenUnheard) {
+      const endQuiet = (): void => chip.machine.scheduler.endQuiet();
+      line.beforeWanted(endQuiet);
+      line.beforeChange(endQuiet, 'IEC0');
+    }
     return (hasBeenUnheard = true);
   }
 
