@@ -53,10 +53,10 @@ export function copy(excerpt: Excerpt | undefined): boolean {
 }
 
 /** Makes room for more than any one block of a writer adds. */
-export function reserve(room = 0x10000): void {
+export function reserve(room = 0x8000): void {
   if (length + room <= bytes.length) return;
   const written = bytes;
-  bytes = new Uint8Array((length + room) * 2);
+  bytes = new Uint8Array(Math.ceil((length + room) * 1.5));
   bytes.set(written);
 }
 
