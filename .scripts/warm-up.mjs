@@ -10,12 +10,15 @@ const PARTS = [
   'dsPIC33CK256MP508',
 ];
 
-/** Long enough for the compiler, with and without the DSP engine. */
+/** Together these run long enough for the compiler, and use the DSP engine, the serial ports, the ADC and DMA. */
 const LONG_RUNS = [
   `compute/${PARTS[3]}-O2`,
   `dsp/${PARTS[3]}-O1`,
   `dsp/${PARTS[4]}-O0`,
   `bench-fir/${PARTS[3]}-O2`,
+  `shell/${PARTS[0]}-O1`,
+  `stream/${PARTS[3]}-O1`,
+  `thermostat/${PARTS[2]}-O1-v1`,
 ];
 
 export function warmUp(core) {
