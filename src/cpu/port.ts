@@ -15,6 +15,8 @@ export function ignoringRewrites(hook: WriteHook, heededBits = 0xffff): WriteHoo
   return Object.assign(hook, { heededBits });
 }
 
+const ignoresRewrites = (hook: WriteHook): boolean => hook.heededBits !== undefined;
+
 export const enum Outcome {
   /** It would have involved an event, an interrupt or a listener, so nothing was done. */
   Refused,
@@ -66,6 +68,11 @@ export class PortModel {
     return [...this.refresh, ...this.afterRead];
   }
 
+  /** Whether it counts on hearing of every change to the stored value. */
+  get ignoresRewrites(): boolean {
+    return this.beforeWrite.some(ignoresRewrites) || this.afterWrite.some(ignoresRewrites);
+  }
+
   get writeHooks(): WriteHook[] {
     return this.beforeWrite.concat(this.afterWrite);
   }
@@ -93,8 +100,6 @@ const STORED_IN_CORE: readonly number[] = [
   ...[Reg.MODCON, Reg.XMODSRT, Reg.XMODEND, Reg.YMODSRT, Reg.YMODEND, Reg.XBREV],
 ];
 
-const ignoresRewrites = (hook: WriteHook): boolean => hook.heededBits !== undefined;
-
 /** Without a model it is plain storage. */
 export class Port {
   readonly reads = new AccessLog();
@@ -109,8 +114,6 @@ export class Port {
   shortcut: Shortcut | undefined = undefined;
   heededBits = 0;
   readShortcut: ReadShortcut | undefined = undefined;
-  /** Whether a value has ever been stored behind the model's back. Writing the same again is then news to it. */
-  private wasPoked = false;
   private ownModel: PortModel | undefined = undefined;
   private ownMock: PortMock | undefined = undefined;
 
@@ -119,7 +122,7 @@ export class Port {
     readonly register: number,
     /** What the part's data says of its bits. */
     readonly access: AccessMasks,
-    private readonly bus: { revision: number },
+    private readonly bus: { revision: number; readonly modelsMayLag: boolean },
   ) {}
 
   get behaviour(): PortModel | undefined {
@@ -152,11 +155,6 @@ export class Port {
     this.shortcut = this.readShortcut = undefined;
   }
 
-  notePoke(): void {
-    if (!this.wasPoked) this.noteChange();
-    this.wasPoked = true;
-  }
-
   review(): void {
     const { ownModel: model, register } = this;
     this.isReviewed = true;
@@ -168,7 +166,7 @@ export class Port {
     const others = writeHooks.filter((hook) => !shortcut?.hooks.includes(hook));
     this.readsArePlain = readHooks.length === 0;
     this.readShortcut = readShortcut?.read;
-    if (this.wasPoked && writeHooks.length > 0) return;
+    if (this.bus.modelsMayLag && writeHooks.length > 0) return;
     this.rewritesArePlain = this.readsArePlain && writeHooks.every(ignoresRewrites);
     this.shortcut = others.every(ignoresRewrites) ? shortcut?.write : undefined;
     this.heededBits = others.reduce((bits, { heededBits = 0 }) => bits | heededBits, 0);

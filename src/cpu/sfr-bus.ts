@@ -39,6 +39,8 @@ export class SfrBus {
   isForcing = false;
   /** Goes up whenever what a port has promised may have ceased to hold. */
   revision = 0;
+  /** Whether a value has ever been stored behind a model's back. Any write may then show it, so none takes a shortcut. */
+  modelsMayLag = false;
   /** The word index of the register that firmware read last, for explaining a timeout. */
   lastRead = 0;
   /** How many reads in a row gave the same as the last time, with no write that changed anything. At `pollLimit` the slice ends. */
@@ -158,9 +160,12 @@ export class SfrBus {
     cpu.interrupts.noteEnables();
   }
 
-  private beginPoke(port: Port): void {
-    port.notePoke();
-    for (const hook of port.behaviour?.beforePoke ?? NO_HOOKS) hook();
+  private beginPoke({ behaviour }: Port): void {
+    if (!this.modelsMayLag && behaviour?.ignoresRewrites) {
+      this.modelsMayLag = true;
+      for (const port of this.ports) port?.noteChange();
+    }
+    for (const hook of behaviour?.beforePoke ?? NO_HOOKS) hook();
   }
 
   read(port: Port, mask: number): number {

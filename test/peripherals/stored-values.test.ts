@@ -27,10 +27,14 @@ test('a request that a model has enabled is taken once firmware unmasks it', () 
 test.each([
   ['LATB', 1, 'clr TRISB', 'bset LATB, #0'],
   ['TRISB', 0, 'bset LATB, #0', 'clr TRISB'],
-])('a write of what a test has stored in %s reaches the pin', (name, value, before, write) => {
-  const mcu = chipWith(PIC24F, `${before}\nagain: ${write}`);
-  mcu.runUntil('again');
-  mcu.memory.write16(mcu.sfr(name).address, value);
-  mcu.runUntil('done');
-  expect(mcu.pin('RB0').level).toBe(1);
-});
+  ['TRISB', 0, 'bset LATB, #0', 'clr ODCB'],
+])(
+  'what a test has stored in %s reaches the pin with a write that changes nothing',
+  (name, value, before, write) => {
+    const mcu = chipWith(PIC24F, `${before}\nagain: ${write}`);
+    mcu.runUntil('again');
+    mcu.memory.write16(mcu.sfr(name).address, value);
+    mcu.runUntil('done');
+    expect(mcu.pin('RB0').level).toBe(1);
+  },
+);
