@@ -1,4 +1,3 @@
-import { UsageError } from '../support/errors.js';
 import type { State } from './chip.js';
 import type { MachineChip } from './machine-chip.js';
 import type { RequestLine } from './request-line.js';
@@ -39,10 +38,5 @@ export class UnmodelledMode {
   stopFirmware(): void {
     const { cause } = this;
     if (cause !== undefined) this.chip.fault('not-modelled', cause);
-  }
-
-  refuseTest(): void {
-    const { cause } = this;
-    if (cause !== undefined) throw new UsageError(`${cause}.`);
   }
 }
