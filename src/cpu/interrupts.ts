@@ -6,7 +6,7 @@ import type { Cpu } from './cpu.js';
 import { ignoringRewrites, Outcome, type Port } from './port.js';
 import { enterException } from './exception-entry.js';
 import type { Halt, TrapKind } from './halt.js';
-import { earlier, SOFT_TRAP_DELAY } from './timing.js';
+import { earlier, later, SOFT_TRAP_DELAY } from './timing.js';
 import { LOWEST_HARD_LEVEL, raiseTrap, TRAP_LAYOUTS, type Trap } from './traps.js';
 
 export const FIRST_INTERRUPT_VECTOR = 8;
@@ -260,15 +260,22 @@ export class InterruptController {
       cpu.trapDue = earlier(cpu.trapDue, cycle + 1 + (trap.level >= LOWEST_HARD_LEVEL ? 0 : SOFT_TRAP_DELAY));
 
     if (this.eligibleRequest(cycle > cpu.cycles ? cycle : cpu.cycles) !== NONE) {
-      cpu.interruptSince = earlier(cpu.interruptSince, cycle);
+      // An event in the middle of an instruction is told after it, when DISI may have ended.
+      const wasHeld = cpu.disiEnd > later(cycle, 0) && this.eligibleRequest(cycle) === NONE;
+      if (wasHeld) this.holdForDisi(cycle);
+      else cpu.interruptSince = earlier(cpu.interruptSince, cycle);
     } else if (cpu.disiEnd > cpu.cycles && this.eligibleRequest(cpu.disiEnd) !== NONE) {
-      // A request that only DISI holds back breaks in after the first cycle that DISI does not cover.
-      const released = cpu.disiEnd + 1 - this.recognition;
-      cpu.interruptSince = Math.max(earlier(cpu.interruptSince, cycle), released);
+      this.holdForDisi(cycle);
     } else {
       cpu.interruptSince = Infinity;
     }
     cpu.deadline = earlier(cpu.deadline, this.due);
+  }
+
+  /** A request that only DISI holds back breaks in after the first cycle that DISI does not cover. */
+  private holdForDisi(cycle: number): void {
+    const { cpu } = this;
+    cpu.interruptSince = later(earlier(cpu.interruptSince, cycle), cpu.disiEnd + 1 - this.recognition);
   }
 
   /** The first instruction boundary at or after this cycle is where an exception is taken. */

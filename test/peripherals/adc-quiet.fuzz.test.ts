@@ -1,7 +1,7 @@
 // An ADC whose flag stays set ends no slice of instructions. Firmware must see the same as when each of its events does.
 import { describe, expect, test } from 'vitest';
 import { randomSource } from '../engine/twins.js';
-import { chipWith, DSPIC33F, set, writtenAt } from './snippets.js';
+import { chipWith, DSPIC33E, DSPIC33F, set, writtenAt } from './snippets.js';
 
 const SEEDS = 6;
 const WAIT = (count) => `mov #${count}, w2\n1: dec w2, w2\nbra nz, 1b`;
@@ -86,4 +86,16 @@ describe.each(['auto', 'interpreter'])('on the engine %s', (engine) => {
     const earlier = mcu.adc.conversions.filter(({ cycle }) => cycle <= writtenAt(mcu, 'SR'));
     expect(earlier.map(({ code }) => code)).toEqual(new Array(seen).fill(0));
   });
+});
+
+test('a request that cannot be served does not hasten one that DISI holds back', () => {
+  const latencies = (control) =>
+    Array.from({ length: 80 }, (_, delay) => {
+      const setUp = set({ IPC3: 0, IEC0: 0x2000, AD1CON3: 0x0803, AD1CON1: control });
+      const text = `${setUp}bset IFS0, #3\nrepeat #${100 + delay}\nnop\nclr SR\ndisi #22\nbset IEC0, #3\n1: bra 1b`;
+      const mcu = chipWith(DSPIC33E, text, { handlers: '__T1Interrupt: retfie' });
+      mcu.runUntil('__T1Interrupt');
+      return mcu.cycles - writtenAt(mcu, 'SR');
+    });
+  expect(latencies(0x80e4)).toEqual(latencies(0x00e4));
 });
