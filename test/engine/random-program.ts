@@ -190,7 +190,14 @@ export function randomProgram({ below, chance, pick }, deviceName) {
       () => saving(pick(['SR', 'RCOUNT', 'CORCON', 'TBLPAG']), depth),
       () => (has('do_w') ? doLoop(depth) : divide()),
       () => [`push ${register()}`, 'push.d w2', some(2, depth), 'pop.d w4', `pop ${register()}`],
-      () => pick(['rcall _leaf', 'call _literal', 'rcall _tail', ['mov #handle(_leaf), w6', 'call w6']]),
+      () =>
+        pick([
+          'rcall _leaf',
+          'call _literal',
+          'rcall _tail',
+          'rcall _computed',
+          ['mov #handle(_leaf), w6', 'call w6'],
+        ]),
       () => (depth === 0 ? 'rcall _framed' : 'nop'),
     ])();
   }
@@ -241,6 +248,15 @@ export function randomProgram({ below, chance, pick }, deviceName) {
       'return',
     ],
     ['_tail: inc w0, w0', 'bra _leaf'],
+    // It goes to its own start, to its own middle, and to another function, by turns.
+    [
+      '_computed: inc w0, w0',
+      'mov #handle(_computed), w6',
+      'btsc w0, #0',
+      'mov #handle(.Lmiddle), w6',
+      'goto w6',
+    ],
+    ['.Lmiddle: mov #handle(_leaf), w6', 'goto w6'],
     ['_literal: mov [w15-2], w2', `retlw #${below(1024)}, w3`],
     ['_leaf: mov #5, w0', 'return'],
     ['__INT0Interrupt: bclr IFS0, #0', `inc ${ram}`, 'retfie'],

@@ -27,12 +27,17 @@ export const enum Ordering {
   Greater = 4,
 }
 
+export function startsFunction({ image }: Program, address: number): boolean {
+  return image.symbols.functionAt(address)?.address === address || isCallbackAddress(image, address);
+}
+
 export function isTailCall(program: Program, from: number, target: number): boolean {
-  const { symbols } = program.image;
-  const callee = symbols.functionAt(target);
-  return callee?.address === target
-    ? callee !== symbols.functionAt(from)
-    : isCallbackAddress(program.image, target);
+  return startsFunction(program, target) && program.image.symbols.functionAt(from)?.address !== target;
+}
+
+/** A GOTO through a register, which may turn out to be a tail call. */
+export function isComputedGoto({ operation, literal }: Instruction): boolean {
+  return operation === jumpComputed && literal !== Computed.Relative;
 }
 
 function enterByJump(cpu: Cpu, instruction: Instruction): void {
@@ -101,7 +106,7 @@ function computedTarget({ words }: Cpu, { source, base, literal, next }: Instruc
 
 export function jumpComputed(cpu: Cpu, instruction: Instruction): void {
   cpu.jump(computedTarget(cpu, instruction));
-  if (instruction.literal !== Computed.Relative && isTailCall(cpu.program, instruction.address, cpu.pc)) {
+  if (isComputedGoto(instruction) && isTailCall(cpu.program, instruction.address, cpu.pc)) {
     enterByJump(cpu, instruction);
   }
 }

@@ -1,7 +1,6 @@
 import { Paged, Reg } from '../../cpu/bits.js';
 import type { CoreModel } from '../../cpu/core-model.js';
 import { Flow, Seen, type Instruction } from '../../cpu/instruction.js';
-import { Computed } from '../../cpu/instructions/flow.js';
 import { doProblem, isRepeat, repeatProblem } from '../../cpu/loops.js';
 import type { Program } from '../../cpu/program.js';
 import { Op, type Expression } from '../../lowering/expressions.js';
@@ -70,9 +69,7 @@ function isCompilableControl(
 ): boolean {
   switch (control.kind) {
     case ControlKind.Jump:
-      if (control.isSkip) return !loops.has(instruction.next);
-      // A GOTO through a register may be a tail call, which takes a look at the symbols.
-      return control.target.op === Op.Constant || instruction.literal === Computed.Relative;
+      return !control.isSkip || !loops.has(instruction.next);
     case ControlKind.Return:
       return !control.fromException;
     case ControlKind.Do:

@@ -1,5 +1,6 @@
 import { Corcon } from '../../cpu/bits.js';
 import type { Cpu } from '../../cpu/cpu.js';
+import { startsFunction } from '../../cpu/instructions/flow.js';
 import type { Program } from '../../cpu/program.js';
 import type { ExecutionCounts } from '../execution-counts.js';
 import { compileModule, instantiate, newTable, type Exported } from '../wasm/module.js';
@@ -62,6 +63,7 @@ export class CompiledProgram {
       halfWords[(entry + Entry.Region) >> 1] = slot;
       halfWords[(entry + Entry.Block) >> 1] = number;
       halfWords[(entry + Entry.SourcePointers) >> 1] = first.sourcePointers;
+      halfWords[(entry + Entry.StartsFunction) >> 1] = Number(startsFunction(this.program, first.address));
     });
   }
 

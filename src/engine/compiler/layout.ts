@@ -99,6 +99,8 @@ export const enum Entry {
   Region = 0,
   Block = 2,
   SourcePointers = 4,
+  /** Whether a jump to it from another function is a tail call. */
+  StartsFunction = 6,
   Size = 8,
 }
 

@@ -1,6 +1,6 @@
 // Which instructions make up a region, and how they fall into blocks.
 import { Flow, type Instruction } from '../../cpu/instruction.js';
-import { branch, jumpComputed, returnWithLiteral } from '../../cpu/instructions/flow.js';
+import { branch, isComputedGoto, jumpComputed, returnWithLiteral } from '../../cpu/instructions/flow.js';
 import { Op } from '../../lowering/expressions.js';
 import { ControlKind } from '../../lowering/lowered.js';
 import { stepAt, type Source, type Step } from './compilable.js';
@@ -97,7 +97,7 @@ export class Region {
     if (control.kind === ControlKind.Do) this.loopEnds.push(control.end);
     if (control.kind === ControlKind.Return) return false;
     if (control.kind === ControlKind.Jump) {
-      if (instruction.operation === jumpComputed) this.addJumpTable(next);
+      if (instruction.operation === jumpComputed && !isComputedGoto(instruction)) this.addJumpTable(next);
       else if (control.target.op === Op.Constant && !instruction.isTailCall)
         this.addHead(control.target.value);
       if (control.condition === undefined) return false;

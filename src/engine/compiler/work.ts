@@ -1,6 +1,7 @@
 // What an instruction does before control goes on, as the compiler needs to know it.
 import { Reg } from '../../cpu/bits.js';
 import { Mode, Seen, type Instruction } from '../../cpu/instruction.js';
+import { isComputedGoto } from '../../cpu/instructions/flow.js';
 import { Op, type Expression } from '../../lowering/expressions.js';
 import {
   ControlKind,
@@ -70,6 +71,7 @@ export function workOf(lowered: Lowered, callsOut: boolean, awaitsRam: boolean):
     callsOut ||
     (trapsIf ?? assumedZero) !== undefined ||
     (kind > ControlKind.Jump && kind !== ControlKind.Repeat);
+  if (kind === ControlKind.Jump) mayGiveUp ||= isComputedGoto(instruction);
   let needs = (instruction.pointers | instruction.initialises) & 0x7fff;
   for (let index = 0; index < accesses.length; index++) {
     const access = accesses[index];

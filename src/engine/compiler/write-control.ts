@@ -1,5 +1,6 @@
 // How a step goes on: branches, calls, returns and hardware loops.
 import { Corcon, Handover, Reg, Sr } from '../../cpu/bits.js';
+import { isComputedGoto } from '../../cpu/instructions/flow.js';
 import { DEEPEST_DO, DL_SHIFT } from '../../cpu/loops.js';
 import { Condition, Op, type Expression } from '../../lowering/expressions.js';
 import { ControlKind, type Control, type Jump, type SumFlags } from '../../lowering/lowered.js';
@@ -12,6 +13,7 @@ import {
   extend8,
   ge,
   get,
+  geUnsigned,
   gt,
   i32,
   isZero,
@@ -19,6 +21,7 @@ import {
   load16,
   load32,
   lt,
+  mul,
   ne,
   or,
   past,
@@ -31,7 +34,7 @@ import {
   type I32,
   type Operator,
 } from '../wasm/code.js';
-import { Area, Cell, EdgeKind, Node } from './layout.js';
+import { Area, Cell, EdgeKind, Entry, Node } from './layout.js';
 import { SCRATCH, type RegionWriter } from './region-writer.js';
 import { callHelper, Helper } from './signatures.js';
 import { cell, registerAt } from './state.js';
@@ -40,6 +43,9 @@ import { valueOf } from './write-expression.js';
 
 const stackPointer = (): I32 => load16(registerAt(Reg.StackPointer));
 const statusHas = (flag: Sr): I32 => and(cell(Cell.Status), i32(flag));
+
+const entryOfScratch = (field: Entry): I32 =>
+  load16(past(mul(get(SCRATCH), i32(Entry.Size / 2)), Area.Entries + field));
 
 /** The last checks of a step. The runtime does the rest of a call or a return, which then cannot fail. */
 export function guardControl(out: RegionWriter, control: Control): void {
@@ -52,6 +58,10 @@ export function guardControl(out: RegionWriter, control: Control): void {
     out.giveUpIf(ne(and(cell(Cell.Frame), i32(~1)), get(SCRATCH)));
     out.giveUpIf(isZero(load32(past(cell(Cell.Node), Node.Caller))));
     store16(registerAt(Reg.StackPointer), get(SCRATCH));
+  } else if (control.kind === ControlKind.Jump && isComputedGoto(out.instruction)) {
+    // Only an entry knows whether it starts a function.
+    out.giveUpIf(geUnsigned(tee(SCRATCH, valueOf(out, control.target)), cell(Cell.CodeEnd)));
+    out.giveUpIf(isZero(entryOfScratch(Entry.Region)));
   } else if (control.kind === ControlKind.Do) {
     when(tee(SCRATCH, and(cell(Cell.Corcon), i32(Corcon.DL))));
     out.giveUpIf(or(ge(get(SCRATCH), i32(DEEPEST_DO << DL_SHIFT)), eq(cell(Cell.DoEnd), i32(control.end))));
@@ -86,6 +96,17 @@ function conditionOf(out: RegionWriter, condition: Expression, sum: SumFlags | u
   return compare(valueOf(out, a), valueOf(out, b));
 }
 
+/** `guardControl` has left the target in `SCRATCH`. */
+function gotoComputed(out: RegionWriter, { takenCycles }: Jump): void {
+  const { address, writes } = out.instruction;
+  const ownStart = out.setting.program.image.symbols.functionAt(address)?.address ?? -1;
+  store32(at(Cell.Target), get(SCRATCH));
+  when(and(entryOfScratch(Entry.StartsFunction), ne(get(SCRATCH), i32(ownStart))));
+  out.goTo(EdgeKind.TailCall, -1, writes | Handover.Entered, takenCycles);
+  end();
+  out.goTo(EdgeKind.Jump, -1, writes, takenCycles);
+}
+
 function jump(out: RegionWriter, { condition, target, takenCycles, isSkip }: Jump, sum?: SumFlags): void {
   const { isTailCall, writes } = out.instruction;
   if (condition !== undefined) when(conditionOf(out, condition, sum));
@@ -100,7 +121,8 @@ export function writeControl(out: RegionWriter, control: Control, sum: SumFlags 
   const { next, writes } = out.instruction;
   switch (control.kind) {
     case ControlKind.Jump:
-      jump(out, control, sum);
+      if (isComputedGoto(out.instruction)) gotoComputed(out, control);
+      else jump(out, control, sum);
       return control.condition !== undefined;
     case ControlKind.Call:
       out.goTo(EdgeKind.Call, targetOf(out, control.target), writes | Handover.Entered);
