@@ -12,6 +12,7 @@ export default defineConfig({
       { find: /^fwspec\/matchers$/, replacement: built('matchers/index.js') },
     ],
     include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/start-compiler.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     isolate: false,

@@ -1,9 +1,10 @@
 // Runs a slice with the best means at each point: compiled code, a jump in time, or the interpreter.
 import type { Cpu } from '../cpu/cpu.js';
 import type { Instruction } from '../cpu/instruction.js';
+import { earlier } from '../cpu/timing.js';
 import { tuning, type CodeCache } from './compiler/code-cache.js';
 import type { ExecutionCounts } from './execution-counts.js';
-import { interpretOne, endsSlice } from './interpreter.js';
+import { endsSlice, interpret, interpretOne } from './interpreter.js';
 import type { LoopSkipper } from './loop-skipper.js';
 
 /**
@@ -38,6 +39,22 @@ function interpretAndCount(
   return instruction;
 }
 
+/** With no compiler in view, the visits need not be counted. It ends the slice where the skipper is next due. */
+function interpretOrSkip(
+  cpu: Cpu,
+  cache: CodeCache,
+  skipper: LoopSkipper,
+  counts: ExecutionCounts | undefined,
+): void {
+  if (skipper.isDue) return skipper.trySkip(counts);
+  const start = cpu.cycles;
+  cpu.deadline = earlier(cpu.deadline, start + skipper.patience);
+  interpret(cpu, counts);
+  const passed = (cpu.cycles - start) | 0;
+  skipper.patience -= passed;
+  cache.cyclesInShortRuns += passed;
+}
+
 /** Runs at least one instruction, then more until the slice ends. The run is expected to be over by `endCycle`. */
 export function dispatch(
   cpu: Cpu,
@@ -46,6 +63,7 @@ export function dispatch(
   endCycle: number,
   counts: ExecutionCounts | undefined,
 ): void {
+  if (cache.isTooShort(endCycle - cpu.cycles)) return interpretOrSkip(cpu, cache, skipper, counts);
   const { program } = cpu;
   let instruction = program.at(cpu.pc);
   do {
@@ -56,7 +74,7 @@ export function dispatch(
       continue;
     }
     const until = start + skipper.patience;
-    if (cache.debt <= 0) cache.settle(cpu, endCycle);
+    if (cache.debt <= 0) cache.settle(cpu);
     if (instruction.entryCycles > 0) {
       cache.run(cpu, instruction, until);
       instruction = program.at(cpu.pc);

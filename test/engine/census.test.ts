@@ -3,10 +3,11 @@ import { loadImage } from 'fwspec/core';
 import { afterEach, test } from 'vitest';
 import { startCounting, stopCounting } from '#src/engine/execution-counts.js';
 import { censusImages } from '../support/census.mjs';
-import { twins } from './twins.js';
+import { twins, useEagerEngine } from './twins.js';
 
 const { FWSPEC_CENSUS: list, FWSPEC_CHECKOUTS: checkouts } = process.env;
 
+useEagerEngine();
 afterEach(stopCounting);
 
 if (list === undefined) test.skip('the engines agree on the census');

@@ -9,6 +9,13 @@ const SOURCE = '_sum: clr w0\nstep: add #3, w0\nmiddle: xor w2, w0, w2\ndec w1, 
 const build = () => assemble(SOURCE, { device: 'PIC24F' });
 const regionsOf = (mcu) => CodeCache.of(machineOf(mcu).cpu).size;
 
+/** In a process of its own, where the compiler has not been started. */
+const outputOf = (script) =>
+  execFileSync(process.execPath, ['--input-type=module', '--eval', script], {
+    encoding: 'utf8',
+    env: { ...process.env, FORCE_COLOR: '0' },
+  });
+
 // What a module costs would otherwise depend on the tests that this thread has run before.
 const saved = { ...tuning };
 beforeAll(() => void Object.assign(tuning, { startCost: 0, warmingUp: Infinity, admitAfter: 0 }));
@@ -52,13 +59,23 @@ test('where there is no WebAssembly, the interpreter runs', () => {
     delete globalThis.WebAssembly;
     const run = new Mcu(assemble(${JSON.stringify(SOURCE)}, { device: 'PIC24F' })).call('sum', 0, 20_000);
     console.log(run.value, run.cycles);`;
-  const flags = ['--input-type=module', '--eval', script];
-  const output = execFileSync(process.execPath, flags, {
-    encoding: 'utf8',
-    env: { ...process.env, FORCE_COLOR: '0' },
-  });
   // CLR 1, 20,000 passes of 5 less 1 for the last branch, RETURN 3.
-  expect(output).toBe(`60000 ${1 + 20_000 * 5 - 1 + 3}\n`);
+  expect(outputOf(script)).toBe(`60000 ${1 + 20_000 * 5 - 1 + 3}\n`);
+});
+
+test('a run that is known to be short skips its waits, and only many of them start the compiler', () => {
+  const source = 'clr w0\n1: inc w0, w0\nxor w0, w2, w2\nmov #20000, w1\n2: dec w1, w1\nbra nz, 2b\nbra 1b';
+  const script = `
+    import { assemble, Mcu } from 'fwspec/core';
+    const waiting = new Mcu(assemble(${JSON.stringify(source)}, { device: 'PIC24F' }));
+    const busy = new Mcu(assemble('1: inc w0, w0\\nxor w0, w2, w2\\nbra 1b', { device: 'PIC24F' }));
+    const isCompiled = (mcu) => Mcu.emulatorOf(mcu).machine.cpu.program.compiled.size > 0;
+    waiting.runFor(1 + 10 * 60_004);
+    const { skippedCycles } = Mcu.emulatorOf(waiting).machine.skipper;
+    console.log(waiting.registers.W0, waiting.instructions, skippedCycles > 300_000, isCompiled(waiting));
+    console.log([1, 2, 3, 4].map(() => (busy.runFor(500_000), isCompiled(busy))).join());`;
+  // A round is 3 instructions, 20,000 passes of 3 cycles less 1 for the last, and BRA 2.
+  expect(outputOf(script)).toBe(`10 ${1 + 10 * 40_004} true false\nfalse,false,false,true\n`);
 });
 
 test('two hot callers do not keep taking their callee from each other', () => {

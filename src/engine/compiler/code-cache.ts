@@ -58,7 +58,7 @@ export class CodeCache {
   /** What the interpreter has yet to spend on them before they are compiled. */
   debt = charge(tuning.moduleCost + (Workspace.isStarted ? 0 : tuning.startCost));
   private paidFor = 0;
-  private putOff = 0;
+  cyclesInShortRuns = 0;
   /** The entries that are not being used, and the cycles until they are tried again. */
   private readonly resting: Instruction[] = [];
   private rest = 0;
@@ -106,16 +106,16 @@ export class CodeCache {
       this.noteLoop(cpu.doStack[slot], cpu.doStack[slot + 1]);
   }
 
+  /** Starting the compiler is in vain if the run is known to end soon, unless there have been many such runs. */
+  isTooShort(cyclesLeft: number): boolean {
+    return !Workspace.isStarted && this.cyclesInShortRuns + cyclesLeft < tuning.startCost * SHORT_RUN;
+  }
+
   /** The interpreter has paid off the debt. That grows by the instructions that have become warm meanwhile. */
-  settle(cpu: Cpu, endCycle: number): void {
+  settle(cpu: Cpu): void {
     this.debt += charge((this.warm.length - this.paidFor) * tuning.instructionCost);
     this.paidFor = this.warm.length;
-    if (this.debt > 0) return;
-    // Starting the compiler is in vain if the run is known to end soon, unless there have been many such runs.
-    const isShort =
-      !Workspace.isStarted && this.putOff + endCycle - cpu.cycles < tuning.startCost * SHORT_RUN;
-    if (isShort) this.putOff += this.debt = tuning.startCost;
-    else this.compile(cpu);
+    if (this.debt <= 0) this.compile(cpu);
   }
 
   /** The workspace, once the chip lives there. */
