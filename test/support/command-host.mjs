@@ -14,10 +14,15 @@ function answer(status, hasEnded) {
   renameSync(`${answerFile}.new`, answerFile);
 }
 
+// Not 0, which means no limit, as Node adds 1 to it while a worker runs.
+const MOST_LISTENERS = 1e6;
 for (const name of ['stdout', 'stderr']) {
-  process[name].setMaxListeners(0).write = (chunk) => (current && (current[name] += chunk), true);
+  process[name].setMaxListeners(MOST_LISTENERS).write = (chunk) => (
+    current && (current[name] += chunk),
+    true
+  );
 }
-process.setMaxListeners(0);
+process.setMaxListeners(MOST_LISTENERS);
 process.on('uncaughtExceptionMonitor', (error) => process.stderr.write(`${error?.stack ?? error}\n`));
 process.on('exit', (status) => current && answer(status, true));
 process.on('disconnect', () => process.exit());
