@@ -54,7 +54,7 @@ import { Buses } from './handles/buses.js';
 import { Signals } from './handles/signals.js';
 import { vcdOf } from './handles/waveforms.js';
 import { flagsOf, registersOf, type Flags, type Registers } from './handles/registers.js';
-import { cycleLimitOf, noteCycleLimit } from './runs/cycle-limit.js';
+import { cycleLimitOf, runNotingLimit } from './runs/cycle-limit.js';
 import { announceFault, announceRun } from './runs/run-observers.js';
 import { Run } from './runs/run.js';
 import { sweepInterrupt, type SweepOptions, type SweepResult } from './sweep/sweep.js';
@@ -399,21 +399,15 @@ export class Mcu<Types extends Firmware = Unknown> {
     const maxCycles = checkInteger('maxCycles', options.maxCycles ?? this.maxCycles, 1);
     if (typeof target === 'function') {
       const limit = cycleLimitOf(target, (cycle) => this.#holdsAt(target, cycle), this.cycles, maxCycles);
-      const { cpu } = this.#emulator.machine;
-      let wentPastLimit = false;
-      const predicate = (): boolean => {
-        const holds = isMet(target()) && (when?.() ?? true);
-        if (limit !== undefined && !holds && cpu.cycles >= limit) wentPastLimit = true;
-        return holds;
-      };
-      const run = this.#continue('runUntil', () => ({
-        name: 'runUntil',
-        unfinished: `the condition did not hold${inTask}`,
-        goal: { predicate },
-        maxCycles,
-      }));
-      if (limit !== undefined && cpu.cycles >= limit && !wentPastLimit) noteCycleLimit(run);
-      return run;
+      const holds = (): boolean => isMet(target()) && (when?.() ?? true);
+      return runNotingLimit(limit, this.#emulator.machine.cpu, holds, (predicate) =>
+        this.#continue('runUntil', () => ({
+          name: 'runUntil',
+          unfinished: `the condition did not hold${inTask}`,
+          goal: { predicate },
+          maxCycles,
+        })),
+      );
     }
     if (typeof target === 'boolean')
       throw new UsageError('runUntil needs a function to ask as it runs. Put () => before the condition.');

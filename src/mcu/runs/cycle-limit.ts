@@ -40,8 +40,22 @@ export function cycleLimitOf(
   }
 }
 
-export function noteCycleLimit(run: Run): void {
-  limitedRuns.add(run);
+/** Has `runUntil` run until the condition holds, and notes whether it was the limit that ended the run. */
+export function runNotingLimit<Result extends Run>(
+  limit: number | undefined,
+  cpu: { readonly cycles: number },
+  condition: () => boolean,
+  runUntil: (predicate: () => boolean) => Result,
+): Result {
+  if (limit === undefined) return runUntil(condition);
+  let wentPastLimit = false;
+  const run = runUntil(() => {
+    const holds = condition();
+    if (!holds && cpu.cycles >= limit) wentPastLimit = true;
+    return holds;
+  });
+  if (cpu.cycles >= limit && !wentPastLimit) limitedRuns.add(run);
+  return run;
 }
 
 /** Whether the run ended because its condition's limit on `mcu.cycles` had come. */
