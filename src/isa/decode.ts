@@ -1,5 +1,5 @@
 import type { Family } from './families.js';
-import type { Fields, Form, Operand, OperandKind } from './form.js';
+import type { Fields, Form, OperandKind } from './form.js';
 import { FORMS, type FormId } from './forms.js';
 import { layoutOf, maskOf, matchOf, fieldValue, type Layout } from './layout.js';
 
@@ -21,7 +21,7 @@ export class Decoded {
 }
 
 /** Whether an operand has a meaning for the values of its first two fields. */
-function kindAccepts(kind: OperandKind, value: number, second: number): boolean {
+export function operandAccepts(kind: OperandKind, value: number, second: number): boolean {
   switch (kind) {
     case 'EA':
       return value < 6;
@@ -40,11 +40,6 @@ function kindAccepts(kind: OperandKind, value: number, second: number): boolean 
     default:
       return true;
   }
-}
-
-/** Whether the operand has a meaning for these field values. */
-export function operandAccepts({ kind, fields: names }: Operand, fields: Fields): boolean {
-  return kindAccepts(kind, fields[names[0]], fields[names[1]]);
 }
 
 /** A form, with the bits that its first word must have. */
@@ -75,7 +70,7 @@ function hasMeaning({ masks, matches, operands }: Layout, first: number, second:
   for (let index = 0; index < operands.length; index++) {
     const operand = operands[index];
     const value = fieldValue(operand.first, first, second);
-    if (!kindAccepts(operand.kind, value, fieldValue(operand.second, first, second))) return false;
+    if (!operandAccepts(operand.kind, value, fieldValue(operand.second, first, second))) return false;
   }
   return true;
 }

@@ -38,7 +38,9 @@ function acceptor(form) {
     if (!answers.has(word & mask)) {
       const fields = fieldsOf(form, word);
       const accepted =
-        form.operands.every((operand) => operandAccepts(operand, fields)) && !form.unless?.(fields);
+        form.operands.every(({ kind, fields: names }) =>
+          operandAccepts(kind, fields[names[0]], fields[names[1]]),
+        ) && !form.unless?.(fields);
       answers.set(word & mask, accepted);
     }
     return answers.get(word & mask);

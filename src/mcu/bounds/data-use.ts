@@ -1,5 +1,6 @@
 // What a stretch of code does with variables, as far as its instructions show without following any value.
 import { Flow, Mode, type Instruction } from '../../cpu/instruction.js';
+import { isComputedGoto } from '../../cpu/instructions/flow.js';
 import type { Program } from '../../cpu/program.js';
 import type { Image } from '../../image/image.js';
 import { lower } from '../../lowering/lower.js';
@@ -90,8 +91,7 @@ function scan(program: Program, start: Start): DataUse {
     }
   }
   const callsThroughPointer = code.some(
-    ({ flow, sourceMode, decoded }) =>
-      (flow === Flow.Call && sourceMode === Mode.Direct) || /^goto_[wl]/.test(decoded?.form.id ?? ''),
+    (step) => (step.flow === Flow.Call && step.sourceMode === Mode.Direct) || isComputedGoto(step),
   );
   return { code, stores, reads, addressesTaken, pointersSet, callsThroughPointer };
 }
